@@ -19,7 +19,7 @@ export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: install demo test test-jazzy test-gazebo test-installed lint bench figures peers reference compiler
 
-install: $(VENV)/installed $(VENV)/kernels
+install: $(VENV)/installed
 	@$(MESSAGES)
 
 demo: install
@@ -72,11 +72,6 @@ $(VENV)/installed: pyproject.toml | compiler
 	@echo "Installing Seahold and what it needs into $(VENV). This takes a few minutes, once."
 	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
 	touch $@
-
-# numba does not notice when a cached kernel calls one that has changed in another file.
-$(VENV)/kernels: $(shell grep -rl --include='*.py' numba src) | $(VENV)/installed
-	@test ! -e $@ || find src -name '*.nb[ic]' -delete
-	@touch $@
 
 compiler:
 	@command -v $(firstword $(CXX)) >/dev/null || { \

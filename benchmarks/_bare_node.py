@@ -10,11 +10,11 @@ from collections.abc import Callable
 from rclpy.node import Node
 
 from seahold import signals
-from seahold.recordings.messages import TOPICS
-from seahold.recordings.messages.outlets import OUTLETS
-from seahold.recordings.messages.parts import set_stamp
-from seahold.ros import wire
-from seahold.ros.middleware import Middleware
+from seahold.messages import TOPICS
+from seahold.messages.outlets import OUTLETS
+from seahold.messages.parts import set_stamp
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.middleware import Middleware
 
 _HEARD = {
     signals.PositionFix: "gnss",

@@ -94,7 +94,7 @@ class LiveGraph:
 
     def messages(self, type_name: str, topic: str) -> list[Any]:
         """The same for the messages on any topic."""
-        from seahold.ros import wire
+        from seahold.ros.runtime import wire
 
         heard: list[Any] = []
         kind = wire.message_class(type_name)
@@ -105,7 +105,7 @@ class LiveGraph:
         self, type_name: str, topic: str, listeners: int = 1, best_effort: bool = False
     ) -> tuple[Any, Callable[[Any], None]]:
         """A blank message and the function that publishes it, once the topic's listeners have found it."""
-        from seahold.ros import wire
+        from seahold.ros.runtime import wire
 
         node, kind = self.remote.node, wire.message_class(type_name)
         publisher = node.create_publisher(kind, topic, wire.SENSOR_DATA if best_effort else wire.ORDERS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seahold.geometry import Array, wrap
-from seahold.navigation.replay import Replay, Results
+from seahold.navigation.offline.replay import Replay, Results
 from seahold.signals import Fault, ThrusterOutput, Truth
 from seahold.simulation.scenario import Scenario
 from seahold.simulation.simulator import Simulator

@@ -14,8 +14,8 @@ import pynmea2
 
 from benchmarks.figure import SHARED_DATA, Figure, cpu_seconds
 from seahold.sensors import NmeaDecoder, XsensDecoder
-from seahold.sensors.nmea.stamps import split_stamp
-from seahold.sensors.xsens.encoder import XsensUnit
+from seahold.sensors.protocols.nmea.stamps import split_stamp
+from seahold.sensors.protocols.xsens.encoder import XsensUnit
 from seahold.signals import ImuSample
 
 _LINE_BYTES_A_SECOND = 11_520

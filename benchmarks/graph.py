@@ -22,13 +22,13 @@ from mcap.reader import make_reader
 
 from benchmarks._graph import LiveGraph
 from benchmarks.figure import Figure
-from seahold.recordings.messages import TOPICS, seconds
-from seahold.recordings.messages.cdr import typestore
-from seahold.ros.graph import processes
-from seahold.ros.run import Plan
+from seahold.messages import TOPICS, seconds
+from seahold.messages.cdr import typestore
+from seahold.ros.launch.graph import processes
+from seahold.ros.launch.run import Plan
 from seahold.signals import Action, Command, ImuBatch, ImuSample, Motion, State, Status, ThrusterOutput
 from seahold.simulation import Scenario
-from seahold.simulation.instruments import Instruments, wired
+from seahold.simulation.sensors.instruments import Instruments, wired
 from seahold.vessel import Vessel
 
 _VESSEL = Vessel.load("milliampere")

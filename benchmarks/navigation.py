@@ -16,7 +16,7 @@ from benchmarks._voyage import WAVES, Voyage, rms
 from benchmarks.figure import SHARED_DATA, Figure
 from seahold.geometry import Array
 from seahold.navigation import navigate
-from seahold.navigation.consistency import chi_square_bounds
+from seahold.navigation.offline.consistency import chi_square_bounds
 
 LATE_RTK = ["sensors.gnss.delay_s=0.1"]
 GOALS = {"eskf": (0.03, 0.1, 0.15), "nlo": (0.1, 0.3, 0.6)}

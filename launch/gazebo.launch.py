@@ -1,9 +1,9 @@
 """Gazebo, the bridge, the stack and the console, for any vessel file."""
 
 from launch import LaunchDescription
-from seahold.ros.gazebo_launching import VIEWS, start_gazebo
-from seahold.ros.launching import Given, description
-from seahold.ros.run import Plan
+from seahold.ros.launch.description import Given, description
+from seahold.ros.launch.gazebo import VIEWS, start_gazebo
+from seahold.ros.launch.run import Plan
 
 ARGUMENTS = {
     "scenario": ("", "Gives the orders, load, current and true hull. Left empty, it waits for an operator."),

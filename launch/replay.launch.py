@@ -1,7 +1,7 @@
 """Seahold's navigation on a recording, in the recording's time. Nothing reaches a thruster."""
 
-from seahold.ros.launching import description
-from seahold.ros.run import Plan
+from seahold.ros.launch.description import description
+from seahold.ros.launch.run import Plan
 
 
 def generate_launch_description():

@@ -1,7 +1,7 @@
 """Seahold against its own simulator, in real time, with the drivers in the loop."""
 
-from seahold.ros.launching import description
-from seahold.ros.run import Plan
+from seahold.ros.launch.description import description
+from seahold.ros.launch.run import Plan
 
 
 def generate_launch_description():

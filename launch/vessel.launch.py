@@ -1,7 +1,7 @@
 """Seahold on the vessel's own sensors and thrusters. It starts in standby."""
 
-from seahold.ros.launching import description
-from seahold.ros.run import Plan
+from seahold.ros.launch.description import description
+from seahold.ros.launch.run import Plan
 
 
 def generate_launch_description():

@@ -1,9 +1,9 @@
 """The stack and the console on the WAM-V of VRX's station-keeping task."""
 
 from launch import LaunchDescription
-from seahold.ros.gazebo_launching import VIEWS, start_vrx
-from seahold.ros.launching import description
-from seahold.ros.run import Plan
+from seahold.ros.launch.description import description
+from seahold.ros.launch.gazebo import VIEWS, start_vrx
+from seahold.ros.launch.run import Plan
 
 ARGUMENTS = {
     "vessel": ("wamv", "A shipped vessel or a vessel file, with VRX's names for its thrusters and sensors."),

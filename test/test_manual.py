@@ -37,7 +37,7 @@ def test_a_python_example_runs(code, tmp_path):
 
 @pytest.mark.parametrize("code", blocks("yaml"))
 def test_a_yaml_example_has_only_real_keys(code, tmp_path):
-    from seahold.guidance.route_file import parse_route
+    from seahold.guidance.routes.file import parse_route
     from seahold.simulation import Scenario
     from seahold.vessel import Vessel
 

@@ -11,7 +11,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from benchmarks._graph import LiveGraph
-from seahold.ros import wire
+from seahold.ros.runtime import wire
 from seahold.signals import Mode, Status
 
 pytestmark = pytest.mark.realtime
@@ -20,9 +20,9 @@ Vrx = runpy.run_path(str(Path(__file__).with_name("vrx_stand_in.py")))["Vrx"]
 
 # What vrx.launch.py starts, but without launch, which the ROS wheels lack.
 _GRAPH = """
-from seahold.ros.keeper import Keeper
-from seahold.ros.planning import Request, planned
-from seahold.ros.run import Plan
+from seahold.ros.launch.process_supervisor import Keeper
+from seahold.ros.launch.planning import Request, planned
+from seahold.ros.launch.run import Plan
 
 settings = ["console.enabled=false", "recording.enabled=false", "ros.frozen_after_s=60"]
 with planned(Request(Plan("vrx", one_process=True), "wamv", settings), print) as run:

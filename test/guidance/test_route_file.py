@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from seahold.errors import InputError
-from seahold.guidance.route_file import load_route, parse_route
+from seahold.guidance.routes.file import load_route, parse_route
 from seahold.signals import Frame
 
 GPX = """<?xml version="1.0" encoding="UTF-8"?>

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks._voyage import WAVES, Voyage, follow, rms
 from benchmarks.navigation import FAULTS, GOALS, LATE_RTK
-from seahold.navigation.consistency import chi_square_bounds, observability
+from seahold.navigation.offline.consistency import chi_square_bounds, observability
 from seahold.signals import HeadingSample, ImuBatch, PositionFix, Truth, VelocitySample
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from seahold.geometry import LocalFrame
 from seahold.navigation import layout as at
-from seahold.navigation.lowpass import LowPass
-from seahold.navigation.model_kf import ModelKalmanFilter
+from seahold.navigation.baselines.lowpass import LowPass
+from seahold.navigation.baselines.model_kf import ModelKalmanFilter
 
 FRAME = LocalFrame(1.1, 0.2)
 

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from benchmarks._voyage import WAVES, Voyage, rms
 from seahold.geometry import EARTH_RATE, LocalFrame, gravity
 from seahold.navigation import layout as at
-from seahold.navigation.nlo import NonlinearObserver
+from seahold.navigation.nlo.observer import NonlinearObserver
 from seahold.vessel import Vessel
 
 PLACE = (1.1, 0.2, 40.0)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks._voyage import WAVES, Voyage, follow, rms
-from seahold.navigation.symptoms import FreezeTest
+from seahold.navigation.aiding.checks import FreezeTest
 from seahold.signals import HeadingSample, ImuBatch, PositionFix, Severity, Truth, VelocitySample
 
 SPARES = {

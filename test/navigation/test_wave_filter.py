@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seahold.geometry import wrap
-from seahold.navigation.wave_filter import WaveFilter
+from seahold.navigation.output.wave_filter import WaveFilter
 from seahold.signals import Motion
 from seahold.vessel import Vessel
 

@@ -9,7 +9,7 @@ import pytest
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
-from seahold.recordings.messages.cdr import blank, typestore
+from seahold.messages.cdr import blank, typestore
 
 COLUMNS = {
     "imu": "t,ax,ay,az,gx,gy,gz",

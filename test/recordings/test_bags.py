@@ -7,8 +7,8 @@ from mcap.reader import make_reader
 from mcap.writer import CompressionType, Writer
 
 from seahold.errors import InputError
+from seahold.messages.cdr import blank, typestore
 from seahold.recordings import Recording
-from seahold.recordings.messages.cdr import blank, typestore
 from seahold.signals import HeadingSample, ImuSample, PositionFix, VelocitySample
 from seahold.vessel import Vessel
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from seahold.recordings.messages import TOPICS, FrameNames
-from seahold.recordings.messages.cdr import Encoder, blank, typestore
-from seahold.recordings.messages.inlets import INLETS
-from seahold.recordings.messages.outlets import OUTLETS
-from seahold.recordings.messages.parts import Context
+from seahold.messages import TOPICS, FrameNames
+from seahold.messages.cdr import Encoder, blank, typestore
+from seahold.messages.inlets import INLETS
+from seahold.messages.outlets import OUTLETS
+from seahold.messages.parts import Context
 from seahold.signals import Estimate, Frame, HeadingSample, ImuSample, PositionFix
 from seahold.vessel.settings.ros import RosSettings
 

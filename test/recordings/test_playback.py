@@ -8,9 +8,9 @@ import pytest
 from seahold.errors import InputError, RunError
 from seahold.recordings import Recording, read_table
 from seahold.recordings.playback import Playback
-from seahold.recordings.recorder import RunRecorder
-from seahold.reports.replay_doubts import doubts
-from seahold.reports.replay_run import ReplayRun
+from seahold.recordings.recorder.blocks import RunRecorder
+from seahold.reports.replay.run import ReplayRun
+from seahold.reports.replay.warnings import doubts
 from seahold.signals import Estimate
 from seahold.simulation import Scenario, simulate
 

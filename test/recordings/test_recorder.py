@@ -8,12 +8,12 @@ import pytest
 from mcap.reader import make_reader
 from rosbags.highlevel import AnyReader
 
+from seahold.messages.cdr import Encoder, blank, typestore
 from seahold.recordings import Recording
-from seahold.recordings.flight_files import FlightFiles, numbered_parts
+from seahold.recordings.formats.source import Notes
 from seahold.recordings.live_order import in_live_order
-from seahold.recordings.messages.cdr import Encoder, blank, typestore
-from seahold.recordings.recorder import FlightRecorder, RunRecorder
-from seahold.recordings.source import Notes
+from seahold.recordings.recorder.blocks import FlightRecorder, RunRecorder
+from seahold.recordings.recorder.files import FlightFiles, numbered_parts
 from seahold.signals import Bus, HeadingSample, ImuSample, Intake, Motion, Severity
 
 SMALL = ["recording.file_mb=0.01", "recording.keep_free_mb=0"]
@@ -106,8 +106,8 @@ def test_a_full_disk_raises_an_alarm_and_recording_resumes_with_room(milliampere
 
 RECORD_UNTIL_KILLED = """
 import pathlib, sys, time, numpy
-from seahold.recordings.messages.cdr import Encoder
-from seahold.recordings.recorder import FlightRecorder
+from seahold.messages.cdr import Encoder
+from seahold.recordings.recorder.blocks import FlightRecorder
 from seahold.signals import ImuSample
 from seahold.vessel import Vessel
 recorder, encoder = FlightRecorder(pathlib.Path(sys.argv[1]), Vessel()), Encoder()

@@ -7,13 +7,13 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from seahold.errors import InputError
-from seahold.recordings.messages import TOPICS
-from seahold.recordings.messages.inlets import INLETS
-from seahold.recordings.messages.outlets import OUTLETS
+from seahold.messages import TOPICS
+from seahold.messages.inlets import INLETS
+from seahold.messages.outlets import OUTLETS
 from seahold.ros.generate import generated_files
-from seahold.ros.graph import processes
-from seahold.ros.planning import Request, planned
-from seahold.ros.run import Plan, Run
+from seahold.ros.launch.graph import processes
+from seahold.ros.launch.planning import RunRequest, planned
+from seahold.ros.launch.run import GraphRun, Plan
 from seahold.shipped import shipped
 
 
@@ -65,8 +65,8 @@ def test_a_simulation_is_given_no_real_port_and_leaves_no_folder(tmp_path):
         "console.enabled=false",
     ]
     plan = Plan("simulator", namespace=f"test{os.getpid()}", out=str(tmp_path))
-    with planned(Request(plan, settings=real, scenario="hold"), print) as run:
-        seen_by_a_node = Run(run.folder)
+    with planned(RunRequest(plan, settings=real, scenario="hold"), print) as run:
+        seen_by_a_node = GraphRun(run.folder)
         assert "/dev/tty" not in seen_by_a_node.vessel.to_yaml()
         assert (seen_by_a_node.plan.duration_s, run.folder.stat().st_mode & 0o077) == (600, 0)
     assert not run.folder.exists()
@@ -87,7 +87,7 @@ def test_a_simulation_is_given_no_real_port_and_leaves_no_folder(tmp_path):
 )
 def test_what_cannot_work_is_refused_before_a_node_starts(plan, settings, said, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=said), planned(Request(plan, settings=settings), print):
+    with pytest.raises(InputError, match=said), planned(RunRequest(plan, settings=settings), print):
         pass
     assert list(tmp_path.iterdir()) == []
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from seahold import signals
-from seahold.recordings.messages import TOPICS
-from seahold.recordings.messages.cdr import Encoder
+from seahold.messages import TOPICS
+from seahold.messages.cdr import Encoder
 from seahold.ros.build import ensure_messages
 from seahold.simulation import Scenario, simulate
 
@@ -62,7 +62,7 @@ def assert_same(ours, theirs):
 def test_a_record_comes_back_whole_from_a_node_and_from_a_bag(records, kind):
     from rclpy.serialization import deserialize_message, serialize_message
 
-    from seahold.ros import wire
+    from seahold.ros.runtime import wire
 
     record, topic, context = records[kind], TOPICS[kind], wire.context_for("")
     message = context.new(topic.type_name)
@@ -81,7 +81,7 @@ def test_every_record_has_a_topic():
 def test_a_devices_junk_in_a_message_can_still_be_sent(records):
     from rclpy.serialization import deserialize_message, serialize_message
 
-    from seahold.ros import wire
+    from seahold.ros.runtime import wire
 
     context, topic = wire.context_for(""), TOPICS[signals.Reply]
     message = topic.write(signals.Reply(1.0, "", False, "a\0b\udcff"), context.new(topic.type_name), context)

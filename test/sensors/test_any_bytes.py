@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 from seahold.sensors import NmeaDecoder, XsensDecoder
 from seahold.sensors.listing import Listing
-from seahold.sensors.nmea.sentences import SENTENCES
-from seahold.sensors.xsens.items import ITEMS
+from seahold.sensors.protocols.nmea.sentences import SENTENCES
+from seahold.sensors.protocols.xsens.items import ITEMS
 from seahold.signals import HeadingSample, PositionFix
 
 GOOD = (

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from seahold.recordings.messages.cdr import Encoder, typestore
+from seahold.messages.cdr import Encoder, typestore
 from seahold.sensors import NmeaDecoder, XsensDecoder
 
 

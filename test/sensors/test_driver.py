@@ -115,8 +115,8 @@ def test_a_file_is_followed_as_it_grows_and_when_it_is_replaced(bench, tmp_path,
 
 IN_A_NETWORK_OF_ITS_OWN = """
 import time
-from seahold.sensors.nmea import NmeaDecoder, encoder
-from seahold.sensors.transports import Port
+from seahold.sensors.protocols.nmea import NmeaDecoder, encoder
+from seahold.transports import Port
 from seahold.vessel.settings.address import Address
 
 def opened(group, output=False):

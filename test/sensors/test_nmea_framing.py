@@ -4,7 +4,7 @@ from datetime import datetime, timezone
 import pytest
 
 from seahold.sensors import NmeaDecoder
-from seahold.sensors.nmea.stamps import split_stamp
+from seahold.sensors.protocols.nmea.stamps import split_stamp
 from seahold.sensors.refusals import JUNK
 from seahold.signals import (
     TurnRateSample,

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from seahold.geometry import quaternion_from_euler
 from seahold.sensors import NmeaDecoder, NmeaOutput, ThrusterLink
-from seahold.sensors.nmea import encoder
-from seahold.sensors.nmea.thrusters import ThrusterSentences
+from seahold.sensors.protocols.nmea import encoder
+from seahold.sensors.protocols.nmea.thrusters import ThrusterSentences
 from seahold.signals import Estimate, Health, Motion, PositionFix, Severity, ThrusterFeedback, ThrusterOutput
 
 NAMES = ("fore", "aft")

@@ -10,11 +10,11 @@ import pytest
 
 from seahold.sensors import NmeaDecoder, XsensDecoder
 from seahold.sensors.listing import Listing
-from seahold.sensors.nmea.stamps import split_stamp
+from seahold.sensors.protocols.nmea.stamps import split_stamp
+from seahold.sensors.protocols.xsens.framing import XbusFramer, framed
+from seahold.sensors.protocols.xsens.items import read_packet, write_packet
+from seahold.sensors.protocols.xsens.reader import XsensReader
 from seahold.sensors.refusals import Refusals
-from seahold.sensors.xsens.framing import Framer, framed
-from seahold.sensors.xsens.items import read_packet, write_packet
-from seahold.sensors.xsens.reader import XsensReader
 from seahold.signals import HeadingSample, PositionFix
 
 GOLDEN_NAMES = {
@@ -114,7 +114,7 @@ def test_each_xsens_capture_gives_its_golden_values(shared_data, capture):
 def test_a_real_units_increments_give_the_rates_that_it_gives_itself(shared_data):
     data = (shared_data / "xsens/einride/1/output.bin").read_bytes()
     kept = ("packet_counter", "sample_time_fine", "delta_v", "delta_q")
-    packets = [read_packet(payload) for _, payload in Framer(Refusals()).feed(data)]
+    packets = [read_packet(payload) for _, payload in XbusFramer(Refusals()).feed(data)]
     increments = b"".join(framed(0x36, write_packet({k: p[k] for k in kept if k in p})) for p in packets)
     own, derived = (
         np.array([[s.t, *s.acc, *s.gyro] for s in XsensDecoder().feed(each, 0)])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seahold.sensors import XsensDecoder
-from seahold.sensors.xsens.reader import XsensReader
+from seahold.sensors.protocols.xsens.reader import XsensReader
 
 GO_TO_CONFIG = bytes.fromhex("FA FF 30 00 D1")
 SET_OUTPUTS = bytes.fromhex("FA FF C0 14 10 20 FF FF 10 60 FF FF 40 20 00 64 80 20 00 64 E0 20 FF FF CB")

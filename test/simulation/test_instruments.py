@@ -20,7 +20,7 @@ from seahold.signals import (
     WindSample,
 )
 from seahold.simulation import Scenario, Simulator
-from seahold.simulation.instruments import Instruments, wired
+from seahold.simulation.sensors.instruments import Instruments, wired
 
 START = 1.8e9
 EVERYTHING = [

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from seahold.errors import InputError
 from seahold.signals import HeadingSample, ImuBatch, PositionFix, ThrusterOutput, Truth, VelocitySample
 from seahold.simulation import Scenario, Simulator
-from seahold.simulation.sea import regular_waves
+from seahold.simulation.plant.sea import regular_waves
 
 PERFECT = [
     "sensors.imu.simulated={acc_noise: 0, gyro_noise_deg: 0, acc_bias: 0, gyro_bias_deg: 0}",

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from seahold.actuators.interlock import OutputInterlock
 from seahold.guidance.block import Guidance
 from seahold.signals import (
     Action,
@@ -22,7 +23,6 @@ from seahold.signals import (
     ThrusterOutput,
 )
 from seahold.supervision.block import Supervisor
-from seahold.supervision.gate import ThrusterGate
 
 NAMES = ("fore", "aft")
 
@@ -73,7 +73,7 @@ class Bridge:
     def __init__(self, vessel):
         self.vessel, self.now, self.raised, self.latest = vessel, 1.8e9, {}, {}
         self.world = Surroundings()
-        self.blocks = [Supervisor(vessel), self.world, Guidance(vessel), ThrusterGate(vessel)]
+        self.blocks = [Supervisor(vessel), self.world, Guidance(vessel), OutputInterlock(vessel)]
         self.bus = Bus(self.blocks)
         for kind in (Status, Reply, Directive, Reference, ThrusterOutput):
             self.bus.listen(kind, lambda record, now: self.latest.__setitem__(type(record), record))

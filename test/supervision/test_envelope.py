@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seahold.supervision.envelope import ThrustEnvelope
+from seahold.allocation.envelope import ThrustEnvelope
 
 
 @pytest.fixture(scope="module")

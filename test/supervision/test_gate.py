@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from seahold.actuators.interlock import OutputInterlock
 from seahold.signals import Bus, Directive, EmergencyStop, Mode, ThrusterCommand, ThrusterOutput
-from seahold.supervision.gate import ThrusterGate
 
 NAMES = ("fore", "aft")
 HOLD, STANDBY = Directive(0.0, Mode.HOLD), Directive(0.0)
@@ -18,7 +18,7 @@ def command(thrust=(125, -120), angle=(1, -1), names=NAMES):
 
 class Bench:
     def __init__(self, vessel, first=STANDBY):
-        self.gate, self.outputs, self.now = ThrusterGate(vessel), [], 100.0
+        self.gate, self.outputs, self.now = OutputInterlock(vessel), [], 100.0
         self.bus = Bus([self.gate])
         self.bus.listen(ThrusterOutput, lambda output, now: self.outputs.append(output))
         self.run(0.1, first, command())

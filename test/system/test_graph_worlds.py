@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks._graph import LiveGraph
-from seahold.recordings.messages import seconds
+from seahold.messages import seconds
 from seahold.signals import Action, Command, Estimate, Goal, Health, Mode, Motion, Status, ThrusterFeedback
 
 pytestmark = pytest.mark.realtime

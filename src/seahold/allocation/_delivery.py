@@ -3,15 +3,14 @@
 import math
 from typing import Any
 
-from numba import njit
-
-from seahold.allocation._targets import power_of
+from seahold.allocation.qp._targets import power_of
+from seahold.compiled import kernel
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array
 from seahold.vessel._kernels import advance_thrusters, follow_thrust, one_force
 
 
-@njit(cache=True)
+@kernel
 def compare(units: Any, states: Any, thrust: Array, angle: Array) -> None:
     """Notes what feedback says, less what the model says. Zero where it is unknown."""
     for index, unit in enumerate(units):
@@ -21,7 +20,7 @@ def compare(units: Any, states: Any, thrust: Array, angle: Array) -> None:
         unit.angle_error = wrap(angle[index] - states[index].angle) if turns else 0.0
 
 
-@njit(cache=True)
+@kernel
 def deliver(
     units: Any,
     specification: Any,

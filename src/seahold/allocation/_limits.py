@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
-from numba import njit
-
-from seahold.allocation._targets import power_of, turn_to
+from seahold.allocation.qp._targets import power_of, turn_to
+from seahold.compiled import kernel
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array
 
@@ -13,7 +12,7 @@ _STOPPED = 0.03
 """Share of full thrust under which an azimuth may enter a forbidden sector."""
 
 
-@njit(cache=True)
+@kernel
 def _sweeps_forbidden(sectors: Array, index: int, start: float, turn: float) -> bool:
     """`sectors` has rows of a thruster's index, a start and a width."""
     for row in range(len(sectors)):
@@ -24,14 +23,14 @@ def _sweeps_forbidden(sectors: Array, index: int, start: float, turn: float) -> 
     return False
 
 
-@njit(cache=True)
+@kernel
 def _eased(unit: Any, thrust: float, kept: float) -> float:
     """This share of the way up from the least thrust that its rate allows."""
     least = min(max(0.0, unit.low), unit.high)
     return float(thrust if kept == 1 else least + kept * (thrust - least))
 
 
-@njit(cache=True)
+@kernel
 def _power(units: Any, order: Array, kept: float) -> float:
     power = 0.0
     for index, unit in enumerate(units):
@@ -39,7 +38,7 @@ def _power(units: Any, order: Array, kept: float) -> float:
     return power
 
 
-@njit(cache=True)
+@kernel
 def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float, order: Array) -> bool:
     """Cuts the order to what is allowed, and records it. Returns False if it held something that is no number."""
     sound = True

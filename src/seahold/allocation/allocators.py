@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from seahold.allocation.allocator import Allocator
 from seahold.allocation.pseudoinverse import PseudoinverseAllocator
-from seahold.allocation.qp import QpAllocator
+from seahold.allocation.qp.allocator import QpAllocator
 from seahold.vessel import Vessel
 
 ALLOCATORS: dict[str, Callable[[Vessel], Allocator]] = {

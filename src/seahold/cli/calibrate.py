@@ -118,7 +118,7 @@ def _run(
 ) -> None:
     from seahold.commissioning import Log, write_findings
     from seahold.commissioning.calibration.measurements import KINDS
-    from seahold.recordings.inspection import Inspection
+    from seahold.recordings.checks.inspection import Inspection
 
     # Wrong units or axes would give a wrong result that fits well. Only the first IMU defines the vessel's axes.
     inspection = Inspection(recording.vessel, recording.labels(), recording.notes)

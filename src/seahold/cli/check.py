@@ -9,7 +9,7 @@ from seahold.cli.terminal import progress_bar, tell
 from seahold.errors import RunError
 
 if TYPE_CHECKING:
-    from seahold.sensors.survey import Finding
+    from seahold.stack.port_check import PortFinding
     from seahold.vessel import Vessel
 
 
@@ -20,7 +20,7 @@ def check(
     namespace: options.NamespaceOption = "",
 ) -> None:
     """Check the vessel file, and listen to each sensor. It sends nothing to the thrusters."""
-    from seahold.sensors.survey import Finding, survey
+    from seahold.stack.port_check import PortFinding, survey
 
     boat = options.load_vessel(vessel, settings)
     _check_file(boat)
@@ -29,7 +29,7 @@ def check(
     with progress_bar("Listening") as progress:
         heard = {finding.name: finding for finding in (*on_topics, *survey(boat, duration, progress))}
     unheard = {
-        name: Finding(name, sensor.type, remark="It has no source, so it was not checked.")
+        name: PortFinding(name, sensor.type, remark="It has no source, so it was not checked.")
         for name, sensor in boat.sensors.items()
     }
     findings = list((unheard | heard).values())
@@ -57,7 +57,7 @@ def _check_file(boat: "Vessel") -> None:
         boat.choose("allocation.allocator", boat.allocation.allocator, ALLOCATORS)
 
 
-def _on_topics(boat: "Vessel", seconds: float, namespace: str) -> list["Finding"]:
+def _on_topics(boat: "Vessel", seconds: float, namespace: str) -> list["PortFinding"]:
     from seahold.ros.build import require_messages
     from seahold.vessel.settings.address import topics_of
 
@@ -65,13 +65,13 @@ def _on_topics(boat: "Vessel", seconds: float, namespace: str) -> list["Finding"
     if not sensors:
         return []
     require_messages()
-    from seahold.ros.overhearing import overhear
+    from seahold.ros.topic_check import overhear
 
     tell(f"Listening to the topics of {', '.join(sensors)}.")
     return overhear(boat, seconds, namespace)
 
 
-def _table(findings: list["Finding"]) -> list[str]:
+def _table(findings: list["PortFinding"]) -> list[str]:
     rows = [("Name", "Type", "State", "Rate", "Latest")]
     for each in findings:
         state = "FAULT" if each.problem else "ok" if each.latest else "unknown"

@@ -104,7 +104,7 @@ def _of_file(address: "Address", listing: "Listing") -> Iterator[list[str]]:
 
 
 def _of_port(address: "Address", listing: "Listing", duration_s: float | None) -> Iterator[list[str]]:
-    from seahold.sensors.transports import Port
+    from seahold.transports import Port
 
     port, told = Port(address), None
     end = time.monotonic() + (math.inf if duration_s is None else duration_s)

@@ -14,7 +14,7 @@ from seahold.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from seahold.commissioning import Finding
-    from seahold.commissioning.identification.outing import Outing
+    from seahold.commissioning.identification.data import IdentificationData
     from seahold.commissioning.identification.steps import StepTest
     from seahold.commissioning.identification.thruster_timing import Following
     from seahold.vessel import Vessel
@@ -162,7 +162,9 @@ def _given(vessel: str | None) -> "Vessel | None":
     return options.load_vessel(vessel, None) if vessel else None
 
 
-def _read(inputs: Sequence[Path], vessel: "Vessel | None", settings: Sequence[str] | None) -> "Outing":
+def _read(
+    inputs: Sequence[Path], vessel: "Vessel | None", settings: Sequence[str] | None
+) -> "IdentificationData":
     from seahold.commissioning.identification.reading import read_outing
 
     with progress_bar("Reading") as progress:
@@ -172,7 +174,7 @@ def _read(inputs: Sequence[Path], vessel: "Vessel | None", settings: Sequence[st
 def _paired(path: Path, pair: str) -> "StepTest":
     from seahold.commissioning.identification.logged_tables import LoggedTable
     from seahold.commissioning.identification.steps import step_test
-    from seahold.recordings.source import Notes
+    from seahold.recordings.formats.source import Notes
 
     names = [name.strip() for name in pair.split(":")]
     if len(names) != 2 or not all(names):

@@ -61,7 +61,7 @@ def _record(name: str, arguments: list[str]) -> "Command | Goal | Route":
     if name in _FRAMES:
         return _goal(name, arguments)
     if name == "route":
-        from seahold.guidance.route_file import load_route
+        from seahold.guidance.routes.file import load_route
 
         if len(arguments) != 1:
             raise InputError("Name one route: seahold order route NAME_OR_FILE")

@@ -70,7 +70,7 @@ def replay(
 
     from seahold.recordings.playback import Playback
     from seahold.reports.folder import prepare
-    from seahold.reports.replay_run import ReplayRun, estimate_file
+    from seahold.reports.replay.run import ReplayRun, estimate_file
 
     try:
         playback = Playback(recording, drop or (), smooth)
@@ -82,7 +82,7 @@ def replay(
         _tell_notes(recording.notes)
         raise
 
-    from seahold.reports.replay import write_replay
+    from seahold.reports.replay.results import write_replay
 
     summary = write_replay(run, out)
     _tell_notes(summary["warnings"])

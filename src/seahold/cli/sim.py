@@ -64,7 +64,7 @@ def sim(
 
 @contextmanager
 def _recorder(out: Path, vessel: "Vessel") -> Iterator["Block"]:
-    from seahold.recordings.recorder import RunRecorder
+    from seahold.recordings.recorder.blocks import RunRecorder
 
     recorder = RunRecorder(out, vessel)
     try:

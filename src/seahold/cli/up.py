@@ -63,10 +63,10 @@ def up(
     if (topic or loop or speed != 1) and not replay:
         raise InputError("--topic, --speed and --loop are for a recording. Name one with --replay.")
 
-    from seahold.ros.keeper import Keeper
-    from seahold.ros.planning import Request, planned
-    from seahold.ros.results import conclude
-    from seahold.ros.run import Plan
+    from seahold.ros.launch.planning import RunRequest, planned
+    from seahold.ros.launch.process_supervisor import ProcessSupervisor
+    from seahold.ros.launch.results import conclude
+    from seahold.ros.launch.run import Plan
 
     plan = Plan(
         world="replay" if replay else "hardware" if sim is None else "simulator",
@@ -84,6 +84,6 @@ def up(
         loop=loop,
     )
     changes = options.all_settings(settings, controller=controller, estimator=estimator, allocator=allocator)
-    with planned(Request(plan, vessel, changes, sim, scenario_settings or ()), tell) as run:
-        Keeper(run, tell).keep()
+    with planned(RunRequest(plan, vessel, changes, sim, scenario_settings or ()), tell) as run:
+        ProcessSupervisor(run, tell).keep()
         conclude(run, tell)

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
+from seahold.allocation.envelope import ThrustEnvelope
 from seahold.control.design import Design
 from seahold.geometry import Array
+from seahold.simulation.plant.sea import regular_waves
 from seahold.simulation.scenario import Waves
-from seahold.simulation.sea import regular_waves
-from seahold.supervision.envelope import ThrustEnvelope
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
 from seahold.vessel.weather import current_load, wave_drift_load, wind_load, windage
@@ -162,7 +162,7 @@ class Capability:
 
 
 @dataclass(frozen=True)
-class Case:
+class FailureCase:
     """The limits of the intact vessel, or of one that has lost a thruster, for each direction."""
 
     without: str
@@ -178,21 +178,21 @@ class Case:
 
 def single_failures(
     vessel: Vessel, directions: Array, conditions: Conditions, progress: Callable[[float], None] | None = None
-) -> list[Case]:
+) -> list[FailureCase]:
     """The intact vessel first, and then without each thruster in turn."""
     variants = (
         conditions,
         replace(conditions, standard_only=True),
         Conditions(conditions.margin, waves=False, current_mps=0.0),
     )
-    cases: list[Case] = []
+    cases: list[FailureCase] = []
     for name in ("", *vessel.thrusters):
         capability = Capability(vessel, (name,) if name else ())
         limits = [capability.wind_limits(directions, variant) for variant in variants]
         if cases:  # to swing into line with the weather, it must have held its place before the failure
             intact = cases[0].wind_mps, cases[0].standard_wind_mps, cases[0].wind_alone_mps
             limits = list(np.minimum(limits, intact))
-        cases.append(Case(name, capability.keeps_heading, *limits))
+        cases.append(FailureCase(name, capability.keeps_heading, *limits))
         if progress:
             progress(len(cases) / (len(vessel.thrusters) + 1))
     return cases

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from seahold.commissioning.capability import WIND_MPS, Case, Conditions, dp_number
+from seahold.commissioning.capability import WIND_MPS, Conditions, FailureCase, dp_number
 from seahold.commissioning.polar import closed, polar_panels
 from seahold.geometry import Array
 from seahold.reports.folder import write_summary
@@ -22,7 +22,7 @@ _DISAGREEMENT = 0.9
 
 
 def write_capability(
-    out: Path, vessel: Vessel, directions: Array, conditions: Conditions, cases: Sequence[Case]
+    out: Path, vessel: Vessel, directions: Array, conditions: Conditions, cases: Sequence[FailureCase]
 ) -> list[str]:
     """Returns the warnings."""
     warnings = _warnings(vessel, cases)
@@ -63,7 +63,7 @@ def write_capability(
     return warnings
 
 
-def _described(case: Case, conditions: Conditions) -> dict[str, Any]:
+def _described(case: FailureCase, conditions: Conditions) -> dict[str, Any]:
     weather = [conditions.weather(wind_mps) for wind_mps in case.wind_mps]
     return {
         "name": case.name,
@@ -80,7 +80,7 @@ def _described(case: Case, conditions: Conditions) -> dict[str, Any]:
     }
 
 
-def _warnings(vessel: Vessel, cases: Sequence[Case]) -> list[str]:
+def _warnings(vessel: Vessel, cases: Sequence[FailureCase]) -> list[str]:
     warnings = []
     if vessel.required_hull().windage is None:
         warnings.append(
@@ -110,7 +110,7 @@ def _method(vessel: Vessel, conditions: Conditions) -> str:
     )
 
 
-def _plot(directions: Array, cases: Sequence[Case]) -> Figure:
+def _plot(directions: Array, cases: Sequence[FailureCase]) -> Figure:
     titles = [
         _capitalised(case.name) + ("" if case.keeps_heading else "\nheading given up") for case in cases
     ]

@@ -9,7 +9,7 @@ import numpy as np
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings import Recording
-from seahold.recordings.inspection import Inspection
+from seahold.recordings.checks.inspection import Inspection
 from seahold.signals import Reference
 
 _ANGLES = ("heading", "angle", "lon")

@@ -8,7 +8,7 @@ import numpy as np
 
 from seahold.commissioning.voyage import Voyage
 from seahold.geometry import Array, compass_deg, wrap
-from seahold.guidance.trials import AGILITY, CORNER, has_arrived
+from seahold.guidance.trials.programmes import AGILITY, CORNER, has_arrived
 from seahold.signals import Mode
 
 _ONE_TIME_CONSTANT = 1 - math.exp(-1)

@@ -11,7 +11,7 @@ from aiohttp import web
 
 from seahold import signals
 from seahold.console.access import listen, tls_context
-from seahold.console.desk import Desk
+from seahold.console.handler import RequestHandler
 from seahold.console.latest import Latest
 from seahold.console.server import Server
 from seahold.console.view import View
@@ -54,7 +54,7 @@ class Console(Block):
     def start(self, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
         """`say` is called from the server's thread, so that an emergency stop waits for no tick."""
         settings = self._vessel.console
-        server = Server(settings, View(self._vessel, self._latest), Desk(self._token, say, now))
+        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, say, now))
         listener = listen(settings)
         self._loop = asyncio.new_event_loop()
         self._serving = self._loop.create_task(self._serve(server, listener))

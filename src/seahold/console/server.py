@@ -14,11 +14,11 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from seahold.console.access import is_own_host
-from seahold.console.desk import NO_TOKEN, Answer, Desk
+from seahold.console.handler import NO_TOKEN, Answer, RequestHandler
 from seahold.console.stations import Station
 from seahold.console.view import Json, View
 from seahold.errors import InputError
-from seahold.guidance.route_file import parse_route
+from seahold.guidance.routes.file import parse_route
 from seahold.pause import pause
 from seahold.signals import Reply
 from seahold.text import decode
@@ -73,7 +73,7 @@ class _Link:
 
 
 class Server:
-    def __init__(self, settings: ConsoleSettings, view: View, desk: Desk) -> None:
+    def __init__(self, settings: ConsoleSettings, view: View, desk: RequestHandler) -> None:
         self._settings, self._view, self._desk = settings, view, desk
         self._vessel = view.vessel()
         self._shown = view.now()

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from seahold.actuators import interlock
 from seahold.console.latest import STALE_S, Latest
 from seahold.control.controllers import CONTROLLERS
 from seahold.geometry import Array, LocalFrame, ned_from_heading, wrap
-from seahold.guidance.trials import TRIALS
+from seahold.guidance.trials.programmes import TRIALS
 from seahold.signals import (
     Delivered,
     Frame,
@@ -23,8 +24,7 @@ from seahold.signals import (
     ThrusterFeedback,
     ThrusterOutput,
 )
-from seahold.supervision import gate
-from seahold.supervision.waters import local_points
+from seahold.supervision.geofence import local_points
 from seahold.vessel import Vessel
 from seahold.vessel.hull import outline
 from seahold.vessel.thrusters import Thrusters
@@ -68,7 +68,7 @@ class View:
         motion = motion if motion and motion.valid else None
         reference = latest.fresh(Reference) if status and status.mode not in _STEERED_BY_HAND else None
         health = latest.health()
-        at_the_gate = health.get(gate.NAME)
+        at_the_gate = health.get(interlock.NAME)
         return {
             "type": "view",
             "clock": time.monotonic(),
@@ -79,7 +79,7 @@ class View:
             ],
             # The gate's word shows a stop even when the supervisor has hung.
             "stopped": bool(
-                (status and status.stopped) or (at_the_gate and gate.STOPPED in at_the_gate.faults)
+                (status and status.stopped) or (at_the_gate and interlock.STOPPED in at_the_gate.faults)
             ),
             "status": status and self._status(status),
             "motion": motion and self._motion(motion),

@@ -3,32 +3,32 @@
 import math
 
 import numpy as np
-from numba import njit
 
+from seahold.compiled import kernel
 from seahold.geometry._kernels import add, scale, subtract, wrap
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import resistance, times
 
 
-@njit(cache=True)
+@kernel
 def triple(values: Array) -> Vector:
     return values[0], values[1], values[2]
 
 
-@njit(cache=True)
+@kernel
 def to_body(heading: float, ned: Vector) -> Vector:
     cos, sin = math.cos(heading), math.sin(heading)
     return cos * ned[0] + sin * ned[1], cos * ned[1] - sin * ned[0], ned[2]
 
 
-@njit(cache=True)
+@kernel
 def hull_force(mass: Array, damping: Array, velocity: Vector, acceleration: Vector) -> Vector:
     """M dν/dt + C(ν) ν + D(ν) ν."""
     inertial, steady = times(mass, acceleration), resistance(mass, damping, velocity)
     return inertial[0] + steady[0], inertial[1] + steady[1], inertial[2] + steady[2]
 
 
-@njit(cache=True)
+@kernel
 def track(pose: Array, velocity: Array, wanted: Array, rate: Array, change: Array, automatic: Array) -> Array:
     """Rows of the pose error, and the wanted velocity and its rate of change, all in the vessel's own axes.
 
@@ -46,7 +46,7 @@ def track(pose: Array, velocity: Array, wanted: Array, rate: Array, change: Arra
     return rows
 
 
-@njit(cache=True)
+@kernel
 def brakeable(error: Vector, rate: Vector, braking: Array) -> Vector:
     """The error, cut so that closing it at `rate` times its size asks for no speed that cannot be braked."""
     distance = max(
@@ -57,13 +57,13 @@ def brakeable(error: Vector, rate: Vector, braking: Array) -> Vector:
     return error[0] * kept, error[1] * kept, error[2] * math.sqrt(2 * angle - 1) / angle
 
 
-@njit(cache=True)
+@kernel
 def feedforward(mass: Array, damping: Array, tracking: Array) -> Array:
     """Force that moves the nominal hull along the reference (Sæther 2019, eq. 4.14)."""
     return np.array(hull_force(mass, damping, triple(tracking[1]), triple(tracking[2])))
 
 
-@njit(cache=True)
+@kernel
 def due(tracking: Array, preview: Array, lead_s: float) -> tuple[Vector, Vector]:
     """The reference's velocity and acceleration by the time that the thrusters have answered."""
     velocity, acceleration, before_s = triple(tracking[1]), triple(tracking[2]), 0.0
@@ -77,7 +77,7 @@ def due(tracking: Array, preview: Array, lead_s: float) -> tuple[Vector, Vector]
     return velocity, acceleration
 
 
-@njit(cache=True)
+@kernel
 def foresee(
     mass: Array,
     damping: Array,
@@ -106,7 +106,7 @@ def foresee(
     return rows[:count]
 
 
-@njit(cache=True)
+@kernel
 def limit(force: Array, most: Array) -> bool:
     """Saturates in place (Sæther 2019, eq. 4.49), keeping the direction of surge and sway. Returns whether it did."""
     excess = max(abs(force[0]) / most[0], abs(force[1]) / most[1], 1.0)

@@ -8,9 +8,9 @@ import numpy as np
 
 from seahold.control.controller import Controller
 from seahold.control.controllers import CONTROLLERS, build_controller
-from seahold.control.drift import DriftLoad
+from seahold.control.feedforward.drift import DriftLoad
+from seahold.control.feedforward.wind import WindFeedforward
 from seahold.control.swing import SwingDamper
-from seahold.control.wind import WindFeedforward
 from seahold.errors import InputError
 from seahold.geometry import Array, ned_from_heading
 from seahold.signals import (
@@ -51,10 +51,10 @@ class Control(Block):
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = self._vessel = vessel
-        self._law = build_controller(vessel)
-        self._wind = WindFeedforward(vessel, self._law.design.force_limit)
+        self.law = build_controller(vessel)
+        self._wind = WindFeedforward(vessel, self.law.design.force_limit)
         self._swing: SwingDamper | None = None
-        self._drift = DriftLoad(self._law.design)
+        self._drift = DriftLoad(self.law.design)
         self._health = HealthReporter("controller", lambda: {"controller": self._vessel.control.controller})
         self._directive = Directive(-math.inf)
         self._joined = False
@@ -107,7 +107,7 @@ class Control(Block):
             self._wind.hear(sample, self._motion, now)
 
     def _note_waves(self, status: NavigationStatus, now: float) -> None:
-        self._law.in_waves = math.isfinite(status.wave_period_s)
+        self.law.in_waves = math.isfinite(status.wave_period_s)
 
     def _cycle(self, now: float) -> Records:
         motion, reference = self._motion, self._reference
@@ -134,7 +134,7 @@ class Control(Block):
             self._drift.forget()
 
     def _steer(self, motion: Motion, reference: Reference, now: float) -> Demand:
-        law, delivered, dt = self._law, self._delivered, motion.t - self._demand.t
+        law, delivered, dt = self.law, self._delivered, motion.t - self._demand.t
         last_force = self._demand.force_body
         starting = not self._steering
         if not (self._steering and 0 < dt < _LONGEST_GAP_S):
@@ -185,7 +185,7 @@ class Control(Block):
             return force
         force = force + self._blend
         self._blend = self._blend * math.exp(-dt / self._blend_s)
-        if np.all(np.abs(self._blend) < 1e-4 * self._law.design.force_limit):
+        if np.all(np.abs(self._blend) < 1e-4 * self.law.design.force_limit):
             self._blend = None
         return force
 
@@ -203,20 +203,20 @@ class Control(Block):
                 self._refused = (Fault("controller", "settings", Severity.WARNING, str(error)),)
             else:
                 self._vessel, self._refused = vessel, ()
-                self._wind.tune(vessel, self._law.design.force_limit)
+                self._wind.tune(vessel, self.law.design.force_limit)
         if not directive.heading_free:
             self._swing = None
         elif not self._swing or (directive.thrusters_out, directive.settings) != (
             before.thrusters_out,
             before.settings,
         ):
-            self._swing = SwingDamper(self._law.design, Thrusters(self._vessel), directive.thrusters_out)
+            self._swing = SwingDamper(self.law.design, Thrusters(self._vessel), directive.thrusters_out)
 
     def _hand_over(self, law: Controller) -> None:
         if self._steering:
-            law.take_over(self._motion, self._law.load_ned)
-        law.in_waves = self._law.in_waves
-        self._law, self._changed = law, True
+            law.take_over(self._motion, self.law.load_ned)
+        law.in_waves = self.law.in_waves
+        self.law, self._changed = law, True
 
 
 def _sound(*triples: Array) -> bool:

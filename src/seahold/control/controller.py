@@ -51,7 +51,7 @@ class Controller(ABC):
             reference.acceleration_ned,
             reference.automatic,
         )
-        force = self._law(motion, reference, delivered, dt)
+        force = self.law(motion, reference, delivered, dt)
         self.limited = _kernels.limit(force, self.design.force_limit)
         return force
 
@@ -75,5 +75,5 @@ class Controller(ABC):
         self.load_ned = np.array(load_ned, np.float64)
 
     @abstractmethod
-    def _law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
+    def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         """The force before saturation. `_tracking` has rows of e, ν_d and dν_d/dt in the vessel's axes."""

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from seahold.control.controller import Controller
-from seahold.control.hybrid import HybridPid
-from seahold.control.l1 import L1Backstepping, PdL1Feedforward
-from seahold.control.pid import PdFeedforward, Pid, PidFeedforward
+from seahold.control.laws.hybrid import HybridPid
+from seahold.control.laws.l1.controllers import L1Backstepping, PdL1Feedforward
+from seahold.control.laws.pid import PdFeedforward, Pid, PidFeedforward
 from seahold.vessel import Vessel
 
 CONTROLLERS: dict[str, Callable[[Vessel], Controller]] = {

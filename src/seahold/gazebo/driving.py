@@ -9,7 +9,7 @@ from seahold.gazebo.sensing import ned_from_frd
 from seahold.gazebo.topics import Topics, steered, steering_joint
 from seahold.geometry import Array, euler_from_matrix, wrap
 from seahold.geometry.enu import swap_body, swap_world
-from seahold.recordings.messages.parts import Message, seconds, xyz
+from seahold.messages.parts import Message, seconds, xyz
 from seahold.signals import (
     Block,
     Handler,

@@ -10,8 +10,8 @@ from seahold.gazebo.topics import Topics, bridge_file
 from seahold.gazebo.urdf import urdf
 from seahold.gazebo.world import world
 from seahold.geometry.arrays import Vector
-from seahold.recordings.messages import FrameNames
-from seahold.recordings.messages.topics import topic_word
+from seahold.messages import FrameNames
+from seahold.messages.topics import topic_word
 from seahold.reports.folder import write_whole
 from seahold.simulation.scenario import Scenario
 from seahold.vessel import Vessel

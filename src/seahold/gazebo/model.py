@@ -11,7 +11,7 @@ from seahold.gazebo.shapes import Box, Placement, hull_boxes, placement, sensor_
 from seahold.gazebo.topics import Topics, steered, steering_joint
 from seahold.geometry.arrays import Vector
 from seahold.geometry.earth import EQUATORIAL_RADIUS
-from seahold.recordings.messages.topics import topic_word
+from seahold.messages.topics import topic_word
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import GnssSettings, ImuSettings
 from seahold.vessel.settings.thrusters import AzimuthSettings, RudderSettings, ThrusterSettings

@@ -7,8 +7,8 @@ import numpy as np
 
 from seahold.geometry import Array, euler_from_matrix, matrix_from_quaternion, wrap
 from seahold.geometry.enu import swap_attitude
-from seahold.recordings.messages.parts import ABSENT, Message, seconds
-from seahold.recordings.messages.samples import read_fix, read_imu
+from seahold.messages.parts import ABSENT, Message, seconds
+from seahold.messages.samples import read_fix, read_imu
 from seahold.signals import HeadingSample, Records
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import GnssSettings, HeadingSettings, ImuSettings

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import yaml
 
 from seahold.errors import InputError
-from seahold.recordings.messages.topics import topic_word
+from seahold.messages.topics import topic_word
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import GnssSettings, ImuSettings
 from seahold.vessel.settings.thrusters import AzimuthSettings, RudderSettings

@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from seahold.gazebo.markup import document, marked
 from seahold.gazebo.shapes import Box, Placement, hull_boxes, placement, sensor_box, thruster_box
-from seahold.recordings.messages import FrameNames
+from seahold.messages import FrameNames
 from seahold.vessel import Vessel
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seahold.recordings.messages.parts import Message, heading_of, xyz
+from seahold.messages.parts import Message, heading_of, xyz
 from seahold.signals import Action, Block, Command, Frame, Goal, Handler, Mode, Records, Reply, Status
 
 _ID = "vrx"

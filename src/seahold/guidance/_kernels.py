@@ -4,8 +4,8 @@ import cmath
 import math
 
 import numpy as np
-from numba import njit
 
+from seahold.compiled import kernel
 from seahold.geometry import Array
 
 Axis = tuple[complex, complex, complex]
@@ -18,13 +18,13 @@ PREVIEW_ROWS = 12
 PREVIEW_STEP_S = 0.5
 
 
-@njit(cache=True)
+@kernel
 def _capped(vector: complex, limit: float) -> complex:
     squared = vector.real**2 + vector.imag**2
     return vector * (limit / math.sqrt(squared)) if squared > limit**2 else vector
 
 
-@njit(cache=True)
+@kernel
 def _step(state: Axis, target: Axis, tuning: Tuning, t: float, dt: float) -> Axis:
     """Sæther 2019, eq. 4.1, as three nested loops so that a speed limit brings no overshoot.
 
@@ -51,7 +51,7 @@ def _step(state: Axis, target: Axis, tuning: Tuning, t: float, dt: float) -> Axi
     return position + (velocity + allowed) * (dt / 2), allowed, new_acceleration
 
 
-@njit(cache=True)
+@kernel
 def advance(state: Array, target: Array, moving: Tuning, turning: Tuning, dt: float) -> tuple[Array, Array]:
     """The state `dt` later, when the target is as given, and the preview from then on.
 

@@ -10,9 +10,9 @@ from seahold.guidance.joystick import Stick
 from seahold.guidance.limits import Limits
 from seahold.guidance.manoeuvre import Drift, Hold, Manoeuvre, Situation
 from seahold.guidance.reference import ReferenceModel
-from seahold.guidance.route import FollowRoute
+from seahold.guidance.routes.follow import FollowRoute
 from seahold.guidance.trajectory import FollowPlan, plan_problem
-from seahold.guidance.trials import TRIALS, Trial
+from seahold.guidance.trials.programmes import TRIALS, Trial
 from seahold.guidance.weathervane import Weathervane
 from seahold.signals import (
     Block,

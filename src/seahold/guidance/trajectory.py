@@ -27,7 +27,7 @@ def plan_problem(plan: Trajectory) -> str:
     return ""
 
 
-class Plan:
+class TimedPlan:
     """A trajectory as cubic pieces that meet its poses and rates."""
 
     def __init__(self, trajectory: Trajectory) -> None:
@@ -64,13 +64,13 @@ class FollowPlan(Manoeuvre):
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
-        self._plan: Plan | None = None
+        self._plan: TimedPlan | None = None
         self._holding: Hold | None = Hold(situation)
 
     def steer(self, dt: float) -> None:
         newest, t = self.situation.plan, self.situation.motion.t
         if newest is not None and (self._plan is None or newest is not self._plan.source):
-            self._plan = Plan(newest)
+            self._plan = TimedPlan(newest)
         plan = self._plan
         # A plan of one point is where to be now, and stands until the next.
         if plan is not None and (t <= plan.end_t or len(plan.source.points) == 1 or plan.ends_at_rest):

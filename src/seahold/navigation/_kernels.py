@@ -2,9 +2,9 @@
 
 import math
 
-from numba import njit
 from numba.extending import register_jitable
 
+from seahold.compiled import kernel
 from seahold.geometry._kernels import (
     add,
     cross,
@@ -40,26 +40,26 @@ def put(numbers: Array, first: int, value: Vector) -> None:
     numbers[first], numbers[first + 1], numbers[first + 2] = value
 
 
-@njit(cache=True)
+@kernel
 def attitude(state: Array) -> Quaternion:
     return state[at.ATTITUDE], state[at.ATTITUDE + 1], state[at.ATTITUDE + 2], state[at.ATTITUDE + 3]
 
 
-@njit(cache=True)
+@kernel
 def put_attitude(state: Array, ned_from_body: Quaternion) -> None:
     w, x, y, z = normalised(ned_from_body)
     state[at.ATTITUDE] = w
     put(state, at.ATTITUDE + 1, (x, y, z))
 
 
-@njit(cache=True)
+@kernel
 def metres_per_radian(lat: float, height: float) -> tuple[float, float]:
     """Of latitude and of longitude."""
     north_radius, east_radius = radii(lat)
     return north_radius + height, (east_radius + height) * max(math.cos(lat), 1e-6)
 
 
-@njit(cache=True)
+@kernel
 def moved(geodetic: Vector, step_ned: Vector) -> Vector:
     lat, lon, height = geodetic
     north, east = metres_per_radian(lat, height)
@@ -67,18 +67,18 @@ def moved(geodetic: Vector, step_ned: Vector) -> Vector:
     return lat + step_ned[0] / north, wrap(lon) if abs(lon) > math.pi else lon, height - step_ned[2]
 
 
-@njit(cache=True)
+@kernel
 def move(state: Array, step_ned: Vector) -> None:
     put(state, at.GEODETIC, moved(vector(state, at.GEODETIC), step_ned))
 
 
-@njit(cache=True)
+@kernel
 def turn(state: Array, angle_ned: Vector) -> None:
     """Turns the attitude about north, east and down."""
     put_attitude(state, product(quaternion_from_rotation_vector(angle_ned), attitude(state)))
 
 
-@njit(cache=True)
+@kernel
 def step_to(start: Vector, end: Vector) -> Vector:
     """North, east and down from one geodetic position to another nearby."""
     north, east = metres_per_radian(start[0], start[2])
@@ -112,7 +112,7 @@ def sensed(row: Sensitivity, errors: Array, first: int) -> float:
     )
 
 
-@njit(cache=True)
+@kernel
 def covariance_of(state: Array, left: Sensitivity, right: Sensitivity) -> float:
     """One entry of H P Hᵀ."""
     index, factor, by_attitude, by_bias = left
@@ -125,7 +125,7 @@ def covariance_of(state: Array, left: Sensitivity, right: Sensitivity) -> float:
     return float(total)
 
 
-@njit(cache=True)
+@kernel
 def carried(state: Array, arm: Vector, ahead: float) -> tuple[Vector, Vector, Quaternion]:
     """The step to a point on the hull a moment later, and its velocity and attitude then."""
     rate, velocity = vector(state, at.RATE), vector(state, at.VELOCITY)
@@ -136,7 +136,7 @@ def carried(state: Array, arm: Vector, ahead: float) -> tuple[Vector, Vector, Qu
     return step, add(add(velocity, gained), rotate(ned_from_body, cross(rate, arm))), ned_from_body
 
 
-@njit(cache=True)
+@kernel
 def _innovation(state: Array, aid: Array) -> Vector:
     step, velocity, ned_from_body = carried(state, vector(aid, at.ARM), aid[at.TIME] - state[at.TIME])
     value = vector(aid, at.VALUE)
@@ -148,7 +148,7 @@ def _innovation(state: Array, aid: Array) -> Vector:
     return wrap(value[0] - math.atan2(east, north)), math.nan, math.nan
 
 
-@njit(cache=True)
+@kernel
 def compare(state: Array, aid: Array) -> float:
     """Writes the innovation, its variance and the NIS (Sæther 2019, eq. 6.2) into the aid. Gives its misfit."""
     kind, arm = int(aid[at.KIND]), vector(aid, at.ARM)

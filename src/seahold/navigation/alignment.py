@@ -9,8 +9,8 @@ from seahold.geometry import Array, matrix_from_euler
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
 from seahold.navigation._kernels import moved, step_to
-from seahold.navigation.rows import Rows
-from seahold.navigation.sources import Measurement, Source, Sources
+from seahold.navigation.aiding.sources import AidingSource, AidingSources, Measurement
+from seahold.navigation.imu.buffer import InputBuffer
 
 UNKNOWN_HEADING_STD = math.pi
 
@@ -34,7 +34,7 @@ class Start:
     heading_std: float
 
 
-def align(sources: Sources, imu: Rows | None, point: Vector, now: float) -> Start | str:
+def align(sources: AidingSources, imu: InputBuffer | None, point: Vector, now: float) -> Start | str:
     """For a point on the hull, or else what is missing. With no compass, the heading is the course."""
     positions = [source for source in _fresh(sources, at.POSITION_AID, now) if len(source.recent) > 1]
     if not positions:
@@ -69,15 +69,15 @@ def align(sources: Sources, imu: Rows | None, point: Vector, now: float) -> Star
     )
 
 
-def _fresh(sources: Sources, kind: int, now: float) -> list[Source]:
+def _fresh(sources: AidingSources, kind: int, now: float) -> list[AidingSource]:
     return [source for source in sources.of_kind(kind) if now - source.heard_t < _FRESH_S]
 
 
-def _nearest(source: Source, t: float) -> Measurement:
+def _nearest(source: AidingSource, t: float) -> Measurement:
     return min(source.recent, key=lambda measurement: abs(measurement.t - t))
 
 
-def _velocity(sources: Sources, positions: Source, t: float, now: float) -> tuple[Vector, float]:
+def _velocity(sources: AidingSources, positions: AidingSource, t: float, now: float) -> tuple[Vector, float]:
     earlier, fix = positions.recent[-2], positions.recent[-1]
     interval = max(fix.t - earlier.t, 1e-3, key=abs)
     north, east, _ = (step / interval for step in step_to(earlier.value, fix.value))

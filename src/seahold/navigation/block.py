@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.navigation import solution
-from seahold.navigation.forerunner import Forerunner
 from seahold.navigation.navigator import HEARD, Navigator
-from seahold.navigation.watch import Watch
-from seahold.navigation.wave_filter import WaveFilter
+from seahold.navigation.output import solution
+from seahold.navigation.output.predictor import OutputPredictor
+from seahold.navigation.output.status import StatusReporter
+from seahold.navigation.output.wave_filter import WaveFilter
 from seahold.signals import (
     Block,
     Estimate,
@@ -77,8 +77,8 @@ class Navigation(Block):
 
     def _start(self) -> None:
         self._navigator = Navigator(self._vessel)
-        self._forerunner = Forerunner(self._navigator)
-        self._watch = Watch(self._navigator)
+        self._forerunner = OutputPredictor(self._navigator)
+        self._watch = StatusReporter(self._navigator)
         self._wave_filter = WaveFilter(self._vessel)
         self._health = HealthReporter("navigation", lambda: {"estimator": self._navigator.steering.name})
         self._origin = np.full(3, math.nan)

@@ -7,10 +7,10 @@ from seahold.vessel import Vessel
 
 # Named, not imported, so that only those in use are loaded and compiled.
 ESTIMATORS = {
-    "eskf": "seahold.navigation.eskf:Eskf",
-    "nlo": "seahold.navigation.nlo:NonlinearObserver",
-    "model-kf": "seahold.navigation.model_kf:ModelKalmanFilter",
-    "lowpass": "seahold.navigation.lowpass:LowPass",
+    "eskf": "seahold.navigation.eskf.filter:Eskf",
+    "nlo": "seahold.navigation.nlo.observer:NonlinearObserver",
+    "model-kf": "seahold.navigation.baselines.model_kf:ModelKalmanFilter",
+    "lowpass": "seahold.navigation.baselines.lowpass:LowPass",
 }
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from seahold.geometry import Array, LocalFrame, wrap
 from seahold.navigation import layout as at
-from seahold.navigation import solution
+from seahold.navigation.aiding.sources import AidingSources, Measurement
+from seahold.navigation.dead_reckoning.hull_aid import HullAid
 from seahold.navigation.estimators import build_estimator
-from seahold.navigation.hull_aid import HullAid
-from seahold.navigation.imus import Imus
-from seahold.navigation.lane import Lane
-from seahold.navigation.rows import ForceRows
-from seahold.navigation.sources import Measurement, Sources
+from seahold.navigation.imu.buffer import ForceBuffer
+from seahold.navigation.imu.selection import Imus
+from seahold.navigation.instance import EstimatorInstance
+from seahold.navigation.output import solution
 from seahold.navigation.warm_up import warm_up
 from seahold.signals import (
     Delivered,
@@ -46,7 +46,7 @@ class Navigator:
 
     def __init__(self, vessel: Vessel) -> None:
         self.vessel, settings = vessel, vessel.navigation
-        self.imus, self.sources = Imus(vessel), Sources(vessel)
+        self.imus, self.sources = Imus(vessel), AidingSources(vessel)
         self.main = self.steering = self._lane(settings.estimator, "navigation.estimator")
         others = dict.fromkeys(name for name in settings.compare if name != settings.estimator)
         self.compared = [self._lane(name, "navigation.compare") for name in others]
@@ -67,7 +67,7 @@ class Navigator:
         """The sum of the steps that the pose has taken but the vessel has not."""
         self.frame: LocalFrame | None = None
         self._frame_numbers = np.zeros(12)
-        self._forces = ForceRows()
+        self._forces = ForceBuffer()
         self._delivered = Delivered(-math.inf, _NO_FORCE, np.zeros(0), np.zeros(0))
         self._samples: list[Any] = []
         if vessel.origin or not vessel.sensors_of(GnssSettings):
@@ -110,7 +110,9 @@ class Navigator:
         if last_row is not None and (lane.referee.resets or is_fixed_again or lane.started_t != started_t):
             self._announce(last_row, row)
 
-    def solve(self, lane: Lane, state: Array | None = None, t: float | None = None) -> Array | None:
+    def solve(
+        self, lane: EstimatorInstance, state: Array | None = None, t: float | None = None
+    ) -> Array | None:
         """A lane's solution at the last tick, or that of another state and time."""
         if lane.timeline is None:
             return None
@@ -135,8 +137,8 @@ class Navigator:
             return f"{imu.name} {imu.silence()}"
         return lane.not_ready()
 
-    def _lane(self, name: str, key: str) -> Lane:
-        return Lane(name, build_estimator(self.vessel, name, key), self.vessel, self.sources)
+    def _lane(self, name: str, key: str) -> EstimatorInstance:
+        return EstimatorInstance(name, build_estimator(self.vessel, name, key), self.vessel, self.sources)
 
     def _check_sensors(self) -> None:
         if not self.sources.of_kind(at.POSITION_AID):
@@ -177,7 +179,7 @@ class Navigator:
             if lane.started_t < imu.steady_since and imu.last_gap_s > _BRIDGED_IMU_GAP_S and lane.timeline:
                 lane.realign(now, imu.rows, imu.position)
 
-    def _choose(self, fallback: Lane, knows_force: bool) -> None:
+    def _choose(self, fallback: EstimatorInstance, knows_force: bool) -> None:
         """The model-based filter steers while the chosen estimator has no IMU, if it knows the thrust."""
         main, imu = self.main, self.imus.driver
         is_lost = self.imus.is_lost(imu, self.t)

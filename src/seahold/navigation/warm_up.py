@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from seahold.navigation import _gate_kernels, _kernels, solution
+from seahold.navigation import _kernels
 from seahold.navigation import layout as at
+from seahold.navigation.aiding import _gate_kernels
+from seahold.navigation.output import solution
 
 
 def warm_up() -> None:

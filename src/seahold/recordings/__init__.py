@@ -8,8 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from seahold.recordings.formats.table import Table, read_table
     from seahold.recordings.recording import Recording
-    from seahold.recordings.table import Table, read_table
 
 __all__ = ["Recording", "Table", "read_table"]
 
@@ -18,4 +18,6 @@ def __getattr__(name: str) -> Any:
     # On demand, because every node imports the messages in this package, and none of the readers.
     if name not in __all__:
         raise AttributeError(name)
-    return getattr(import_module(f"{__name__}.{'recording' if name == 'Recording' else 'table'}"), name)
+    return getattr(
+        import_module(f"{__name__}.{'recording' if name == 'Recording' else 'formats.table'}"), name
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from seahold.errors import InputError, suggestion
-from seahold.recordings.source import Channel, Notes, Use
+from seahold.recordings.formats.source import Channel, Notes, Use
 from seahold.vessel import Vessel
 
 _ALL_TYPES = ("imu", "gnss", "heading", "pose", "mru", "wind")

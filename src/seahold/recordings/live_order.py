@@ -4,8 +4,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from seahold.recordings.formats.source import Notes
 from seahold.recordings.ordering import DISORDER_S, batch_of, rows_of
-from seahold.recordings.source import Notes
 from seahold.signals import ImuBatch, ImuSample, Intake, Truth
 
 _SAME_S = 1e-6

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seahold.errors import InputError
-from seahold.recordings.csv_source import LAYOUTS, RESULTS, CsvSource, sensor_type
-from seahold.recordings.nmea_source import NmeaSource, is_nmea_log
-from seahold.recordings.source import Notes, Source
+from seahold.recordings.formats.csv import LAYOUTS, RESULTS, CsvSource, sensor_type
+from seahold.recordings.formats.nmea import NmeaSource, is_nmea_log
+from seahold.recordings.formats.source import Notes, Source
+from seahold.recordings.formats.table import Table
 from seahold.recordings.storage import is_bag
-from seahold.recordings.table import Table
 from seahold.vessel import Vessel
 
 if TYPE_CHECKING:
-    from seahold.recordings.bag_source import BagSource
+    from seahold.recordings.formats.bag import BagSource
 
 _TABLES = (".csv", ".tsv")
 _FORMATS = "CSV files such as imu.csv and gnss.csv, time-stamped NMEA logs, or a bag (.mcap, .db3 or .bag)"
@@ -47,7 +47,7 @@ def open_bag(files: Mapping[Path, bool], notes: Notes) -> "BagSource | None":
     paths = [path for path in paths if not (path.suffix == ".zstd" and path.with_suffix("") in paths)]
     if not paths:
         return None
-    from seahold.recordings.bag_source import BagSource  # rosbags takes long to import
+    from seahold.recordings.formats.bag import BagSource  # rosbags takes long to import
 
     if len(paths) == 1 and paths[0].name == "run.mcap" and paths[0].with_name("run_1.mcap").exists():
         notes.add(f"{paths[0]} goes on in run_1.mcap. For the whole run, give their folder.")

@@ -11,7 +11,7 @@ import numpy as np
 
 from seahold.errors import InputError
 from seahold.geometry import Array
-from seahold.recordings.source import Notes, Stream
+from seahold.recordings.formats.source import Notes, Stream
 from seahold.signals import ImuBatch, ImuSample
 
 DISORDER_S = 2.0

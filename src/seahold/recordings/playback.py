@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from seahold.navigation.replay import Replay, Results
+from seahold.navigation.offline.replay import Replay, Results
 from seahold.recordings.drops import Drop, without
 from seahold.recordings.ordering import batched
 from seahold.recordings.recording import SAMPLES, Recording

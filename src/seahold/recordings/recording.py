@@ -11,10 +11,10 @@ import numpy as np
 
 from seahold.errors import InputError
 from seahold.recordings import binding, opening
-from seahold.recordings.inspection import Inspection
+from seahold.recordings.checks.inspection import Inspection
+from seahold.recordings.formats.source import Notes, Stream
 from seahold.recordings.live_order import in_live_order
 from seahold.recordings.ordering import in_stretches, one_by_one
-from seahold.recordings.source import Notes, Stream
 from seahold.signals import ImuBatch, ImuSample, Intake, Sample
 from seahold.vessel import Vessel
 

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from seahold.geometry import Array
-from seahold.navigation.consistency import chi_square_bounds
+from seahold.navigation.offline.consistency import chi_square_bounds
 from seahold.reports.plots import BLUE, GREEN
 
 SIGMAS = 3

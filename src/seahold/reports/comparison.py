@@ -18,7 +18,7 @@ _MOST_CURVES = 8
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SweepOutcome:
     """What a worker sends back of one run."""
 
     seed: int
@@ -29,11 +29,11 @@ class Outcome:
     heading_error: tuple[Array, Array]
 
 
-def outcome_of(case: Case) -> Outcome:
+def outcome_of(case: Case) -> SweepOutcome:
     run = case.run()
     errors, t = tracking_errors(run.track), run.track["t"]
     scored = t >= min(case.scenario.score_from_s, t[-1])
-    return Outcome(
+    return SweepOutcome(
         case.seed,
         closed_loop_metrics(run.track, case.scenario.score_from_s, run.vessel),
         [f"{alarm.source}: {alarm.message}" for alarm in run.alarms],
@@ -44,7 +44,7 @@ def outcome_of(case: Case) -> Outcome:
 
 
 def write_comparison(
-    out: Path, title: str, variants: Sequence[tuple[Mapping[str, str], list[Outcome]]]
+    out: Path, title: str, variants: Sequence[tuple[Mapping[str, str], list[SweepOutcome]]]
 ) -> None:
     """Each variant is what was varied, with an outcome for each seed."""
     runs = [
@@ -84,11 +84,11 @@ def _label(varied: Mapping[str, str]) -> str:
     )
 
 
-def _values(outcomes: list[Outcome], metric: str) -> Array:
+def _values(outcomes: list[SweepOutcome], metric: str) -> Array:
     return np.array([outcome.metrics.get(metric, np.nan) for outcome in outcomes])
 
 
-def _add_bars(page: Page, named: Mapping[str, list[Outcome]]) -> None:
+def _add_bars(page: Page, named: Mapping[str, list[SweepOutcome]]) -> None:
     drawing = figure(1.0 + 0.3 * len(named))
     panels = drawing.subplots(1, len(_BARS), sharey=True)
     for panel, metric in zip(panels, _BARS, strict=True):
@@ -102,7 +102,7 @@ def _add_bars(page: Page, named: Mapping[str, list[Outcome]]) -> None:
     page.plot(drawing, "Bars are means, and dots are seeds.")
 
 
-def _add_curves(page: Page, named: Mapping[str, list[Outcome]]) -> None:
+def _add_curves(page: Page, named: Mapping[str, list[SweepOutcome]]) -> None:
     drawing, (distance, heading) = time_panels(["Distance (m)", "Heading error (°)"])
     for label, (first, *_) in list(named.items())[:_MOST_CURVES]:
         distance.plot(*first.distance, label=label)

@@ -1,6 +1,6 @@
 """`make reference`: writes msg/, srv/ and docs/topics.md from the declarations."""
 
-from seahold.recordings.messages.definitions import interface_files
+from seahold.messages.definitions import interface_files
 from seahold.ros.topics_page import topics_page
 from seahold.shipped import shipped
 

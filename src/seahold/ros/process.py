@@ -12,13 +12,13 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from seahold.pause import pause
-from seahold.ros.dead_man import DeadMansSwitch, end_with_parent
-from seahold.ros.signal_wait import await_signal
+from seahold.ros.runtime.dead_man import DeadMansSwitch, end_with_parent
+from seahold.ros.runtime.signal_wait import await_signal
 
 if TYPE_CHECKING:
-    from seahold.ros.graph import NodeSpec
-    from seahold.ros.host import Host
-    from seahold.ros.run import Run
+    from seahold.ros.launch.graph import NodeSpec
+    from seahold.ros.launch.run import GraphRun
+    from seahold.ros.runtime.host import Host
 
 _UNDER_NOHUP = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
 # Ctrl-Z too, since it would freeze every watchdog with the thrust on.
@@ -39,9 +39,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if len(sys.argv) < 3 or not Path(sys.argv[1], "plan.json").is_file():
         sys.exit("Seahold's launch files start this. Run: ros2 launch seahold_gnc vessel.launch.py")
-    from seahold.ros.run import Run
+    from seahold.ros.launch.run import GraphRun
 
-    serve(Run(Path(sys.argv[1])), sys.argv[2], STOP_SIGNALS, sys.argv[3:])
+    serve(GraphRun(Path(sys.argv[1])), sys.argv[2], STOP_SIGNALS, sys.argv[3:])
 
 
 def start_function(node: "NodeSpec") -> Callable[..., None]:
@@ -49,11 +49,13 @@ def start_function(node: "NodeSpec") -> Callable[..., None]:
     return function
 
 
-def serve(run: "Run", name: str, stop_signals: Collection[int], ros_arguments: Sequence[str] = ()) -> None:
+def serve(
+    run: "GraphRun", name: str, stop_signals: Collection[int], ros_arguments: Sequence[str] = ()
+) -> None:
     """Runs its nodes until one of the signals comes. The caller has blocked them, so that they wait for us."""
-    from seahold.ros.graph import processes
-    from seahold.ros.host import Host
-    from seahold.ros.middleware import Middleware
+    from seahold.ros.launch.graph import processes
+    from seahold.ros.runtime.host import Host
+    from seahold.ros.runtime.middleware import Middleware
 
     end_with_parent()
     threading.excepthook = _die
@@ -95,7 +97,7 @@ def _die(failure: threading.ExceptHookArgs) -> None:
     os._exit(1)
 
 
-def _gather(run: "Run", host: "Host", names: list[str], stop_signals: Collection[int]) -> bool:
+def _gather(run: "GraphRun", host: "Host", names: list[str], stop_signals: Collection[int]) -> bool:
     """Waits for the other nodes, so that none is missed or blamed at the start. False if told to stop."""
     rejoining = run.marked("begun")
     deadline = time.monotonic() + (_REJOINING_S if rejoining else _GATHERING_S)

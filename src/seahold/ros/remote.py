@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 from rclpy.node import Node
 
 from seahold.errors import RunError
+from seahold.messages import TOPICS, Delivery
 from seahold.pause import pause
-from seahold.recordings.messages import TOPICS, Delivery
-from seahold.ros import wire
-from seahold.ros.discovery import checked_namespace
-from seahold.ros.middleware import Middleware
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.discovery import checked_namespace
+from seahold.ros.runtime.middleware import Middleware
 from seahold.signals import Command, EmergencyStop, Goal, Health, Reply, Route, Status
 
 _Record = TypeVar("_Record")

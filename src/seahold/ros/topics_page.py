@@ -3,10 +3,10 @@
 import inspect
 from collections.abc import Iterable
 
-from seahold.recordings.messages import SAMPLE_READERS, TOPICS, Delivery, Topic, plain_thrust
-from seahold.recordings.messages.inlets import INLETS
-from seahold.recordings.messages.outlets import OUTLETS
-from seahold.recordings.messages.topics import SERVED_ORDERS
+from seahold.messages import SAMPLE_READERS, TOPICS, Delivery, Topic, plain_thrust
+from seahold.messages.inlets import INLETS
+from seahold.messages.outlets import OUTLETS
+from seahold.messages.topics import SERVED_ORDERS
 
 _PAGE = """\
 # Topics

@@ -4,11 +4,9 @@ import math
 from collections.abc import Sequence
 
 from seahold.sensors.decoder import Decoder
-from seahold.sensors.nmea import NmeaDecoder
-from seahold.sensors.port_block import PortBlock
-from seahold.sensors.transports import Port
-from seahold.sensors.vitals import Vitals
-from seahold.sensors.xsens import XsensDecoder
+from seahold.sensors.diagnostics import DriverDiagnostics
+from seahold.sensors.protocols.nmea import NmeaDecoder
+from seahold.sensors.protocols.xsens import XsensDecoder
 from seahold.signals import (
     AttitudeSample,
     HeadingSample,
@@ -20,6 +18,8 @@ from seahold.signals import (
     VelocitySample,
     WindSample,
 )
+from seahold.transports import Port
+from seahold.transports.port_block import PortBlock
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address
 from seahold.vessel.settings.sensors import ImuSettings
@@ -45,7 +45,8 @@ class Driver(PortBlock):
             else NmeaDecoder.for_sensors(sensors)
         )
         self.vitals = {
-            name: Vitals(name, sensor.type, self.port, self.decoder) for name, sensor in sensors.items()
+            name: DriverDiagnostics(name, sensor.type, self.port, self.decoder)
+            for name, sensor in sensors.items()
         }
         self._reviewed_t = -math.inf
 

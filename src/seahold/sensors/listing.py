@@ -4,8 +4,8 @@ import json
 import math
 from typing import Any
 
-from seahold.sensors.nmea.listing import NmeaListing
-from seahold.sensors.xsens.listing import XsensListing
+from seahold.sensors.protocols.nmea.listing import NmeaListing
+from seahold.sensors.protocols.xsens.listing import XsensListing
 
 _PROOF = 20
 """This many messages in one protocol, and none in the other, settle which it is."""

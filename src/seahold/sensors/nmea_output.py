@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from seahold.geometry import euler_from_matrix, matrix_from_quaternion
-from seahold.sensors.nmea import encoder
 from seahold.sensors.output_block import OutputBlock
+from seahold.sensors.protocols.nmea import encoder
 from seahold.signals import Estimate, Handler, Health, Motion, PositionFix, Severity
 from seahold.vessel import Vessel
 

@@ -1,9 +1,9 @@
 """What the thruster link and the NMEA output share: a port to write to, and its health."""
 
-from seahold.sensors.nmea.encoder import as_datagram
-from seahold.sensors.port_block import Patience, PortBlock, Trouble
-from seahold.sensors.transports import Port
+from seahold.sensors.protocols.nmea.encoder import as_datagram
 from seahold.signals import HealthReporter, Records, Severity
+from seahold.transports import Port
+from seahold.transports.port_block import Patience, PortBlock, Trouble
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address
 

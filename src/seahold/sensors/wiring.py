@@ -1,9 +1,9 @@
 """Which sensors share a port, and wiring that cannot work."""
 
-from seahold.sensors.nmea.listener import unknown_choices
-from seahold.sensors.nmea.thrusters import ThrusterSentences
-from seahold.sensors.transports.local import BITS_A_BYTE
-from seahold.sensors.xsens.setup import FRAME_BYTES
+from seahold.sensors.protocols.nmea.listener import unknown_choices
+from seahold.sensors.protocols.nmea.thrusters import ThrusterSentences
+from seahold.sensors.protocols.xsens.setup import FRAME_BYTES
+from seahold.transports.local import BITS_A_BYTE
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address, topics_of
 from seahold.vessel.settings.sensors import ImuSettings, TalkerSettings

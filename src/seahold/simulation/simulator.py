@@ -21,9 +21,9 @@ from seahold.signals import (
     VelocitySample,
     WindSample,
 )
-from seahold.simulation.plant import Plant
+from seahold.simulation.plant.vessel import Plant
 from seahold.simulation.scenario import Scenario
-from seahold.simulation.sensors import SENSORS
+from seahold.simulation.sensors.models import SENSORS
 from seahold.vessel import Vessel
 
 _TICKS_A_SECOND = 100_000

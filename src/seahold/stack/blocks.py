@@ -12,7 +12,7 @@ BLOCKS = {
     "guidance": "seahold.guidance.block:Guidance",
     "controller": "seahold.control.block:Control",
     "allocation": "seahold.allocation.block:Allocation",
-    "thrusters": "seahold.supervision.gate:ThrusterGate",
+    "thrusters": "seahold.actuators.interlock:OutputInterlock",
 }
 """In the order in which they tick."""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from seahold.actuators import interlock
 from seahold.errors import InputError
 from seahold.signals import (
     Alarm,
@@ -34,15 +35,14 @@ from seahold.signals import (
     ThrusterOutput,
     Trajectory,
 )
-from seahold.supervision import gate
-from seahold.supervision.clock import SteadyClock
-from seahold.supervision.consequence import Consequence
+from seahold.signals.clock import WatchdogClock
 from seahold.supervision.failsafes import Failsafes
-from seahold.supervision.helm import NAME, Helm
-from seahold.supervision.lookout import Lookout, watch_radii
+from seahold.supervision.modes import NAME, ModeManager
+from seahold.supervision.monitors.conditions import ConditionMonitor, watch_radii
+from seahold.supervision.monitors.consequence import Consequence
+from seahold.supervision.monitors.heartbeats import LOOP
 from seahold.supervision.orders import Orders, check_fresh
-from seahold.supervision.picture import Picture
-from seahold.supervision.roll_call import LOOP
+from seahold.supervision.state import SupervisorState
 from seahold.vessel import Vessel
 
 _STATUS_PERIOD_S = 0.5
@@ -58,12 +58,12 @@ class Supervisor(Block):
 
     def __init__(self, vessel: Vessel) -> None:
         self.period_s = vessel.period_s
-        self._clock = SteadyClock(longest_step_s=1.5 * vessel.period_s)
-        self._picture = Picture(vessel)
-        self._helm = Helm(self._picture)
+        self._clock = WatchdogClock(longest_step_s=1.5 * vessel.period_s)
+        self._picture = SupervisorState(vessel)
+        self._helm = ModeManager(self._picture)
         self._orders = Orders(self._picture, self._helm)
         self._failsafes = Failsafes(self._picture, self._helm)
-        self._lookout = Lookout(self._picture, self._helm)
+        self._lookout = ConditionMonitor(self._picture, self._helm)
         self._consequence = Consequence(self._picture, self._helm)
         self._health = HealthReporter(
             NAME, lambda: {"mode": self._helm.mode.value, **self._consequence.figures()}
@@ -173,11 +173,11 @@ class Supervisor(Block):
         picture, helm = self._picture, self._helm
         picture.roll_call.note(health, picture.t)
         self._survey_now |= bool(health.faults)
-        for fault in health.faults if health.block == gate.NAME else ():
+        for fault in health.faults if health.block == interlock.NAME else ():
             # The gate's latch outlives a supervisor, as the supervisor's outlives a gate.
-            if fault == gate.STOPPED and picture.t - helm.released_t > _IN_FLIGHT_S:
+            if fault == interlock.STOPPED and picture.t - helm.released_t > _IN_FLIGHT_S:
                 helm.emergency_stop("", now)
-            elif fault.code == gate.CUT:
+            elif fault.code == interlock.CUT:
                 self._blame_for_cut(fault.message, now)
 
     def _blame_for_cut(self, cause: str, now: float) -> None:
@@ -186,7 +186,7 @@ class Supervisor(Block):
         if block in LOOP.values():
             self._helm.stand_by(block, "stopped", f"The {block} node has stopped answering.", now)
         else:
-            self._helm.stand_by(gate.NAME, gate.CUT, f"The watchdog has tripped: {cause}.", now)
+            self._helm.stand_by(interlock.NAME, interlock.CUT, f"The watchdog has tripped: {cause}.", now)
 
     def _note_navigation(self, status: NavigationStatus, now: float) -> None:
         self._picture.navigation = status

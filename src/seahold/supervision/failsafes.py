@@ -7,13 +7,13 @@ import numpy as np
 from seahold.geometry import wrap
 from seahold.guidance.sticks import Sticks
 from seahold.guidance.trajectory import plan_problem
-from seahold.guidance.trials import trial_radius
+from seahold.guidance.trials.programmes import trial_radius
 from seahold.signals import Fault, Joystick, ManualThrust, Mode, Motion, Severity, Trajectory
 from seahold.signals.health import THRUSTER_LINK
-from seahold.supervision.helm import Helm
-from seahold.supervision.lookout import watch_radii
-from seahold.supervision.picture import NO_POSITION_S, Picture
-from seahold.supervision.roll_call import GATE
+from seahold.supervision.modes import ModeManager
+from seahold.supervision.monitors.conditions import watch_radii
+from seahold.supervision.monitors.heartbeats import GATE
+from seahold.supervision.state import NO_POSITION_S, SupervisorState
 
 _UNDER_WAY = (Mode.ROUTE, Mode.DOCKING, Mode.TRAJECTORY, Mode.TRIAL)
 _UNEXPLAINED_SIGMAS = 5.0
@@ -24,7 +24,7 @@ _LARGEST_HEADING_STEP = math.radians(30)
 class Failsafes:
     """Each falls back one step: from under way to holding, or from holding to standby."""
 
-    def __init__(self, picture: Picture, helm: Helm) -> None:
+    def __init__(self, picture: SupervisorState, helm: ModeManager) -> None:
         self._picture, self._helm = picture, helm
         self._levers_t = self._plan_t = -math.inf
         self._sticks, self._sticks_task = Sticks(), 0

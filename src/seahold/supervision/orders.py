@@ -10,11 +10,11 @@ from seahold.control import CONTROLLERS
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array, ned_from_heading, wrap
 from seahold.guidance.trajectory import FURTHEST_M, MAX_POINTS
-from seahold.guidance.trials import TRIALS, trial_radius
+from seahold.guidance.trials.programmes import TRIALS, trial_radius
 from seahold.signals import Action, Command, Frame, Goal, Mode, Route
-from seahold.supervision.helm import Helm
-from seahold.supervision.picture import NO_POSITION_S, Picture
-from seahold.supervision.waters import local_points
+from seahold.supervision.geofence import local_points
+from seahold.supervision.modes import ModeManager
+from seahold.supervision.state import NO_POSITION_S, SupervisorState
 
 LIVE_SECTIONS = ("control", "allocation", "guidance", "supervision")
 _READ_BY_THE_GATE = ("command_timeout_s", "stick_timeout_s")
@@ -34,7 +34,7 @@ def check_fresh(order: Command | Goal | Route, now: float) -> None:
 class Orders:
     """A refusal is an InputError with the reason, and changes nothing."""
 
-    def __init__(self, picture: Picture, helm: Helm) -> None:
+    def __init__(self, picture: SupervisorState, helm: ModeManager) -> None:
         self._picture, self._helm = picture, helm
         self._original = picture.vessel
         self._actions: dict[Action, Callable[[tuple[str, ...], float], None]] = {

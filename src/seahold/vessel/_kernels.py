@@ -3,15 +3,14 @@
 import math
 from typing import Any
 
-from numba import njit
-
+from seahold.compiled import kernel
 from seahold.geometry._kernels import add, wrap
 from seahold.geometry.arrays import Array, Vector
 
 _LONGEST_STEP_S = 0.0101
 
 
-@njit(cache=True)
+@kernel
 def times(matrix: Array, vector: Vector) -> Vector:
     x, y, z = vector
     return (
@@ -21,7 +20,7 @@ def times(matrix: Array, vector: Vector) -> Vector:
     )
 
 
-@njit(cache=True)
+@kernel
 def _drag_along(terms: Array, velocity: Vector, axis: int) -> float:
     force = terms[4, axis, axis] * velocity[axis] ** 3
     for column in range(3):
@@ -32,7 +31,7 @@ def _drag_along(terms: Array, velocity: Vector, axis: int) -> float:
     return float(force)
 
 
-@njit(cache=True)
+@kernel
 def resistance(mass: Array, damping_terms: Array, velocity: Vector) -> Vector:
     """C(ν) ν + D(ν) ν."""
     surge, sway, yaw_rate = velocity
@@ -44,7 +43,7 @@ def resistance(mass: Array, damping_terms: Array, velocity: Vector) -> Vector:
     )
 
 
-@njit(cache=True)
+@kernel
 def one_force(thruster: Any, thrust: float, angle: float) -> Vector:
     if thruster.lift == 0:
         surge, sway = thrust * math.cos(angle), thrust * math.sin(angle)
@@ -55,7 +54,7 @@ def one_force(thruster: Any, thrust: float, angle: float) -> Vector:
     return surge, sway, thruster.x * sway - thruster.y * surge
 
 
-@njit(cache=True)
+@kernel
 def total_force(specification: Any, thrust: Array, angle: Array) -> Vector:
     force = (0.0, 0.0, 0.0)
     for index in range(len(specification)):
@@ -63,7 +62,7 @@ def total_force(specification: Any, thrust: Array, angle: Array) -> Vector:
     return force
 
 
-@njit(cache=True)
+@kernel
 def _ordered(orders: Array, newest: int, column: int, t: float) -> float:
     """The order that stood at time t."""
     row = newest
@@ -74,7 +73,7 @@ def _ordered(orders: Array, newest: int, column: int, t: float) -> float:
     return float(orders[row, column])
 
 
-@njit(cache=True)
+@kernel
 def follow_thrust(thruster: Any, state: Any, order: float, dt: float) -> None:
     wanted = 0.0 if state.dead else min(max(order, thruster.min_thrust), thruster.max_thrust)
     if wanted * state.direction < 0 and state.idle_time >= thruster.reverse_time:
@@ -88,7 +87,7 @@ def follow_thrust(thruster: Any, state: Any, order: float, dt: float) -> None:
     state.thrust += min(max(change, -thruster.thrust_rate * dt), thruster.thrust_rate * dt)
 
 
-@njit(cache=True)
+@kernel
 def _follow_angle(thruster: Any, state: Any, order: float, dt: float) -> None:
     reach = thruster.turn_rate * dt
     if math.isinf(thruster.max_angle):
@@ -98,7 +97,7 @@ def _follow_angle(thruster: Any, state: Any, order: float, dt: float) -> None:
         state.angle += min(max(wanted - state.angle, -reach), reach)
 
 
-@njit(cache=True)
+@kernel
 def advance_thrusters(
     specification: Any, states: Any, orders: Array, newest: int, t: float, span: float
 ) -> None:

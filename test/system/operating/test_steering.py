@@ -6,7 +6,7 @@ import numpy as np
 import pymap3d
 import pytest
 
-from seahold.guidance.route_file import load_route
+from seahold.guidance.routes.file import load_route
 from seahold.signals import Action, Command, Frame, Goal, Joystick, Trajectory
 
 ORIGIN = 63.439, 10.399, 40.0

@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from seahold.commissioning.calibration import measurements
 from seahold.commissioning.calibration.outcome import AXES, Outcome
-from seahold.commissioning.calibration.strapdown import Inertial
+from seahold.commissioning.calibration.strapdown import Increments
 from seahold.commissioning.findings import Finding
 from seahold.commissioning.log import Log
 from seahold.geometry import Array
@@ -46,7 +46,7 @@ _TRIADS = (
 
 
 @dataclass(frozen=True)
-class _Curve:
+class _AllanCurve:
     """Of three axes, and the estimators' model N²/τ + K²τ/3 fitted to the mean of their variances."""
 
     tau: Array
@@ -89,7 +89,7 @@ def imu_noise(log: Log) -> Outcome:
     return outcome
 
 
-def _at_rest(imu: Inertial) -> tuple[Array, Array]:
+def _at_rest(imu: Increments) -> tuple[Array, Array]:
     """The longest stretch in which the mean of no second differs much from that of the one before."""
     samples = np.hstack([imu.acc, imu.gyro])
     seconds, firsts, counts = np.unique(np.floor(imu.t - imu.t[0]), return_index=True, return_counts=True)
@@ -104,7 +104,7 @@ def _at_rest(imu: Inertial) -> tuple[Array, Array]:
     return imu.t[kept], samples[kept]
 
 
-def _curve(samples: Array, lasting_s: float) -> _Curve:
+def _curve(samples: Array, lasting_s: float) -> _AllanCurve:
     import allantools  # it takes long to import
 
     rate = (len(samples) - 1) / lasting_s
@@ -130,10 +130,10 @@ def _curve(samples: Array, lasting_s: float) -> _Curve:
     short = deviation[(tau >= _SHORTEST_S / 3) & (tau < 10)]
     # An IMU's own curve falls and then rises. One that rises and then falls is of something that swings.
     hump = np.minimum(short / (np.minimum.accumulate(short) + 1e-30), short / (short[-1] + 1e-30))
-    return _Curve(tau, deviation, squares, std, bool(hump.max() > _HUMP))
+    return _AllanCurve(tau, deviation, squares, std, bool(hump.max() > _HUMP))
 
 
-def _term(finding: Finding, curve: _Curve, term: int, rest_s: float) -> Finding:
+def _term(finding: Finding, curve: _AllanCurve, term: int, rest_s: float) -> Finding:
     square, std = curve.squares[term], curve.squares_std[term]
     if square < 1e-24 and term == 0:
         return replace(finding, reason="The samples have no noise.", manoeuvre="Record the IMU's raw output.")
@@ -142,7 +142,7 @@ def _term(finding: Finding, curve: _Curve, term: int, rest_s: float) -> Finding:
     return replace(finding, value=math.sqrt(square), std=float(std / (2 * math.sqrt(square))))
 
 
-def _stability(curve: _Curve) -> dict[str, Any]:
+def _stability(curve: _AllanCurve) -> dict[str, Any]:
     """Where the curve is still falling at its end, the stability is at most this."""
     lowest = curve.deviation.argmin(axis=0)
     return {
@@ -154,7 +154,7 @@ def _stability(curve: _Curve) -> dict[str, Any]:
     }
 
 
-def _show(name: str, curves: list[_Curve], rest_s: float, page: "Page") -> None:
+def _show(name: str, curves: list[_AllanCurve], rest_s: float, page: "Page") -> None:
     from seahold.reports.plots import GREY, figure, legend_above
 
     page.section(f"Allan deviation of {name}", f"From the longest rest in the recording, of {rest_s:.0f} s.")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seahold.commissioning.calibration.outcome import AXES
-from seahold.commissioning.calibration.strapdown import Inertial, skews, smoothed
+from seahold.commissioning.calibration.strapdown import Increments, skews, smoothed
 from seahold.geometry import Array
 from seahold.vessel.settings.sensor_noise import ImuNoise
 
@@ -30,7 +30,7 @@ class Excitation:
     accelerates: bool = True
 
     @classmethod
-    def felt_by(cls, imu: Inertial, noise: ImuNoise) -> "Excitation":
+    def felt_by(cls, imu: Increments, noise: ImuNoise) -> "Excitation":
         t = np.arange(imu.t[0] + 1, imu.t[-1] - 1, _STEP_S)
         acc, rates = (smoothed(imu.t, each, t, _SPAN_S) for each in (imu.acc, imu.gyro))
         bias = 3 * math.radians(noise.gyro_bias_deg)

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from seahold.commissioning.calibration.arm_observers import Readings
 from seahold.commissioning.calibration.first_guess import DELAYS
-from seahold.commissioning.calibration.strapdown import Inertial, interpolated, skews, smoothed
+from seahold.commissioning.calibration.strapdown import Increments, interpolated, skews, smoothed
 from seahold.geometry import Array
 
 _SPAN_S = 0.15
@@ -53,20 +53,20 @@ def quick(t: Array, values: Array, at: Array, order: int = 0) -> Array:
     return smooth - smoothed(at, smooth, at, _SLOW_S)
 
 
-def swing(imu: Inertial, at: Array) -> Array:
+def swing(imu: Increments, at: Array) -> Array:
     """S² + Ṡ."""
     turning = skews(imu.gyro)
     return quick(imu.t, turning @ turning, at) + skews(quick(imu.t, imu.gyro, at, order=1))
 
 
-def compare_imus(first: Inertial, second: Inertial, t: Array) -> Pair:
+def compare_imus(first: Increments, second: Increments, t: Array) -> Pair:
     signals = np.hstack([first.acc, first.gyro])
     reference, change = quick(first.t, signals, t), quick(first.t, signals, t, order=1)
     delay, first_from_second = _roughly(first, second, t, reference[:, 3:])
     slopes, arm = _slopes(swing(first, t), reference, change), np.zeros(3)
     for _ in range(_STEPS):
         acc, gyro = (first_from_second.apply(each) for each in (second.acc, second.gyro))
-        moved, signals = Inertial(second.t - delay, acc, gyro), np.hstack([acc, gyro])
+        moved, signals = Increments(second.t - delay, acc, gyro), np.hstack([acc, gyro])
         read = quick(moved.t, signals, t)
         # Each IMU's slopes are weighed by the other's, or their noise would shrink the result.
         instruments = _slopes(swing(moved, t), read, quick(moved.t, signals, t, order=1))
@@ -102,7 +102,7 @@ def _slopes(by_arm: Array, signals: Array, change: Array) -> Array:
     return slopes
 
 
-def _roughly(first: Inertial, second: Inertial, t: Array, rates: Array) -> tuple[float, Rotation]:
+def _roughly(first: Increments, second: Increments, t: Array, rates: Array) -> tuple[float, Rotation]:
     """The delay and the rotation, however the second is mounted. Gravity settles what the turning does not."""
     read = quick(second.t, second.gyro, t)
     matches = [rates.T @ interpolated(t + delay, t, read) for delay in DELAYS]

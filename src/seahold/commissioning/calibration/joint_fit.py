@@ -14,7 +14,7 @@ from seahold.commissioning.calibration.first_guess import guess
 from seahold.commissioning.calibration.least_squares import ChainSolver, Nodes, Rows
 from seahold.commissioning.calibration.measurements import Aid
 from seahold.commissioning.calibration.strapdown import eulers, interpolated, skews
-from seahold.commissioning.calibration.trajectory import ATTITUDE, POSITION, SIZE, Passage, Trajectory
+from seahold.commissioning.calibration.trajectory import ATTITUDE, POSITION, SIZE, NodeTrajectory, Passage
 from seahold.geometry import Array, wrap
 
 Key = tuple[str, str]
@@ -41,7 +41,7 @@ class Fit:
 
 
 class JointFit:
-    def __init__(self, trajectory: Trajectory, aids: Sequence[Aid]) -> None:
+    def __init__(self, trajectory: NodeTrajectory, aids: Sequence[Aid]) -> None:
         self._trajectory, self._aids = trajectory, aids
         self._solver = ChainSolver(len(trajectory.t), SIZE)
         self._places: dict[Key, slice] = {}

@@ -37,7 +37,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Step:
+class SolverStep:
     states: Array
     constants: Array
     std: Array
@@ -53,7 +53,7 @@ class ChainSolver:
         """What each kind of row's `std` has been found to need."""
         self._trust: dict[str, Array] = {}
 
-    def step(self, groups: Sequence[Rows], adapt: bool) -> Step:
+    def step(self, groups: Sequence[Rows], adapt: bool) -> SolverStep:
         weights = [self._trust.get(g.name, 1.0) / (g.std * self.factors.get(g.name, 1.0)) for g in groups]
         weight = np.concatenate(weights)
         by_state = sparse.vstack([self._spread(*pair) for pair in zip(groups, weights, strict=True)], "csr")
@@ -79,7 +79,7 @@ class ChainSolver:
         np.add.at(pulls, spans, telling * left[:, np.newaxis])
         variance = np.maximum(covariance.diagonal(), np.sum((pulls @ covariance) ** 2, axis=0))
         states = taken_up[:, 0] - taken_up[:, 1 + _PROBES :] @ constants
-        return Step(states.reshape(self._nodes, self._size), constants, np.sqrt(variance))
+        return SolverStep(states.reshape(self._nodes, self._size), constants, np.sqrt(variance))
 
     def _spread(self, rows: Rows, weight: Array) -> sparse.csr_matrix:
         count, width = rows.by_state.shape

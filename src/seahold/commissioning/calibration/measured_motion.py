@@ -7,7 +7,7 @@ from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from seahold.commissioning.calibration.measurements import LEAST_S, unbroken
-from seahold.commissioning.calibration.strapdown import Inertial, rotated
+from seahold.commissioning.calibration.strapdown import Increments, rotated
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings import read_table
@@ -46,7 +46,7 @@ class MeasuredMotion:
         """The integral of R ν (Tutturen 2014, eq. 4.6)."""
         return np.asarray(self._velocity_ned.antiderivative()(t))
 
-    def as_imu(self) -> Inertial:
+    def as_imu(self) -> Increments:
         """What a perfect IMU at the origin would read (eq. 4.69)."""
         t = np.arange(self.t[0], self.t[-1], 0.02)
         (roll, pitch, _), (roll_rate, pitch_rate, yaw_rate) = self._euler(t).T, self._euler(t, 1).T
@@ -56,4 +56,4 @@ class MeasuredMotion:
             np.cos(roll) * np.cos(pitch) * yaw_rate - np.sin(roll) * pitch_rate,
         ]
         force_ned = self._velocity_ned(t, 1) - (0, 0, GRAVITY)
-        return Inertial(t, rotated(self.ned_from_body(t).swapaxes(1, 2), force_ned), np.transpose(gyro))
+        return Increments(t, rotated(self.ned_from_body(t).swapaxes(1, 2), force_ned), np.transpose(gyro))

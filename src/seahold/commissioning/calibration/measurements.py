@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from seahold.commissioning.calibration.strapdown import Inertial
+from seahold.commissioning.calibration.strapdown import Increments
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
 from seahold.geometry import Array, LocalFrame
@@ -48,7 +48,7 @@ class Aid:
         return replace(self, t=self.t[kept], value=self.value[kept], std=self.std[kept])
 
 
-def imus(log: Log) -> dict[str, Inertial]:
+def imus(log: Log) -> dict[str, Increments]:
     """In the order of the vessel file. The first is the one against which all else is measured."""
     log.required(ImuSample, "IMU samples", "Record raw accelerations and turn rates, as imu.csv or a topic.")
     recorded, found = log.by_sensor(ImuSample), {}
@@ -63,7 +63,7 @@ def imus(log: Log) -> dict[str, Inertial]:
                     f"{log.recording.name} has only {len(rows)} samples of {name}. Record longer."
                 )
             turn = sensor.body_from_sensor.T
-            found[name] = Inertial(rows.t - sensor.delay_s, rows["acc"] @ turn, rows["gyro"] @ turn)
+            found[name] = Increments(rows.t - sensor.delay_s, rows["acc"] @ turn, rows["gyro"] @ turn)
     if not found:
         raise InputError(f"The vessel file has no IMU for {log.recording.name}. Add one under sensors.")
     return found
@@ -89,7 +89,7 @@ def aids(log: Log, imu_position: Array) -> list[Aid]:
     return found
 
 
-def liveliest(imu: Inertial, from_t: float = -math.inf, to_t: float = math.inf) -> Inertial | None:
+def liveliest(imu: Increments, from_t: float = -math.inf, to_t: float = math.inf) -> Increments | None:
     """The unbroken stretch, of half an hour at most, in which the vessel turns most."""
     inside = np.flatnonzero((imu.t >= from_t) & (imu.t <= to_t))
     best, most = None, -1.0
@@ -102,7 +102,7 @@ def liveliest(imu: Inertial, from_t: float = -math.inf, to_t: float = math.inf) 
         start = np.argmax(turned[ends] - turned)
         if (amount := turned[ends[start]] - turned[start]) > most:
             best, most = run[start : ends[start] + 1], amount
-    return None if best is None else Inertial(imu.t[best], imu.acc[best], imu.gyro[best])
+    return None if best is None else Increments(imu.t[best], imu.acc[best], imu.gyro[best])
 
 
 def unbroken(t: Array, longest_gap_s: float) -> list[Any]:

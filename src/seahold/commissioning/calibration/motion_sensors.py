@@ -14,7 +14,7 @@ from seahold.commissioning.calibration.imu_pair import Pair, compare_imus, quick
 from seahold.commissioning.calibration.lever_arms import add_convergence
 from seahold.commissioning.calibration.measured_motion import MeasuredMotion
 from seahold.commissioning.calibration.outcome import Outcome, Progress, position_findings
-from seahold.commissioning.calibration.strapdown import Inertial, interpolated, skews, smoothed
+from seahold.commissioning.calibration.strapdown import Increments, interpolated, skews, smoothed
 from seahold.commissioning.calibration.survey import Survey
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
@@ -70,7 +70,7 @@ def motion_sensors(log: Log, motion: MeasuredMotion | None, progress: Progress) 
     return outcome
 
 
-def paired(log: Log, name: str, reference: Inertial, imu: Inertial) -> Pair:
+def paired(log: Log, name: str, reference: Increments, imu: Increments) -> Pair:
     return compare_imus(reference, imu, _shared(log, name, reference.t, imu.t))
 
 
@@ -113,7 +113,7 @@ def _unseen_by_heave(excitation: Excitation) -> list[str]:
     return [*still, "Heave hardly depends on how high its sensor is."]
 
 
-def _by_heave(log: Log, name: str, reference: Inertial, rows: Series) -> tuple[Array, Array]:
+def _by_heave(log: Log, name: str, reference: Increments, rows: Series) -> tuple[Array, Array]:
     """The downward part of eq. 4.65. The unit's delay, and the scale of its heave, are found with the arm."""
     rows = measurements.rising(rows.where(np.isfinite(rows["heave"] + rows["roll"] + rows["pitch"])))
     stamps = rows.t - log.vessel.sensors[name].delay_s

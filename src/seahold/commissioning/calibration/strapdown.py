@@ -11,7 +11,7 @@ from seahold.geometry import Array
 
 
 @dataclass(frozen=True)
-class Inertial:
+class Increments:
     """Specific force and angular rate in the body's axes."""
 
     t: Array
@@ -87,7 +87,7 @@ def smoothed(t: Array, values: Array, at: Array, span_s: float, order: int = 0) 
 class Strapdown:
     """Attitude, and the first two integrals of specific force, in the axes that the body had at the start."""
 
-    def __init__(self, imu: Inertial) -> None:
+    def __init__(self, imu: Increments) -> None:
         self._t, self._dt = imu.t, np.diff(imu.t)[:, np.newaxis]
         self._attitude = chained((imu.gyro[1:] + imu.gyro[:-1]) / 2 * self._dt)
         self._velocity = cumulative_trapezoid(rotated(self._attitude, imu.acc), imu.t, axis=0, initial=0)

@@ -19,7 +19,7 @@ from seahold.commissioning.calibration.outcome import (
     judged,
     position_findings,
 )
-from seahold.commissioning.calibration.trajectory import Trajectory
+from seahold.commissioning.calibration.trajectory import NodeTrajectory
 from seahold.commissioning.findings import Finding
 from seahold.commissioning.log import Log
 from seahold.errors import InputError
@@ -114,7 +114,7 @@ class Survey:
 
     @cached_property
     def _fit(self) -> Fit:
-        trajectory = Trajectory(self.imu, self._settings.noise, measurements.local_frame(self._log))
+        trajectory = NodeTrajectory(self.imu, self._settings.noise, measurements.local_frame(self._log))
         problem = JointFit(trajectory, self.aids)
         for aid in self.aids:
             if not self._shows_delay(aid):

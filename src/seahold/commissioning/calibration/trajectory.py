@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from seahold.commissioning.calibration.least_squares import Nodes, Rows
 from seahold.commissioning.calibration.strapdown import (
-    Inertial,
+    Increments,
     Strapdown,
     interpolated,
     rotated,
@@ -42,8 +42,8 @@ class Passage:
     """What the IMU's noise has added to the three since the node."""
 
 
-class Trajectory:
-    def __init__(self, imu: Inertial, noise: ImuNoise, frame: LocalFrame) -> None:
+class NodeTrajectory:
+    def __init__(self, imu: Increments, noise: ImuNoise, frame: LocalFrame) -> None:
         firsts = np.unique(np.floor((imu.t - imu.t[0]) / NODE_S), return_index=True)[1]
         self.t = imu.t[firsts]
         self.position, self.velocity = np.zeros((2, len(self.t), 3))
@@ -64,7 +64,7 @@ class Trajectory:
 
     def integrate(self, scale_errors: Array) -> None:
         samples = self._samples * (1 - scale_errors) - interpolated(self._imu.t, self.t, self.biases)
-        self.strapdown = Strapdown(Inertial(self._imu.t, samples[:, :3], samples[:, 3:]))
+        self.strapdown = Strapdown(Increments(self._imu.t, samples[:, :3], samples[:, 3:]))
         self._at_nodes = self.strapdown.at(self.t)
 
     def move(self, steps: Array) -> None:

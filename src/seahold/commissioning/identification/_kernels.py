@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
+from seahold.compiled import kernel
 from seahold.geometry._kernels import add, scale, subtract
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import advance_thrusters, resistance, times, total_force
@@ -14,7 +14,7 @@ _FASTEST = 50.0
 """A search tries hulls that blow up. Their speeds stop here, so that the misfit stays a number."""
 
 
-@njit(cache=True)
+@kernel
 def follow_orders(specification: Any, states: Any, orders: Array, t: Array) -> tuple[Array, Array]:
     """Thrust and angle at each time. `orders` are rows of the time, every thrust and every angle."""
     thrust, angle = np.empty((len(t), len(states))), np.empty((len(t), len(states)))
@@ -29,7 +29,7 @@ def follow_orders(specification: Any, states: Any, orders: Array, t: Array) -> t
     return thrust, angle
 
 
-@njit(cache=True)
+@kernel
 def forces(specification: Any, thrust: Array, angle: Array) -> Array:
     force = np.empty((len(thrust), 3))
     for row in range(len(thrust)):
@@ -37,18 +37,18 @@ def forces(specification: Any, thrust: Array, angle: Array) -> Array:
     return force
 
 
-@njit(cache=True)
+@kernel
 def _row(rows: Array, index: int) -> Vector:
     return rows[index, 0], rows[index, 1], rows[index, 2]
 
 
-@njit(cache=True)
+@kernel
 def _bounded(velocity: Vector) -> Vector:
     size = math.sqrt(velocity[0] ** 2 + velocity[1] ** 2 + velocity[2] ** 2)
     return velocity if size < _FASTEST else scale(velocity, _FASTEST / size)
 
 
-@njit(cache=True)
+@kernel
 def predict(
     mass: Array,
     inverse_mass: Array,

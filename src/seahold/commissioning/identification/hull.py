@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from seahold.commissioning.findings import Finding
+from seahold.commissioning.identification.data import AXES, IdentificationData
 from seahold.commissioning.identification.hull_fit import HullFit, fit_hull
 from seahold.commissioning.identification.hull_model import CURRENT, LAG, LOAD, SKEW, HullModel, slow
 from seahold.commissioning.identification.hull_terms import TERMS, Term
-from seahold.commissioning.identification.outing import AXES, Outing
 from seahold.commissioning.identification.regression import Mask, fit_percent, in_spans
 from seahold.geometry import Array
 
@@ -93,7 +93,9 @@ class HullResult:
 
 
 def identify_hull(
-    outing: Outing, other: Outing | None = None, progress: Callable[[float], None] = lambda share: None
+    outing: IdentificationData,
+    other: IdentificationData | None = None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> HullResult:
     """The check is on the `other` outing, or else by a second fit that leaves out a quarter of this one."""
     model = HullModel(outing)

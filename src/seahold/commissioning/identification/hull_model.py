@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from seahold.commissioning.identification import _kernels
+from seahold.commissioning.identification.data import IdentificationData
 from seahold.commissioning.identification.hull_terms import TERMS, matrices
-from seahold.commissioning.identification.outing import Outing
 from seahold.commissioning.identification.regression import Mask
 from seahold.commissioning.log import Series
 from seahold.errors import InputError
@@ -44,7 +44,7 @@ def slow(rows: Array) -> Array:
 class HullModel:
     """The outing on an even grid of time, without the gaps in its log."""
 
-    def __init__(self, outing: Outing) -> None:
+    def __init__(self, outing: IdentificationData) -> None:
         self.outing = outing
         self.hull = Hull(outing.vessel.required_hull())
         self.dt = 0.1 * max(1, round(math.sqrt(self.hull.settings.length_m)))

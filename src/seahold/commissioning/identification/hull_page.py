@@ -5,10 +5,10 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from seahold.commissioning.identification.data import AXES
 from seahold.commissioning.identification.hull import FREE_RUN_S, Check, HullResult
 from seahold.commissioning.identification.hull_model import CURRENT, LAG, LOAD
 from seahold.commissioning.identification.hull_terms import TERMS
-from seahold.commissioning.identification.outing import AXES
 from seahold.reports import plots
 from seahold.reports.page import Page
 

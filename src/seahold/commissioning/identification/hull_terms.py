@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seahold.commissioning.identification.outing import AXES
+from seahold.commissioning.identification.data import AXES
 from seahold.geometry import Array
 from seahold.vessel.hull import Hull
 

@@ -9,10 +9,10 @@ import numpy as np
 from seahold.commissioning.log import Series
 from seahold.errors import InputError
 from seahold.geometry import Array
-from seahold.recordings.cells import column_name
+from seahold.recordings.formats.cells import column_name
+from seahold.recordings.formats.source import Notes
+from seahold.recordings.formats.table import Table
 from seahold.recordings.ordering import rows_in_order
-from seahold.recordings.source import Notes
-from seahold.recordings.table import Table
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
 

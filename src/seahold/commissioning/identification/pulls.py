@@ -9,9 +9,9 @@ from scipy.constants import g
 
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array
-from seahold.recordings.cells import column_name
+from seahold.recordings.formats.cells import column_name
+from seahold.recordings.formats.table import Table
 from seahold.recordings.opening import files_of
-from seahold.recordings.table import Table
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
 

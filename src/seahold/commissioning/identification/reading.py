@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from seahold.commissioning.identification.data import IdentificationData
 from seahold.commissioning.identification.logged_tables import LoggedTable, in_body
-from seahold.commissioning.identification.outing import Outing
 from seahold.commissioning.identification.stand_in import SIDES, stand_in
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
 from seahold.recordings import Recording
+from seahold.recordings.formats.source import Notes
 from seahold.recordings.opening import files_of
-from seahold.recordings.source import Notes
 from seahold.recordings.storage import is_bag
 from seahold.signals import Demand, Motion, ThrusterFeedback, ThrusterOutput
 from seahold.vessel import Vessel
@@ -34,7 +34,7 @@ def read_outing(
     vessel: Vessel | None = None,
     settings: Sequence[str] = (),
     progress: Progress = lambda share: None,
-) -> Outing:
+) -> IdentificationData:
     """Without a `vessel` it takes a flight recording's own, a stand-in for twin thrusters, or milliAmpere."""
     files = files_of(paths)
     name, notes = ", ".join(map(str, paths)), Notes()
@@ -63,10 +63,10 @@ def read_outing(
         motion = _navigated(recording := Recording(sensors, boat), progress)
         for note in recording.notes:
             notes.add(note)
-    return Outing(name, boat, *logged.thrusters(boat), motion, logged.demand(), tuple(notes))
+    return IdentificationData(name, boat, *logged.thrusters(boat), motion, logged.demand(), tuple(notes))
 
 
-def _flown(recording: Recording, progress: Progress) -> Outing:
+def _flown(recording: Recording, progress: Progress) -> IdentificationData:
     """The motion is estimated anew, so that it gains from a calibration since the run, and has no filter's lag."""
     has_imu = any(sensor.type == "imu" for sensor in recording.vessel.sensors.values())
     kinds = (ThrusterOutput, ThrusterFeedback, Demand, *([] if has_imu else [Motion]))
@@ -81,7 +81,9 @@ def _flown(recording: Recording, progress: Progress) -> Outing:
         motion = Series({"t": live.t, "heading": live["pose"][:, 2], "velocity": live["velocity_body"]})
     if wanted := log.of(Demand):
         demand = Series({"t": wanted.t, "force": wanted["force_body"]})
-    return Outing(recording.name, log.vessel, orders, feedback, motion, demand, tuple(recording.notes))
+    return IdentificationData(
+        recording.name, log.vessel, orders, feedback, motion, demand, tuple(recording.notes)
+    )
 
 
 def _by_thruster(logged: Series | None, log: Log) -> Series:

@@ -10,7 +10,7 @@ from seahold.commissioning.identification.logged_tables import LoggedTable
 from seahold.commissioning.log import Series
 from seahold.errors import InputError
 from seahold.geometry import Array
-from seahold.recordings.source import Notes
+from seahold.recordings.formats.source import Notes
 from seahold.vessel import Vessel
 
 SIDES = (("left", "right"), ("port", "starboard"), ("port", "stbd"))

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from seahold.commissioning.identification.data import AXES, IdentificationData
 from seahold.commissioning.identification.first_order import Response, find_steps, fit_response
-from seahold.commissioning.identification.outing import AXES, Outing
 from seahold.commissioning.log import Series
 from seahold.geometry import Array
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
@@ -53,7 +53,7 @@ def step_test(
     return StepTest(what, *units, t, values, responses, len(steps) - len(responses))
 
 
-def step_tests(outing: Outing) -> list[StepTest]:
+def step_tests(outing: IdentificationData) -> list[StepTest]:
     """The hull's steps are in the controller's demand or, under manual control, in the thrusters' orders."""
     tests: list[StepTest] = []
     for orders in (outing.demand, outing.ordered_force()):
@@ -63,7 +63,7 @@ def step_tests(outing: Outing) -> list[StepTest]:
     return [test for test in tests if test.responses or test.unclear]
 
 
-def _of_hull(outing: Outing, motion: Series, orders: Series) -> Iterator[StepTest]:
+def _of_hull(outing: IdentificationData, motion: Series, orders: Series) -> Iterator[StepTest]:
     full = Thrusters(outing.vessel).full_force()
     for axis in np.flatnonzero(full > 1e-6 * full.max()):
         values = motion["velocity"][:, axis] * (math.degrees(1.0) if axis == 2 else 1.0)
@@ -72,7 +72,7 @@ def _of_hull(outing: Outing, motion: Series, orders: Series) -> Iterator[StepTes
         yield step_test(what, (unit, "%"), order, motion.t, values)
 
 
-def _of_thrusters(outing: Outing) -> Iterator[StepTest]:
+def _of_thrusters(outing: IdentificationData) -> Iterator[StepTest]:
     orders, t = outing.orders, outing.feedback.t
     for index, (name, thruster) in enumerate(outing.vessel.thrusters.items()):
         if outing.is_measured("thrust")[index]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from seahold.commissioning.findings import Finding
-from seahold.commissioning.identification.outing import Outing
+from seahold.commissioning.identification.data import IdentificationData
 from seahold.commissioning.identification.regression import cautious_covariance, fit_percent, in_spans
 from seahold.commissioning.log import Series
 from seahold.geometry import Array, wrap
@@ -67,7 +67,7 @@ class Following:
     modelled: Array
 
 
-def fit_thrusters(outing: Outing) -> tuple[list[Finding], list[Following]]:
+def fit_thrusters(outing: IdentificationData) -> tuple[list[Finding], list[Following]]:
     findings, fits = [], []
     for index, (name, thruster) in enumerate(outing.vessel.thrusters.items()):
         for field, timings in _TIMINGS.items():
@@ -84,7 +84,7 @@ def fit_thrusters(outing: Outing) -> tuple[list[Finding], list[Following]]:
 
 
 class _Fit:
-    def __init__(self, outing: Outing, index: int, field: str) -> None:
+    def __init__(self, outing: IdentificationData, index: int, field: str) -> None:
         self._name, self._field, self._timings = list(outing.vessel.thrusters)[index], field, _TIMINGS[field]
         others = {f"thrusters.{name}": None for name in outing.vessel.thrusters if name != self._name}
         orders = {key: outing.orders[key][:, [index]] for key in _TIMINGS}

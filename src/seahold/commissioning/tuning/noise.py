@@ -10,8 +10,8 @@ from seahold.commissioning.findings import Finding
 from seahold.commissioning.tuning.search import Knob, Search
 from seahold.errors import RunError
 from seahold.geometry import Array
-from seahold.navigation.columns import Columns
-from seahold.navigation.replay import Replay
+from seahold.navigation.offline.columns import Columns
+from seahold.navigation.offline.replay import Replay
 from seahold.recordings import Recording
 from seahold.vessel import Vessel
 

@@ -1,1 +1,1 @@
-"""What each node hosts. seahold.ros.graph lists them."""
+"""What each node hosts. seahold.ros.launch.graph lists them."""

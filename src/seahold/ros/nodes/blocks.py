@@ -4,11 +4,11 @@ from functools import partial
 
 from seahold_gnc.srv import Order
 
-from seahold.recordings.messages import TOPICS
-from seahold.recordings.messages.parts import Message
-from seahold.recordings.messages.topics import SERVED_ORDERS
-from seahold.ros import wire
-from seahold.ros.host import Host, HostedBlock
+from seahold.messages import TOPICS
+from seahold.messages.parts import Message
+from seahold.messages.topics import SERVED_ORDERS
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.host import Host, HostedBlock
 from seahold.signals import Action, Command, Reply, Status
 from seahold.stack import build_block
 

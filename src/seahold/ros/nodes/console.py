@@ -1,7 +1,7 @@
 """The node that serves the operator's web page."""
 
 from seahold.console import Console
-from seahold.ros.host import Host
+from seahold.ros.runtime.host import Host
 
 
 def start(host: Host) -> None:

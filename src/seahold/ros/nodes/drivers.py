@@ -1,6 +1,6 @@
 """The node that reads one port."""
 
-from seahold.ros.host import Host
+from seahold.ros.runtime.host import Host
 from seahold.sensors import Driver
 
 

@@ -4,9 +4,9 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-from seahold.ros import wire
-from seahold.ros.host import Host
-from seahold.ros.ticker import Bulletin, Ticker
+from seahold.ros.launch.ticker import Bulletin, Ticker
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.host import Host
 from seahold.signals import Alarm
 from seahold.simulation import Script
 from seahold.stack.track import TrackLog

@@ -3,10 +3,10 @@
 import math
 from dataclasses import asdict, replace
 
-from seahold.recordings.messages.outlets import OUTLETS
-from seahold.ros import wire
-from seahold.ros.host import Host
+from seahold.messages.outlets import OUTLETS
 from seahold.ros.nodes import blocks
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.host import Host
 from seahold.sensors import NmeaOutput
 from seahold.signals import Estimate, Motion, NavigationStatus, State
 

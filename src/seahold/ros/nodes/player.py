@@ -9,12 +9,12 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from seahold.errors import InputError
+from seahold.messages.parts import set_stamp
 from seahold.recordings import Recording
-from seahold.recordings.messages.parts import set_stamp
 from seahold.recordings.recording import SAMPLES
-from seahold.ros.clocks import SteadyClock
-from seahold.ros.host import Host
-from seahold.ros.ticker import Ticker
+from seahold.ros.launch.ticker import Ticker
+from seahold.ros.runtime.clocks import SteadyClock
+from seahold.ros.runtime.host import Host
 from seahold.signals import Delivered, NavigationStatus, Truth
 
 _KINDS = (*SAMPLES, Delivered, Truth)

@@ -5,13 +5,13 @@ from functools import partial
 
 from rclpy.qos import QoSProfile
 
-from seahold.recordings.messages import TOPICS, plain_thrust
-from seahold.recordings.messages.inlets import INLETS
-from seahold.recordings.messages.outlets import OUTLETS
-from seahold.recordings.messages.topics import SERVED_ORDERS
-from seahold.recordings.recorder import SOURCE, FlightRecorder
-from seahold.ros import wire
-from seahold.ros.host import Host
+from seahold.messages import TOPICS, plain_thrust
+from seahold.messages.inlets import INLETS
+from seahold.messages.outlets import OUTLETS
+from seahold.messages.topics import SERVED_ORDERS
+from seahold.recordings.recorder.blocks import SOURCE, FlightRecorder
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.host import Host
 from seahold.signals import Command, Health, HealthReporter
 from seahold.vessel import Vessel
 

@@ -1,10 +1,10 @@
 """The node that stands in for a driver, where a sensor's source is another driver's topic."""
 
-from seahold.recordings.messages import TOPICS
-from seahold.ros.host import Host
-from seahold.ros.sources import TopicSource
-from seahold.sensors.port_block import Patience
+from seahold.messages import TOPICS
+from seahold.ros.runtime.host import Host
+from seahold.ros.runtime.sources import TopicSource
 from seahold.signals import Health, HealthReporter, Records
+from seahold.transports.port_block import Patience
 
 _LOOK_EVERY_S = 0.25
 

@@ -1,8 +1,8 @@
 """The simulated vessel, which speaks to the drivers in its instruments' own bytes."""
 
-from seahold.ros.host import Host
+from seahold.ros.runtime.host import Host
 from seahold.simulation import Scenario
-from seahold.simulation.instruments import Instruments
+from seahold.simulation.sensors.instruments import Instruments
 from seahold.vessel.settings.sensors import PoseSettings
 
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from std_msgs.msg import Float64
 
-from seahold.recordings.messages.plain_thrust import COMMANDS, FEEDBACK, SIGNS, plain_topic
-from seahold.ros import wire
-from seahold.ros.host import Host, HostedBlock
+from seahold.messages.plain_thrust import COMMANDS, FEEDBACK, SIGNS, plain_topic
 from seahold.ros.nodes import blocks
+from seahold.ros.runtime import wire
+from seahold.ros.runtime.host import Host, HostedBlock
 from seahold.sensors import ThrusterLink
 from seahold.signals import Directive, ThrusterFeedback, ThrusterOutput
 

@@ -1,0 +1,1 @@
+"""From a command to the thrusters' hardware: the output interlock, and the links."""

@@ -1,0 +1,1 @@
+"""The protocols in which orders reach the thrusters."""

@@ -1,0 +1,53 @@
+"""Allocation by quadratic programming (Sæther 2019, eq. 4.53), made to suit slow thrusters."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from seahold.allocation.allocator import Allocator
+from seahold.allocation.qp import _catch, _kernels
+from seahold.geometry import Array
+from seahold.vessel import Vessel
+
+_PLAN = np.dtype(
+    [
+        *((name, np.float64) for name in ("dt", "arm", "thrust_scale", "max_power", "deadband")),
+        *((name, np.float64) for name in ("least_level", "most_level", "release", "level", "lead_s")),
+        *((name, np.int64) for name in ("yaw_counts", "biased", "released", "arc_total", "trials")),
+        ("load", np.float64, 3),
+        *((name, np.int64) for name in ("stage", "going")),
+        ("stage_s", np.float64),
+    ]
+)
+"""What the thrusters have in common. `level` is the bias, and `lead_s` how long a rival set of arcs has led.
+
+`stage` is that of the catch after standby, and `going` the azimuth that goes round in it.
+"""
+
+
+class QpAllocator(Allocator):
+    def __init__(self, vessel: Vessel) -> None:
+        self._plan = plan = np.zeros(1, _PLAN)
+        super().__init__(vessel)
+        settings, units = vessel.allocation, self._units
+        plan["dt"], plan["max_power"], plan["arc_total"] = self._dt, self._max_power, len(self._arcs)
+        plan["arm"] = max(np.hypot(units["x"], units["y"]).mean(), 0.1)
+        plan["thrust_scale"], plan["deadband"] = units["max_thrust"].mean(), settings.turn_deadband
+        plan["least_level"], plan["most_level"] = settings.bias, max(settings.bias, settings.max_bias)
+        plan["release"] = settings.bias_release
+        self.use()
+
+    def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:
+        super().use(without, heading_free)
+        has_homes = self._units["home_x"].any() or self._units["home_y"].any()
+        self._plan["yaw_counts"] = not heading_free
+        self._plan["biased"] = has_homes and self._plan["least_level"] > 0
+
+    def follow(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
+        self._plan["stage"], self._plan["stage_s"] = _catch.WAITING, 0.0
+        return super().follow(thrust, angle)
+
+    def _solve(self, force: Array, preview: Array, order: Array) -> bool:
+        return _kernels.allocate(
+            self._units, self._arcs, self._plan, self._coming, force, preview, self.load_n, order
+        )

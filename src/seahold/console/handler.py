@@ -1,0 +1,112 @@
+"""Decides what each station's request may do, and passes on the orders. It knows nothing of sockets."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from seahold.console.access import is_token, new_token
+from seahold.console.requests import (
+    AnyRequest,
+    HandOver,
+    Hello,
+    SendLevers,
+    SendRoute,
+    SendStick,
+    Stop,
+    read_request,
+)
+from seahold.console.stations import CommandPost, Station
+from seahold.errors import InputError
+from seahold.signals import EmergencyStop, Records, Reply, Route
+
+NO_TOKEN = "Commands need the token. Open the whole address that was printed at the start."
+OLDEST_VIEW_S = 2.0
+_MOST_WAITING = 100
+
+Answer = dict[str, Any]
+
+
+class RequestHandler:
+    def __init__(self, token: str, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
+        self._token, self._say, self._now = token, say, now
+        self.post = CommandPost()
+        self._waiting: dict[str, tuple[Station, int]] = {}
+        self._uploads: dict[str, Route] = {}
+
+    def accepts(self, token: str) -> bool:
+        return is_token(token, self._token)
+
+    def handle(self, station: Station, text: str) -> Answer | None:
+        """Gives the answer, unless it is the supervisor's to give or none is due."""
+        request = None
+        try:
+            request = read_request(text)
+            return self._carry_out(station, request)
+        except InputError as refusal:
+            return _answer(request.id if request else 0, str(refusal))
+
+    def answer_to(self, reply: Reply) -> tuple[Station, Answer] | None:
+        """Who is waiting for the supervisor's reply, and what to tell them."""
+        if reply.id not in self._waiting:
+            return None
+        station, number = self._waiting.pop(reply.id)
+        return station, _answer(number, "" if reply.accepted else reply.reason or "It was refused.")
+
+    def keep_route(self, route: Route) -> str:
+        """Holds a route while the operator looks at it, and gives the name by which to confirm it."""
+        name = new_token()
+        self._uploads = dict([*self._uploads.items()][-3:]) | {name: route}
+        return name
+
+    def command_as_seen_by(self, station: Station) -> Answer:
+        post = self.post
+        return {
+            "you": station.name,
+            "has_token": station.has_token,
+            "holder": post.holder and post.holder.name,
+            "asking": post.asking and post.asking.name,
+            "wait_s": round(post.wait_s(time.monotonic()), 1),
+        }
+
+    def _carry_out(self, station: Station, request: AnyRequest) -> Answer | None:
+        if isinstance(request, Hello):
+            station.has_token = station.has_token or self.accepts(request.token)
+        if not station.has_token:
+            raise InputError(NO_TOKEN)
+        match request:
+            case Hello():
+                if request.resume:
+                    self.post.resume(station)
+            case Stop():
+                self._say([EmergencyStop(self._now(), f"the console, {station.name}")])
+            case HandOver(type="take"):
+                self.post.take(station, time.monotonic())
+            case HandOver():
+                (self.post.give if request.type == "give" else self.post.keep)(station)
+            case _:
+                self._order(station, request)
+                return None
+        return _answer(request.id)
+
+    def _order(self, station: Station, request: Any) -> None:
+        self.post.require(station)
+        # A link that stalls and then recovers must not deliver what the operator meant a while ago.
+        if not 0 <= time.monotonic() - request.seen < OLDEST_VIEW_S:
+            raise InputError("The order was given on a stale picture, or came late. Give it again.")
+        label = f"console {new_token()[:12]}"
+        if not isinstance(request, SendRoute):
+            order = request.order(self._now(), label)
+        elif route := self._uploads.get(request.upload):
+            order = replace(route, t=self._now(), docking=request.docking, id=label)
+        else:
+            raise InputError("That route is no longer held. Choose its file again.")
+        if not isinstance(request, SendStick | SendLevers):
+            self._waiting[label] = station, request.id
+            if len(self._waiting) > _MOST_WAITING:
+                del self._waiting[next(iter(self._waiting))]
+        self._say([order])
+
+
+def _answer(number: int, refusal: str = "") -> Answer:
+    return {"type": "reply", "id": number, "accepted": not refusal, "reason": refusal}

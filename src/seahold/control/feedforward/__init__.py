@@ -1,0 +1,1 @@
+"""Loads that are known without feedback."""

@@ -1,0 +1,1 @@
+"""Routes: their files, their paths, and steering along them."""

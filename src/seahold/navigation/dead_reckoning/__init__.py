@@ -1,0 +1,1 @@
+"""Holds back the drift while there is no position."""

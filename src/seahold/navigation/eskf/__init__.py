@@ -1,0 +1,1 @@
+"""The error-state Kalman filter (Sæther 2019, ch. 3)."""

@@ -1,0 +1,1 @@
+"""Finds the heading from motion alone."""

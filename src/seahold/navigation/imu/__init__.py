@@ -1,0 +1,1 @@
+"""The IMUs' samples: their checks, their buffer, and which unit drives the estimators."""

@@ -1,0 +1,1 @@
+"""The nonlinear observer (Østrem 2014, ch. 4)."""

@@ -1,0 +1,1 @@
+"""Navigation over arrays and recordings, and the smoother."""

@@ -1,0 +1,117 @@
+"""Navigation over a user's own arrays."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seahold.errors import InputError, RunError
+from seahold.geometry import Array
+from seahold.geometry.arrays import Vector
+from seahold.navigation import layout as at
+from seahold.navigation.offline.columns import Columns
+from seahold.navigation.offline.replay import Replay
+from seahold.signals import HeadingSample, ImuBatch, PositionFix, VelocitySample
+from seahold.vessel import Vessel
+
+_COLUMNS = {
+    "imu": ("t, ax, ay, az, gx, gy, gz", (7,)),
+    "gnss": ("t, lat_deg, lon_deg, height_m, then if known std_n, std_e, std_d, then vn, ve, vd", (4, 7, 10)),
+    "heading": ("t, heading_deg, then if known std_deg", (2, 3)),
+    "positions": ("t, latitude, longitude, height, std", (5,)),
+    "velocities": ("t, north, east, down, std", (5,)),
+    "headings": ("t, heading, std", (3,)),
+}
+
+
+def navigate(
+    imu: ArrayLike,
+    gnss: ArrayLike,
+    heading: ArrayLike | None = None,
+    vessel: Vessel | None = None,
+    smooth: bool = False,
+) -> Columns:
+    """The track, as arrays named like the columns of estimate.csv.
+
+    Each table has the columns of the CSV file of its name, with NaN for what is unknown. It feeds the vessel's
+    first sensor of its type, or else one at the origin.
+    """
+    given = {"imu": imu, "gnss": gnss} | ({} if heading is None else {"heading": heading})
+    tables = {kind: _checked(kind, table) for kind, table in given.items()}
+    vessel, names = _with_sensors(vessel or Vessel(), list(tables))
+    records: list[Any] = [ImuBatch(float(tables["imu"][-1, 0]), names["imu"], tables["imu"])]
+    records += _gnss_samples(names["gnss"], tables["gnss"])
+    for t, degrees, std in tables.get("heading", np.empty((0, 3))).tolist():
+        records.append(HeadingSample(t, names["heading"], math.radians(degrees), math.radians(std)))
+
+    replay = Replay(vessel, smooth)
+    track = replay.feed(records).estimate
+    replay.finish()
+    if not len(track["t"]):
+        raise RunError(f"The estimator never aligned: {replay.status().reason}.")
+    if smooth:
+        legs = list(replay.smoothed())
+        track = {name: np.concatenate([leg[name] for leg in legs]) for name in legs[0]}
+    return {name: column for name, column in track.items() if name not in ("nees", "largest_variance")}
+
+
+def make_aids(
+    positions: ArrayLike | None = None,
+    velocities: ArrayLike | None = None,
+    headings: ArrayLike | None = None,
+    arm: Vector = (0.0, 0.0, 0.0),
+) -> Array:
+    """The aids for an estimator's `run`. Each table has rows of a time, the values and one standard deviation.
+
+    Angles are in radians. `arm` is from the IMU to the antenna.
+    """
+    tables = {"positions": positions, "velocities": velocities, "headings": headings}
+    parts = [np.empty((0, at.AID_SIZE))]
+    for kind, (name, table) in enumerate(tables.items()):
+        if table is not None:
+            rows = _checked(name, table)
+            if not (rows[:, -1] > 0).all():
+                raise InputError(f"The last column of {name} is a standard deviation. Give ones above zero.")
+            aids = np.full((len(rows), at.AID_SIZE), math.nan)
+            aids[:, at.TIME], aids[:, at.KIND], aids[:, at.ARM : at.INNOVATION] = rows[:, 0], kind, arm
+            aids[:, at.VALUE : at.VALUE + rows.shape[1] - 2] = rows[:, 1:-1]
+            aids[:, at.VARIANCE : at.ARM] = rows[:, -1:] ** 2
+            parts.append(aids)
+    aids = np.concatenate(parts)
+    return aids[aids[:, at.TIME].argsort(kind="stable")]
+
+
+def _checked(kind: str, table: ArrayLike) -> Array:
+    columns, widths = _COLUMNS[kind]
+    try:
+        rows = np.asarray(table, np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{kind} is not a table of numbers ({error}). Give rows of {columns}.") from None
+    if rows.ndim != 2 or rows.shape[1] not in widths or not np.isfinite(rows[:, 0]).any():
+        raise InputError(f"{kind} has the shape {rows.shape}, or no times. Give rows of {columns}.")
+    rows = rows[np.isfinite(rows[:, 0])]
+    rows = rows[rows[:, 0].argsort(kind="stable")]
+    return np.pad(rows, ((0, 0), (0, widths[-1] - rows.shape[1])), constant_values=math.nan)
+
+
+def _with_sensors(vessel: Vessel, kinds: list[str]) -> tuple[Vessel, dict[str, str]]:
+    """With one sensor of each kind and no other, and their names."""
+    known = {sensor.type: name for name, sensor in reversed(vessel.sensors.items())}
+    names = {kind: known.get(kind, kind) for kind in kinds}  # type: ignore[call-overload]
+    changes: dict[str, Any] = {
+        f"sensors.{name}": None for name in vessel.sensors if name not in names.values()
+    }
+    changes |= {f"sensors.{kind}": {"type": kind} for kind in kinds if kind not in known}
+    return vessel.with_values(changes), names
+
+
+def _gnss_samples(sensor: str, rows: Array) -> list[Any]:
+    samples: list[Any] = []
+    covariances = rows[:, 4:7, np.newaxis] ** 2 * np.eye(3)
+    for row, covariance, velocity in zip(rows.tolist(), covariances, rows[:, 7:], strict=True):
+        t, lat, lon, height = row[:4]
+        samples.append(PositionFix(t, sensor, math.radians(lat), math.radians(lon), height, covariance))
+        if not math.isnan(row[7]):
+            samples.append(VelocitySample(t, sensor, velocity))
+    return samples

@@ -1,0 +1,1 @@
+"""What others get from navigation: the solution, its wave filter and its status."""

@@ -1,0 +1,1 @@
+"""Finds the recordings that would give a wrong track."""

@@ -1,0 +1,156 @@
+"""A CSV file of one sensor's samples. Its columns tell the sensor's type, and its name names the sensor."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seahold.errors import InputError
+from seahold.geometry import Array, wrap
+from seahold.recordings.formats.source import Channel, Notes, Source, Stream
+from seahold.recordings.formats.table import Table
+from seahold.recordings.ordering import batch_of, rows_in_order
+from seahold.signals import AttitudeSample, HeadingSample, PoseSample, PositionFix, VelocitySample, WindSample
+
+
+def _known(values: Array) -> Any:
+    return np.isfinite(values).all(axis=1)
+
+
+def _stated(std: Array) -> Array:
+    """Loggers write zero for an accuracy that they were not told."""
+    return np.where((std > 0) & (std < 1e9), std, np.nan)
+
+
+def _covariances(std: Array) -> Array:
+    covariances = np.zeros((len(std), 3, 3))
+    covariances[:, range(3), range(3)] = _stated(std) ** 2
+    return covariances
+
+
+def _imu(rows: Array, sensor: str) -> Iterable[Any]:
+    rows = rows[_known(rows)]
+    return [batch_of(sensor, rows)] if len(rows) else []
+
+
+def _gnss(rows: Array, sensor: str) -> Iterator[Any]:
+    lat_deg, lon_deg = rows[:, 1], rows[:, 2]
+    blank = (lat_deg == 0) & (lon_deg == 0)  # what receivers give with no fix
+    placed = (abs(lat_deg) <= 90) & (abs(lon_deg) <= 360) & ~blank
+    moving = _known(rows[:, 7:9]) & ~blank
+    lat, lon = np.radians(lat_deg), np.radians(np.where(lon_deg > 180, lon_deg - 360, lon_deg))
+    columns = [column.tolist() for column in (rows[:, 0], lat, lon, rows[:, 3], placed, moving)]
+    for t, lat, lon, height, has_fix, has_velocity, covariance, velocity in zip(
+        *columns, _covariances(rows[:, 4:7]), rows[:, 7:10].copy(), strict=True
+    ):
+        if has_fix:
+            yield PositionFix(t, sensor, lat, lon, height, covariance)
+        if has_velocity:
+            yield VelocitySample(t, sensor, velocity)
+
+
+def _heading(rows: Array, sensor: str) -> Iterable[Any]:
+    rows = rows[abs(rows[:, 1]) < 1e6]
+    columns = np.column_stack([rows[:, 0], wrap(np.radians(rows[:, 1])), np.radians(_stated(rows[:, 2]))])
+    return (HeadingSample(t, sensor, heading, std) for t, heading, std in columns.tolist())
+
+
+def _pose(rows: Array, sensor: str) -> Iterable[Any]:
+    rows = rows[_known(rows[:, 1:3])]
+    angles = np.radians(np.column_stack([rows[:, 7], _stated(rows[:, 8])])).tolist()
+    return (
+        PoseSample(float(row[0]), sensor, row[1:4], covariance, heading, std)
+        for row, covariance, (heading, std) in zip(rows, _covariances(rows[:, 4:7]), angles, strict=True)
+    )
+
+
+def _mru(rows: Array, sensor: str) -> Iterable[Any]:
+    rows = rows[_known(rows[:, 1:3])] * (1, np.pi / 180, np.pi / 180, 1)
+    return (AttitudeSample(t, sensor, roll, pitch, heave) for t, roll, pitch, heave in rows.tolist())
+
+
+def _wind(rows: Array, sensor: str) -> Iterable[Any]:
+    rows = rows[_known(rows)] * (1, np.pi / 180, 1)
+    return (WindSample(t, sensor, angle, speed) for t, angle, speed in rows.tolist())
+
+
+@dataclass(frozen=True)
+class _Layout:
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
+    samples: Callable[[Array, str], Iterable[Any]]
+
+
+_STD = ("std_n", "std_e", "std_d")
+LAYOUTS = {
+    "imu": _Layout(("t", "ax", "ay", "az", "gx", "gy", "gz"), (), _imu),
+    "gnss": _Layout(("t", "lat_deg", "lon_deg"), ("height_m", *_STD, "vn", "ve", "vd"), _gnss),
+    "pose": _Layout(("t", "north_m", "east_m"), ("down_m", *_STD, "heading_deg", "std_deg"), _pose),
+    "heading": _Layout(("t", "heading_deg"), ("std_deg",), _heading),
+    "mru": _Layout(("t", "roll_deg", "pitch_deg"), ("heave_m",), _mru),
+    "wind": _Layout(("t", "angle_deg", "speed_mps"), (), _wind),
+}
+
+RESULTS = frozenset({"estimate", "track", "state", "motion"})
+"""Tables of these names describe the vessel's motion, but are no sensor's."""
+
+
+def sensor_type(table: Table, stated: str | None) -> str | None:
+    """From the vessel file, else from the file's name if the columns fit it, else from the columns."""
+    stem = table.path.stem.casefold()
+    if stated in LAYOUTS or stem in LAYOUTS:
+        return stated or stem
+    fitting = [kind for kind, layout in LAYOUTS.items() if {*layout.needed[1:]} <= {*table.names}]
+    by_name = [kind for kind in LAYOUTS if stem.startswith(kind)]
+    return next(iter([kind for kind in by_name if kind in fitting] or fitting or by_name), None)
+
+
+class CsvSource(Source):
+    def __init__(self, table: Table, kind: str, notes: Notes) -> None:
+        self._table = table
+        self._layout = LAYOUTS[kind]
+        self._notes = notes
+        self.channels = [Channel(str(table.path), kind, table.path.stem)]
+        next(table.blocks(self._layout.needed, self._layout.optional), None)  # a wrong column fails at once
+        known = {*self._layout.needed, *self._layout.optional, ""}
+        if (others := [name for name in table.names if name not in known]) and not known <= {
+            *table.names,
+            "",
+        }:
+            notes.add(
+                f"{table.path}: the columns {', '.join(others)[:200]} are not used. "
+                f"A {kind} file can have {','.join(self._layout.needed + self._layout.optional)}."
+            )
+
+    @property
+    def path(self) -> Path:
+        return self._table.path
+
+    @property
+    def share_read(self) -> float:
+        return self._table.share_read
+
+    def contents(self) -> str:
+        return f"{self.path.name} ({self.channels[0].type})"
+
+    def stream(self, kinds: Collection[type]) -> Stream:
+        sensor, layout = self.channels[0].sensor, self._layout
+        if not sensor:
+            return
+        for rows in rows_in_order(
+            self._table.blocks(layout.needed, layout.optional), str(self.path), self._notes
+        ):
+            if layout is LAYOUTS["gnss"]:
+                self._check_degrees(rows)
+            yield from (sample for sample in layout.samples(rows, sensor) if type(sample) in kinds)
+        self._notes.add(self._table.warning)
+
+    def _check_degrees(self, rows: Array) -> None:
+        outside = (abs(rows[:, 1]) > 90) | (abs(rows[:, 2]) > 360)
+        if len(rows) > 4 and outside.all():
+            raise InputError(
+                f"{self.path}: {rows[0, 1]:g}, {rows[0, 2]:g} is not a latitude and a longitude. "
+                "Give lat_deg and lon_deg in decimal degrees."
+            )

@@ -1,0 +1,1 @@
+"""Plans the graph, starts it and ends it."""

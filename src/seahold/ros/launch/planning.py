@@ -1,0 +1,157 @@
+"""Checks all that can be checked before a node starts, and sets up the run."""
+
+import math
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from seahold.errors import InputError, RunError
+from seahold.reports.folder import prepare
+from seahold.ros.build import ensure_messages
+from seahold.ros.launch.graph import processes
+from seahold.ros.launch.run import GraphRun, Plan
+from seahold.ros.runtime.discovery import checked_namespace, domain
+from seahold.simulation import Scenario, Simulator
+from seahold.simulation.loop import with_ideal_thrusters
+from seahold.stack import build_block, build_stack
+from seahold.vessel import Vessel
+
+Tell = Callable[[str], None]
+
+_FASTEST = 20.0
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """What the command line or a launch file was given. `vessel` and `scenario` are shipped names or files."""
+
+    plan: Plan
+    vessel: str | None = None
+    settings: Sequence[str] = ()
+    scenario: str | None = None
+    scenario_settings: Sequence[str] = ()
+
+
+@contextmanager
+def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
+    """Raises InputError for what cannot work. The run's private folder lasts as long as the context."""
+    plan = _checked(request.plan)
+    scenario = (
+        None if request.scenario is None else Scenario.load(request.scenario, request.scenario_settings)
+    )
+    if request.scenario and scenario:
+        plan = replace(
+            plan, title=Path(request.scenario).stem, duration_s=plan.duration_s or scenario.duration_s
+        )
+    if plan.world == "replay":
+        vessel = _recorded_vessel(request, Path(plan.out), tell)
+    else:
+        vessel = Vessel.load(request.vessel or (scenario or Scenario()).vessel, request.settings)
+    with ExitStack() as held:
+        run = GraphRun.new()
+        held.callback(run.remove)
+        vessel = _fitted(plan, vessel, scenario, run.folder)
+        names = [node.name for nodes in processes(plan, vessel).values() for node in nodes]
+        for name in names:
+            held.enter_context(_claim(plan, name))
+        ensure_messages()
+        tell(f"Preparing {vessel.name}. The first run compiles its kernels, and takes longer.")
+        _rehearse(plan, vessel, scenario)
+        prepare(Path(plan.out), map(Path, plan.inputs), ["track.csv", "estimate.csv"])
+        if "console" in names:
+            from seahold.console import address, new_token, with_free_port
+
+            vessel, token = with_free_port(vessel), new_token()
+            run.keep("token", token)
+            run.keep("greeting", f"Console: {address(vessel, token)}")
+        run.settle(plan, vessel, scenario)
+        yield run
+
+
+def _checked(plan: Plan) -> Plan:
+    if plan.duration_s is not None and not 0 < plan.duration_s < math.inf:
+        raise InputError(
+            f"The duration is {plan.duration_s:g}, but it must be a number of seconds above zero."
+        )
+    if not 0 < plan.speed <= _FASTEST:
+        raise InputError(
+            f"The speed must be above 0 and at most {_FASTEST:g}. For full speed, use seahold replay."
+        )
+    if plan.outside_clock and plan.world != "hardware":
+        raise InputError("A simulation or a replay keeps its own time, so it cannot follow another's /clock.")
+    namespace = checked_namespace(plan.namespace)
+    started = time.strftime("%Y-%m-%dT%H%M%S", time.gmtime())
+    own = Path("runs", "-".join(filter(None, [started, *namespace.split("/")])))
+    return replace(plan, namespace=namespace, out=str(Path(plan.out or own).absolute()))
+
+
+def _recorded_vessel(request: RunRequest, out: Path, tell: Tell) -> Vessel:
+    from seahold.recordings import Recording
+    from seahold.recordings.playback import Playback
+    from seahold.recordings.recorder.files import numbered_parts
+
+    given = Vessel.load(request.vessel) if request.vessel else None
+    recording = Recording(request.plan.inputs, given, request.settings, request.plan.topics)
+    if {path.resolve() for path in numbered_parts(out).values()} & {
+        path.resolve() for path in recording.files
+    }:
+        raise InputError(f"--out {out} holds the recording that is to be played. Choose another folder.")
+    try:
+        tell(f"Checking {recording.name}.")
+        recording.check()
+        return Playback(recording).vessel
+    finally:
+        for note in recording.notes:
+            tell(f"Note: {note}")
+
+
+def _fitted(plan: Plan, vessel: Vessel, scenario: Scenario | None, folder: Path) -> Vessel:
+    if scenario:
+        vessel = scenario.fit(vessel)
+    if plan.world == "simulator":
+        from seahold.simulation.sensors.instruments import wired
+
+        return wired(with_ideal_thrusters(vessel) if plan.ideal_thrusters else vessel, folder)
+    if plan.world in ("gazebo", "vrx"):
+        from seahold.gazebo.export import fit_to_gazebo
+
+        vessel = fit_to_gazebo(vessel)
+    if plan.world != "hardware":
+        # What is not real must reach no real thruster, and a recording's file must choose no address to send to.
+        plotter = vessel.outputs.nmea if plan.world != "replay" else None
+        return vessel.with_values({"outputs.thrusters": None, "outputs.nmea": plotter})
+    if vessel.navigation.estimator == "truth":
+        raise vessel.refusal("navigation.estimator", "can be truth only in simulation. Choose eskf or nlo.")
+    vessel.check_thrust_curves()
+    return vessel
+
+
+def _rehearse(plan: Plan, vessel: Vessel, scenario: Scenario | None) -> None:
+    """Builds each block once. That finds bad settings, and compiles the kernels for all the nodes."""
+    if plan.world == "replay":
+        build_block("navigation", vessel)
+        return
+    build_stack(vessel)
+    if scenario and plan.world == "simulator":
+        simulator = Simulator(vessel, scenario, plan.seed, plan.ideal_thrusters)
+        for now in (0.0, 1.0):
+            simulator.tick(now)
+
+
+def _claim(plan: Plan, node: str) -> socket.socket:
+    """Two graphs on the same topics would steer each other's vessel. The kernel drops a name with its holder."""
+    claim = socket.socket(socket.AF_UNIX)
+    os.register_at_fork(after_in_child=claim.close)
+    try:
+        claim.bind(f"\0seahold/{domain()}{plan.topic(node)}"[:107])
+    except OSError:
+        claim.close()
+        raise RunError(
+            f"Seahold is already running here as {plan.topic(node)}, in ROS domain {domain()}. "
+            "Stop it, or give this one another namespace or ROS_DOMAIN_ID."
+        ) from None
+    return claim

@@ -1,0 +1,1 @@
+"""What every node stands on: the host, its clocks and its topics."""

@@ -1,5 +1,0 @@
-"""NMEA 0183, and the formats that travel with it."""
-
-from seahold.sensors.nmea.decoder import NmeaDecoder
-
-__all__ = ["NmeaDecoder"]

@@ -1,0 +1,76 @@
+"""Bytes to samples, for all the sensors on one port."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from seahold.sensors.protocols.nmea.listener import Listener
+from seahold.sensors.protocols.nmea.reader import NmeaReader
+from seahold.sensors.protocols.nmea.sentences import SENTENCES
+from seahold.signals import Sample
+
+SENSOR_TYPES = ("gnss", "heading", "mru", "wind")
+
+
+class NmeaDecoder:
+    """As built, it feeds one sensor of each type, named after it. `variation` is magnetic, east positive.
+
+    No input makes it raise, and its memory is bounded. What gives no sample is counted in `refusals`.
+    """
+
+    def __init__(self, require_checksum: bool = True, variation: float | None = None) -> None:
+        self._listen_with(NmeaReader("set require_checksum to false" if require_checksum else None))
+        variation_deg = None if variation is None else math.degrees(variation)
+        for kind in SENSOR_TYPES:
+            self._add(Listener(kind, kind, self.refusals, variation_deg=variation_deg))
+
+    @classmethod
+    def for_sensors(cls, sensors: Mapping[str, Any]) -> "NmeaDecoder":
+        """For these sensors of a vessel file. If one of them does without checksums, the port does."""
+        decoder = cls()
+        strict = all(sensor.require_checksum for sensor in sensors.values())
+        leniency = f"set sensors.{next(iter(sensors))}.require_checksum to false" if strict else None
+        decoder._listen_with(NmeaReader(leniency))
+        for name, sensor in sensors.items():
+            variation_deg = getattr(sensor, "variation_deg", None)
+            decoder._add(
+                Listener(name, sensor.type, decoder.refusals, sensor.sentences, sensor.clock, variation_deg)
+            )
+        return decoder
+
+    def feed(self, data: bytes, t: float) -> list[Sample]:
+        """The samples that these bytes complete, which arrived at `t`. With no bytes, it only notes the time."""
+        samples: list[Sample] = []
+        for listener in self._of_type["gnss"]:
+            samples += listener.poll(t)
+        for heard in self.reader.feed(data):
+            for sensor_type in SENTENCES[heard.kind].feeds:
+                for listener in self._of_type.get(sensor_type, ()):
+                    samples += listener.hear(heard, t)
+        return samples
+
+    def finish(self) -> list[Sample]:
+        """At the end of the stream: drops a half sentence, and gives the last epoch. It may be fed again."""
+        self.reader.framer.interrupt()
+        return [sample for listener in self._of_type["gnss"] for sample in listener.finish()]
+
+    def outgoing(self, t: float) -> bytes:
+        return b""
+
+    def lack(self, sensor: str) -> str:
+        return self.listeners[sensor].lack(self.reader.seen)
+
+    def remark(self, sensor: str) -> str:
+        return ""
+
+    def figures(self, sensor: str) -> dict[str, str]:
+        return self.listeners[sensor].figures()
+
+    def _listen_with(self, reader: NmeaReader) -> None:
+        self.reader, self.refusals = reader, reader.refusals
+        self.listeners: dict[str, Listener] = {}
+        self._of_type: dict[str, list[Listener]] = {kind: [] for kind in SENSOR_TYPES}
+
+    def _add(self, listener: Listener) -> None:
+        self.listeners[listener.name] = listener
+        self._of_type[listener.type].append(listener)

@@ -1,0 +1,5 @@
+"""Released names, which now live in seahold.transports."""
+
+from seahold.transports import Port
+
+__all__ = ["Port"]

@@ -1,5 +1,0 @@
-"""Serial ports, sockets and files behind one interface."""
-
-from seahold.sensors.transports.port import Port
-
-__all__ = ["Port"]

@@ -1,5 +1,0 @@
-"""Xsens MTi units: the Xbus protocol and its MTData2 messages."""
-
-from seahold.sensors.xsens.decoder import XsensDecoder
-
-__all__ = ["XsensDecoder"]

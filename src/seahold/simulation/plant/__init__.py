@@ -1,0 +1,1 @@
+"""The simulated vessel: hull, thrusters and weather."""

@@ -1,0 +1,1 @@
+"""The simulated sensors, and their bytes on the wire."""

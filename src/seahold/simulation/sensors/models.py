@@ -1,0 +1,217 @@
+"""Simulated sensors: lever arms, noise, bias, delay and failures."""
+
+import math
+import zlib
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from seahold.geometry import Array, wrap
+from seahold.geometry.earth import radii
+from seahold.signals import (
+    AttitudeSample,
+    HeadingSample,
+    ImuBatch,
+    PoseSample,
+    PositionFix,
+    Sample,
+    VelocitySample,
+    WindSample,
+)
+from seahold.simulation.events import Failure
+from seahold.simulation.plant import _kernels
+from seahold.simulation.plant._kernels import EULER, GEODETIC, LOCAL, VELOCITY
+from seahold.simulation.plant.vessel import Plant
+from seahold.vessel.settings import sensors as settings
+
+_Settings = TypeVar("_Settings", bound=settings.SensorSettings)
+
+
+class SimulatedSensor(Generic[_Settings]):
+    def __init__(
+        self, name: str, sensor: _Settings, plant: Plant, failures: list[Failure], seed: int
+    ) -> None:
+        self.name = name
+        self.sensor = sensor
+        self.plant = plant
+        # Its own stream of noise, so that adding a sensor leaves the others' as they were.
+        self.random = np.random.default_rng([seed, zlib.crc32(name.encode())])
+        self.lateness = max(sensor.delay_s, 0.0) + sensor.simulated.latency_s
+        """From the event until its sample arrives."""
+        self.failures = failures
+        self._due = 0.0
+        self._last: list[Any] = []
+        self.prepare()
+        _kernels.mounted(plant.latest, sensor.position_m)
+
+    def prepare(self) -> None:
+        """For what a kind of sensor sets up once."""
+
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        """The samples of one row of kinematics. `failure` is a jump or a drift."""
+        raise NotImplementedError
+
+    def sample(self, rows: Array, start: float) -> list[Sample]:
+        """The samples that fall due in these steps. `start` is the host's time at the plant's zero."""
+        samples: list[Sample] = []
+        first = float(rows[0, 0])
+        while (index := max(math.ceil((self._due - first) / self.plant.dt - 1e-3), 0)) < len(rows):
+            t = first + index * self.plant.dt
+            failure = self.failure_at(t)
+            rate = failure.rate_hz if failure and failure.rate_hz else self.sensor.simulated.rate_hz
+            self._due += max(1 / rate, self.plant.dt)
+            samples += self._suffering(rows[index], start + t + self.sensor.delay_s, failure)
+        return samples
+
+    def failure_at(self, t: float) -> Failure | None:
+        for failure in self.failures:
+            if failure.lasts_at(t + 1e-9):
+                return failure
+        return None
+
+    def _suffering(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        kind = failure.kind if failure else None
+        if kind == "dropout":
+            return []
+        if kind == "freeze" and self._last:
+            return [_restamped(sample, stamp) for sample in self._last]
+        self._last = self.measure(row, stamp, failure if kind in ("jump", "drift") else None)
+        return self._last
+
+
+def _restamped(sample: Sample, stamp: float) -> Sample:
+    if isinstance(sample, ImuBatch):
+        return ImuBatch(stamp, sample.sensor, np.array([[stamp, *sample.rows[-1, 1:]]]))
+    return replace(sample, t=stamp)
+
+
+def _shift_ned(failure: Failure | None, row: Array) -> tuple[float, float, float]:
+    if failure is None:
+        return 0.0, 0.0, 0.0
+    size, towards = (failure.size_m or 0.0) * failure.share_at(row[0]), math.radians(failure.towards_deg)
+    return size * math.cos(towards), size * math.sin(towards), 0.0
+
+
+def _shift_angle(failure: Failure | None, row: Array) -> float:
+    return math.radians(failure.size_deg or 0.0) * failure.share_at(row[0]) if failure else 0.0
+
+
+class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
+    def prepare(self) -> None:
+        unit = self.sensor.simulated
+        root_rate = math.sqrt(unit.rate_hz)
+        self._sensor_from_body = self.sensor.body_from_sensor.T.copy()
+        self._errors = np.repeat(
+            [
+                [unit.acc_bias, math.radians(unit.gyro_bias_deg)],
+                [unit.acc_bias_walk / root_rate, math.radians(unit.gyro_bias_walk_deg) / root_rate],
+                [unit.acc_noise * root_rate, math.radians(unit.gyro_noise_deg) * root_rate],
+            ],
+            3,
+            axis=1,
+        )
+        self._errors[0] *= self.random.standard_normal(6)
+        self._errors[0] += (*unit.acc_offset, *np.radians(unit.gyro_offset_deg))
+        self._samples_every_step = math.isclose(unit.rate_hz * self.plant.dt, 1)
+        self._measured(np.empty((0, _kernels.COLUMNS)), 0.0)
+
+    @property
+    def bias(self) -> Array:
+        """The true biases of the accelerometers and the gyros."""
+        return self._errors[0].copy()
+
+    def sample(self, rows: Array, start: float) -> list[Sample]:
+        first, last = float(rows[0, 0]), float(rows[-1, 0])
+        failing = any(f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures)
+        if self._samples_every_step and not failing:
+            measured = self._measured(rows, start + self.sensor.delay_s)
+            self._due = last + self.plant.dt
+        elif batches := [batch.rows for batch in super().sample(rows, start) if isinstance(batch, ImuBatch)]:
+            measured = np.concatenate(batches)
+        else:
+            return []
+        self._last = [ImuBatch(float(measured[-1, 0]), self.name, measured)]
+        return self._last
+
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        measured = self._measured(row[np.newaxis], stamp - row[0])
+        measured[0, 1:4] += _shift_ned(failure, row)
+        measured[0, 6] += _shift_angle(failure, row)
+        return [ImuBatch(stamp, self.name, measured)]
+
+    def _measured(self, rows: Array, start: float) -> Array:
+        noise = self.random.standard_normal((len(rows), 12))
+        arm = self.sensor.position_m
+        return np.asarray(_kernels.inertial(rows, arm, self._sensor_from_body, self._errors, noise, start))
+
+
+class Gnss(SimulatedSensor[settings.GnssSettings]):
+    def prepare(self) -> None:
+        unit = self.sensor.simulated
+        self._std = np.array([unit.std_m, unit.std_m, unit.height_std_m, *[unit.velocity_std_mps] * 3])
+        self._covariance = np.diag(self._std[:3] ** 2)
+
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        arm_ned, velocity = _kernels.mounted(row, self.sensor.position_m)
+        noise = (self.random.standard_normal(6) * self._std).tolist()
+        north, east, down = (noise[0] + arm_ned[0], noise[1] + arm_ned[1], noise[2] + arm_ned[2])
+        if failure:
+            north, east, down = np.add((north, east, down), _shift_ned(failure, row)).tolist()
+        lat, lon, height = row[GEODETIC : GEODETIC + 3].tolist()
+        north_radius, east_radius = radii(lat)
+        lon = wrap(lon + east / ((east_radius + height) * math.cos(lat)))
+        fix = PositionFix(
+            stamp, self.name, lat + north / (north_radius + height), lon, height - down, self._covariance
+        )
+        if not self.sensor.simulated.velocity:
+            return [fix]
+        # NMEA gives speed and course, and nothing vertical.
+        measured = np.array([noise[3] + velocity[0], noise[4] + velocity[1], math.nan])
+        return [fix, VelocitySample(stamp, self.name, measured, self.sensor.simulated.velocity_std_mps)]
+
+
+class Compass(SimulatedSensor[settings.HeadingSettings]):
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        error_deg = self.sensor.offset_deg + self.sensor.simulated.std_deg * self.random.standard_normal()
+        heading = float(row[EULER + 2]) + math.radians(error_deg) + _shift_angle(failure, row)
+        return [HeadingSample(stamp, self.name, wrap(heading))]  # HDT states no accuracy
+
+
+class PoseReference(SimulatedSensor[settings.PoseSettings]):
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        unit = self.sensor.simulated
+        std = np.array([unit.std_m, unit.std_m, unit.height_std_m])
+        arm_ned, _ = _kernels.mounted(row, self.sensor.position_m)
+        error = self.random.standard_normal(3) * std + _shift_ned(failure, row)
+        return [PoseSample(stamp, self.name, row[LOCAL : LOCAL + 3] + arm_ned + error, np.diag(std**2))]
+
+
+class Anemometer(SimulatedSensor[settings.WindSettings]):
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        unit = self.sensor.simulated
+        speed, angle = self.plant.loads.apparent_wind(row[EULER + 2], row[VELOCITY : VELOCITY + 3])
+        speed += self.random.normal(0, unit.std_mps) + math.hypot(*_shift_ned(failure, row))
+        angle += math.radians(self.random.normal(self.sensor.offset_deg, unit.std_deg)) + _shift_angle(
+            failure, row
+        )
+        return [WindSample(stamp, self.name, wrap(float(angle)), abs(speed))]
+
+
+class Mru(SimulatedSensor[settings.MruSettings]):
+    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+        noise = np.radians(self.random.normal(0, self.sensor.simulated.std_deg, 2))
+        roll, pitch = (row[EULER : EULER + 2] + noise + _shift_angle(failure, row)).tolist()
+        arm_ned, _ = _kernels.mounted(row, self.sensor.position_m)
+        heave = self.plant.frame.height - float(row[GEODETIC + 2]) + arm_ned[2] - self.sensor.position_m[2]
+        return [AttitudeSample(stamp, self.name, roll, pitch, heave)]
+
+
+SENSORS: dict[str, type[SimulatedSensor[Any]]] = {
+    "imu": SimulatedImu,
+    "gnss": Gnss,
+    "heading": Compass,
+    "pose": PoseReference,
+    "wind": Anemometer,
+    "mru": Mru,
+}

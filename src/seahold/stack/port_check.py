@@ -1,0 +1,132 @@
+"""Listens to all of a vessel's ports for a moment, and says what it found."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from seahold.actuators.links.trc import ThrusterLink
+from seahold.geometry import compass_deg
+from seahold.pause import pause
+from seahold.sensors.driver import Driver
+from seahold.sensors.wiring import sensor_ports
+from seahold.signals import (
+    AttitudeSample,
+    HeadingSample,
+    ImuSample,
+    PoseSample,
+    PositionFix,
+    ThrusterFeedback,
+    WindSample,
+)
+from seahold.transports.port_block import PortBlock
+from seahold.vessel import Vessel
+from seahold.vessel.settings.sensors import ImuSettings
+
+_GRAVITY = (8.0, 11.6)
+_MOST_TILT_DEG = 30.0
+
+
+@dataclass(frozen=True)
+class PortFinding:
+    name: str
+    type: str
+    rate_hz: float = 0.0
+    latest: str = ""
+    problem: str = ""
+    """Why it is unfit for departure."""
+    remark: str = ""
+
+
+def survey(vessel: Vessel, seconds: float, progress: Callable[[float], None]) -> list[PortFinding]:
+    """One finding for each sensor on a port, and one for the thruster link. Nothing is sent to thrusters."""
+    drivers = [Driver(vessel, names) for names in sensor_ports(vessel)]
+    links = [ThrusterLink(vessel)] if vessel.outputs.thrusters else []
+    said: list[Any] = []
+    start = time.monotonic()
+    try:
+        for block in (*drivers, *links):
+            PortBlock.start(block, said.extend, time.time)  # without the link's watchdog, which sends
+        while (share := (time.monotonic() - start) / seconds) < 1 and (drivers or links):
+            progress(share)
+            pause(0.05)
+    finally:
+        for block in (*drivers, *links):
+            PortBlock.stop(block)
+    findings = []
+    for driver in drivers:
+        for name, vitals in driver.vitals.items():
+            trouble = vitals.trouble()
+            findings.append(
+                sensor_finding(vessel, name, said, trouble[2] if trouble else "", vitals.remark())
+            )
+    return [*findings, *(_link_finding(vessel, link, said, seconds) for link in links)]
+
+
+def sensor_finding(
+    vessel: Vessel, name: str, said: Iterable[Any], problem: str, remark: str = ""
+) -> PortFinding:
+    sensor = vessel.sensors[name]
+    samples = [each for each in said if getattr(each, "sensor", "") == name and _in_words(each)]
+    span_s = samples[-1].t - samples[0].t if samples else 0.0
+    if samples and isinstance(sensor, ImuSettings):
+        problem = problem or _against_gravity(name, sensor, samples)
+    rate_hz = (len(samples) - 1) / span_s if span_s > 0 else 0.0
+    latest = _in_words(samples[-1]) if samples else ""
+    return PortFinding(name, sensor.type, rate_hz, latest, problem, remark)
+
+
+def _link_finding(vessel: Vessel, link: ThrusterLink, said: list[Any], seconds: float) -> PortFinding:
+    rounds = [each for each in said if isinstance(each, ThrusterFeedback)]
+    thrusts = {
+        name: f"{name} {thrust:.0f} N"
+        for each in rounds
+        for name, thrust in zip(each.names, each.thrust, strict=True)
+        if math.isfinite(thrust)
+    }
+    unheard = [name for name in vessel.thrusters if name not in thrusts]
+    remark = ""
+    if unheard and vessel.supervision.thruster_feedback and not link.port.problem:
+        cause = (
+            link.refusals.summary()
+            if link.refusals.counts
+            else "Some answer only to orders, and none is sent."
+        )
+        remark = f"No TRD from {', '.join(unheard)}. {cause}"
+    latest = ", ".join(thrusts.values())
+    return PortFinding(link.name, "thrusters", len(rounds) / seconds, latest, link.port.problem, remark)
+
+
+def _against_gravity(name: str, imu: ImuSettings, samples: list[ImuSample]) -> str:
+    force_body = imu.body_from_sensor @ (sum(sample.acc for sample in samples) / len(samples))
+    size = math.hypot(*force_body)
+    if not _GRAVITY[0] < size < _GRAVITY[1]:
+        return f"It reads {size:.1f} m/s², not 9.8. It must give the raw acceleration, in m/s²."
+    if (tilt_deg := math.degrees(math.acos(-force_body[2] / size))) > _MOST_TILT_DEG:
+        return f"By it the vessel leans {tilt_deg:.0f}°. Give its mounting in sensors.{name}.rotation_deg."
+    return ""
+
+
+def _in_words(sample: Any) -> str:
+    """Empty for what is not a sensor's main measurement."""
+    match sample:
+        case ImuSample(acc=acc, gyro=gyro) if math.isfinite(acc[0] + gyro[0]):
+            return f"{_triple(acc)} m/s², {_triple(map(math.degrees, gyro))} °/s"
+        case PositionFix(lat=lat, lon=lon, covariance_ned=covariance):
+            std_m = math.sqrt(max(covariance[0, 0], covariance[1, 1]))
+            accuracy = f", ±{std_m:.2f} m" if math.isfinite(std_m) else ""
+            return f"{math.degrees(lat):.7f}°, {math.degrees(lon):.7f}°{accuracy}"
+        case HeadingSample(heading=heading):
+            return f"{compass_deg(heading):.1f}°"
+        case PoseSample(position_ned=position):
+            return f"{_triple(position)} m"
+        case AttitudeSample(roll=roll, pitch=pitch):
+            return f"roll {math.degrees(roll):.1f}°, pitch {math.degrees(pitch):.1f}°"
+        case WindSample(angle=angle, speed=speed):
+            return f"{speed:.1f} m/s from {compass_deg(angle):.0f}°"
+    return ""
+
+
+def _triple(values: Iterable[float]) -> str:
+    return f"({', '.join(f'{round(value, 2) + 0.0:.2f}' for value in values)})"

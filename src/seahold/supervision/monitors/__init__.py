@@ -1,0 +1,1 @@
+"""Each monitor looks at one kind of trouble, and returns what it finds."""

@@ -1,0 +1,95 @@
+"""What the supervisor knows of the vessel."""
+
+import math
+
+import numpy as np
+
+from seahold.geometry import LocalFrame
+from seahold.signals import Delivered, Motion, NavigationStatus, Reference, Severity
+from seahold.supervision.alarms import AlarmList
+from seahold.supervision.geofence import Geofence, frame_at
+from seahold.supervision.monitors.heartbeats import GATE, HeartbeatMonitor
+from seahold.supervision.monitors.thruster_feedback import FeedbackMonitor
+from seahold.vessel import Vessel
+from seahold.vessel.thrusters import Thrusters
+
+NO_POSITION_S = 5.0
+"""A shorter gap in the fixes is navigation's to bridge."""
+
+
+class SupervisorState:
+    """The latest of all that it has heard, and what follows for arming."""
+
+    def __init__(self, vessel: Vessel) -> None:
+        self.vessel = vessel
+        """With the live changes."""
+        self.t = 0.0
+        """On the steady clock."""
+        self.thrusters = Thrusters(vessel)
+        self.alarms = AlarmList()
+        self.roll_call = HeartbeatMonitor()
+        self.thruster_watch = FeedbackMonitor(vessel, self.thrusters)
+        self.motion = Motion(0.0, np.zeros(3), np.zeros(3), valid=False)
+        self.reference = Reference(0.0, np.zeros(3), np.zeros(3), np.zeros(3))
+        self.navigation = NavigationStatus(0.0, "", ready=False)
+        self.delivered = Delivered(0.0, np.zeros(3), np.zeros(0), np.zeros(0))
+        self.overpowered = False
+        self.frame: LocalFrame | None = None
+        self.fence = Geofence(vessel.supervision.geofence, None)
+        self.disabled: set[str] = set()
+        self.thrusters_out: tuple[str, ...] = ()
+        self.axes = self.thrusters.controllable_axes()
+        """How many of surge, sway and yaw the thrusters that are left can drive."""
+        self._origin: list[float] = []
+
+    def note_motion(self, motion: Motion) -> None:
+        self.motion = motion
+        origin = motion.origin.tolist()
+        if origin != self._origin and math.isfinite(origin[0]):
+            self._origin, self.frame = origin, frame_at(motion.origin)
+            self.use(self.vessel)
+
+    def use(self, vessel: Vessel) -> None:
+        self.vessel = vessel
+        self.fence = Geofence(vessel.supervision.geofence, self.frame)
+
+    def count_thrusters(self) -> None:
+        found = self.thruster_watch.found
+        out = tuple(name for name in self.thrusters.names if name in found or name in self.disabled)
+        if out != self.thrusters_out:
+            self.thrusters_out, self.axes = out, self.thrusters.controllable_axes(out)
+
+    @property
+    def has_estimate(self) -> bool:
+        return self.motion.valid and math.isfinite(sum(self.motion.pose.tolist()))
+
+    def not_ready_for_levers(self) -> list[str]:
+        settings = self.vessel.supervision
+        if self.roll_call.gate_silent(self.t, settings.command_timeout_s):
+            return [f"The {GATE} node is not running."]
+        if self.roll_call.link_down:
+            return ["The link to the thrusters is down."]
+        unheard = [name for name in self.thruster_watch.unheard(self.t) if name not in self.thrusters_out]
+        if unheard and settings.thruster_feedback:
+            way_out = "If they give none, set supervision.thruster_feedback to false."
+            return [f"No feedback from {', '.join(unheard)}. {way_out}"]
+        return []
+
+    def not_ready_to_hold(self) -> list[str]:
+        reasons = self.not_ready_for_levers()
+        block = self.roll_call.broken_link(self.t, self.vessel.supervision.command_timeout_s)
+        if block and block != GATE:
+            reasons.append(f"The {block} node is not running.")
+        elif not (self.has_estimate and self.navigation.ready):
+            reasons.append(
+                f"Navigation is not ready: {self.navigation.reason.rstrip('.') or 'it is starting'}."
+            )
+        elif self.motion.dead_reckoning_s > NO_POSITION_S:
+            reasons.append("There is no position fix.")
+        if self.axes < 2:
+            reasons.append(f"Too few thrusters are left without {', '.join(self.thrusters_out)}.")
+        return reasons + [
+            f"Mend or acknowledge the alarm from {fault.source}: {fault.message}"
+            for fault in self.roll_call.faults(self.t)
+            if fault.severity in (Severity.ALARM, Severity.EMERGENCY) and not self.alarms.acknowledged(fault)
+        ]

@@ -1,0 +1,163 @@
+"""UDP and TCP."""
+
+import contextlib
+import ipaddress
+import socket
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from seahold.transports.connection import READ_BYTES, Connection, ready, write_unless_backed_up
+from seahold.vessel.settings.address import Address
+
+_CONNECT_S = 1.0
+_DEAD_PEER_S = 2
+_HUNG_DEVICE_S = 10.0
+_MOST_CLIENTS = 8
+_FILE_TRANSFERS = (b"RaUdP\0", b"RpUdP\0", b"RrUdP\0")
+"""IEC 61162-450 datagrams that hold no sentences."""
+
+
+class Udp(Connection):
+    """A source listens at the address and answers whoever spoke last. An output sends to the address."""
+
+    def __init__(self, address: Address, output: bool) -> None:
+        family, _, _, _, place = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)[0]
+        self._output = output
+        self._peer: Any = place if output else None
+        host = ipaddress.ip_address(place[0])
+        with _closed_on_failure(socket.socket(family, socket.SOCK_DGRAM)) as self._socket:
+            if host.is_multicast:
+                self._join(str(host), address)
+            elif output:
+                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+                self._socket.bind((str(host) if host.is_loopback else "", address.listen))
+            else:
+                # Not shared: a second listener would take the datagrams from a running vessel.
+                self._socket.bind(place)
+            self._socket.setblocking(False)
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def read(self, wait_s: float) -> bytes:
+        if not ready([self.fileno()], wait_s):
+            return b""
+        try:
+            data, sender = self._socket.recvfrom(READ_BYTES)
+        except BlockingIOError:
+            return b""
+        if not self._output:
+            self._peer = sender
+        return b"" if data.startswith(_FILE_TRANSFERS) else data
+
+    def write(self, data: bytes) -> bool:
+        try:
+            return self._peer is not None and self._socket.sendto(data, self._peer) == len(data)
+        except BlockingIOError:
+            return False
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _join(self, group: str, address: Address) -> None:
+        if self._socket.family != socket.AF_INET:
+            raise OSError("multicast works over IPv4 only")
+        interface = socket.inet_aton(address.interface or "0.0.0.0")
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
+        if port := address.listen if self._output else address.port:
+            self._socket.bind((group, port))
+            self._socket.setsockopt(
+                socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(group) + interface
+            )
+
+
+class TcpClient(Connection):
+    def __init__(self, address: Address, output: bool) -> None:
+        self._socket = _watched(socket.create_connection((address.host, address.port), _CONNECT_S))
+        self._output = output
+        self._heard_t = time.monotonic()
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def read(self, wait_s: float) -> bytes:
+        if data := super().read(wait_s):
+            self._heard_t = time.monotonic()
+        elif not self._output and time.monotonic() - self._heard_t > _HUNG_DEVICE_S:
+            raise TimeoutError(f"nothing came for {_HUNG_DEVICE_S:.0f} s")
+        return data
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class TcpServer(Connection):
+    """It writes to every client. A newcomer beyond the limit displaces the oldest."""
+
+    def __init__(self, address: Address, output: bool) -> None:
+        family, _, _, _, place = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_STREAM)[0]
+        self._server = socket.create_server(place, family=family)
+        self._server.setblocking(False)
+        self._clients: dict[int, socket.socket] = {}
+
+    def read(self, wait_s: float) -> bytes:
+        data = b""
+        for descriptor in ready([*self._clients, self._server.fileno()], wait_s):
+            if descriptor == self._server.fileno():
+                self._accept()
+            else:
+                data += self._from_client(descriptor)
+        return data
+
+    def write(self, data: bytes) -> bool:
+        sent = False
+        for client in list(self._clients.values()):
+            with contextlib.suppress(OSError, ValueError):  # reading finds that it has gone
+                sent |= write_unless_backed_up(client.fileno(), data)
+        return sent
+
+    def close(self) -> None:
+        for each in (*self._clients.values(), self._server):
+            each.close()
+
+    def _accept(self) -> None:
+        with contextlib.suppress(BlockingIOError, ConnectionError):
+            client = _watched(self._server.accept()[0])
+            self._clients[client.fileno()] = client
+        if len(self._clients) > _MOST_CLIENTS:
+            self._clients.pop(next(iter(self._clients))).close()
+
+    def _from_client(self, descriptor: int) -> bytes:
+        if descriptor not in self._clients:
+            return b""
+        try:
+            if data := self._clients[descriptor].recv(READ_BYTES):
+                return data
+        except BlockingIOError:
+            return b""
+        except OSError:
+            pass
+        self._clients.pop(descriptor).close()
+        return b""
+
+
+def _watched(connection: socket.socket) -> socket.socket:
+    """A pulled cable sends no word, so the kernel is told to probe for it."""
+    with _closed_on_failure(connection):
+        connection.setblocking(False)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        for option in (socket.TCP_NODELAY, socket.TCP_KEEPIDLE, socket.TCP_KEEPINTVL):
+            connection.setsockopt(socket.IPPROTO_TCP, option, 1)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, 1000 * _DEAD_PEER_S)
+    return connection
+
+
+@contextlib.contextmanager
+def _closed_on_failure(opened: socket.socket) -> Iterator[socket.socket]:
+    try:
+        yield opened
+    except OSError:
+        opened.close()
+        raise
