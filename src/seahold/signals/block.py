@@ -8,21 +8,32 @@ Handler = Callable[[Any, float], Records | None]
 
 
 class Block:
-    """One box of the stack. It hears records and says records, and knows nothing of ROS, ports or clocks.
+    """One box of the stack. It subscribes to records and publishes records, and knows nothing of ROS.
 
-    A host calls a handler with each record and the present time, and `tick` once a period. It passes on
+    A host calls a handler with each record and the present time, and `tick` once a period. It publishes
     whatever they return. A block is ready when it is built: its kernels are compiled by then.
     """
 
-    says: ClassVar[tuple[type, ...]] = ()
+    publishes: ClassVar[tuple[type, ...]] = ()
     """Every type of record that it may return."""
 
     period_s: float | None = None
     """The time between ticks, or None for a block that only answers."""
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         """The handler for each type of record that it wants."""
         return {}
 
     def tick(self, now: float) -> Records:
         return ()
+
+    says, hears = publishes, subscribes
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """`says` and `hears` are the released names. A subclass defines either name, and gets both."""
+        super().__init_subclass__(**options)
+        for names in (("publishes", "says"), ("subscribes", "hears")):
+            nearest = next(vars(base)[name] for base in cls.__mro__ for name in names if name in vars(base))
+            for name in names:
+                if name not in vars(cls):
+                    setattr(cls, name, nearest)

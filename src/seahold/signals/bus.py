@@ -9,7 +9,7 @@ _ROUNDING_S = 1e-6
 
 
 class Bus:
-    """Hands each record to the blocks that hear it, in the order said. The caller supplies the time."""
+    """Hands each record to the blocks that subscribe to it, in order. The caller supplies the time."""
 
     def __init__(self, blocks: Iterable[Block] = ()) -> None:
         self._handlers: dict[type, list[Handler]] = {}
@@ -18,7 +18,8 @@ class Bus:
             self.add(block)
 
     def add(self, block: Block) -> None:
-        for kind, handler in block.hears().items():
+        subscribes = getattr(block, "subscribes", None) or block.hears  # it need not derive from Block
+        for kind, handler in subscribes().items():
             self.listen(kind, handler)
         if block.period_s is not None:
             self._timers.append(_Timer(block, block.period_s))
@@ -40,8 +41,8 @@ class Bus:
             if now + _ROUNDING_S >= timer.due:
                 # A late tick keeps the rhythm; one that missed a whole period starts it anew.
                 timer.due = (timer.due if now - timer.due < timer.period_s else now) + timer.period_s
-                if said := timer.block.tick(now):
-                    self.send(said, now)
+                if records := timer.block.tick(now):
+                    self.send(records, now)
 
 
 class _Timer:
