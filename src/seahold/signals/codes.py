@@ -1,0 +1,103 @@
+"""Every fault code, with what it means and what the operator should do. docs/alarms.md is written from this.
+
+A code is a plain string, since programs and recordings hold it as one. It never changes once it is released.
+"""
+
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    sources: str
+    meaning: str
+    action: str
+
+
+TABLE: dict[str, Entry] = {}
+
+
+def _code(code: str, sources: str, meaning: str, action: str) -> str:
+    if TABLE.setdefault(code, entry := Entry(sources, meaning, action)) is not entry:
+        raise ValueError(f"The fault code {code} is declared twice.")
+    return code
+
+
+def aiding(kind: str, problem: str) -> str:
+    """The code for a position or heading sensor that is lost, rejected, noisy, drifts, disagrees or reset."""
+    return f"{kind}-{problem}"
+
+
+# fmt: off
+# Ports and drivers
+PORT = _code("port", "a sensor or link", "Its port cannot be opened.", "Check the cable and the address.")
+NO_DATA = _code("no-data", "a sensor", "Nothing usable comes from it.", "Check its power, baud and protocol.")
+NO_TOPIC = _code("no-topic", "a sensor", "Its ROS topic is missing or of another type.", "Start its driver.")
+REMARK = _code("remark", "a sensor", "A notice about what it sends.", "Read the message.")
+BLOCKED = _code("blocked", "`thruster-link`", "Orders do not get through.", "Check the thruster controller.")
+UNIT = _code("unit", "`thruster-link`", "The feedback is in the wrong unit.", "Set the controller's unit.")
+LOST = _code("lost", "an IMU, `thruster-link`, `joystick`, `levers`", "It has fallen silent.",
+             "Check its cable. Arm, or choose the mode, again.")
+
+# Navigation
+DISAGREES = _code("disagrees", "an IMU", "It disagrees with the IMU in use.", "Check how both are mounted.")
+POSITION_LOST = _code("position-lost", "a sensor, `navigation`", "It gives no position. From `navigation`: "
+                      "none for `dead_reckoning_s`, so thrust is off.", "Check the antenna. Steer by hand.")
+_code("position-rejected", "a sensor", "Its fixes are outliers, and are not used.", "Check the antenna's sky.")
+_code("position-noisy", "a sensor", "It is noisier than it says.", "Check the antenna's sky.")
+_code("position-drifts", "a sensor", "Its fixes do not follow its velocity.", "Check against the shore.")
+_code("position-disagrees", "a sensor", "Two position sensors disagree.", "Check both lever arms.")
+_code("position-reset", "a sensor", "The position was reset to agree with it.", "Check against the shore.")
+_code("heading-lost", "a sensor", "It gives no heading.", "Check it. Expect the heading to wander.")
+_code("heading-rejected", "a sensor", "Its headings are outliers, and are not used.", "Check the compass.")
+_code("heading-noisy", "a sensor", "It is noisier than it says.", "Look for iron or current near it.")
+_code("heading-disagrees", "a sensor", "Two compasses disagree.", "Check how both are mounted.")
+_code("heading-reset", "a sensor", "The heading was reset to agree with it.", "Check the compass.")
+_code("velocity-reset", "a sensor", "The velocity was reset to agree with it.", "Check the IMU's mounting.")
+VELOCITY = _code("velocity", "a sensor", "Its velocity is not used as it is.", "Check the receiver's setup.")
+FALLBACK = _code("fallback", "`navigation`", "With no IMU, the model-based filter steers.", "Check the IMU.")
+HEADING_VAGUE = _code("heading-vague", "`navigation`", "The heading is uncertain.", "Check the compass.")
+HEADING_STEPPED = _code("heading-stepped", "`navigation`", "The heading has jumped, so thrust is off.",
+                        "Check the compass. Steer by hand.")
+POSITION_STEPPED = _code("position-stepped", "`navigation`", "The position has jumped. The vessel holds.",
+                         "Check against the shore.")
+DEAD_RECKONING = _code("dead-reckoning", "`navigation`", "No position comes.", "Be ready to steer by hand.")
+NO_ESTIMATE = _code("no-estimate", "`navigation`", "The estimate is lost, so thrust is off.", "Steer by hand.")
+
+# Control, allocation and thrusters
+INPUT = _code("input", "`controller`", "Its input is not a number, so it asks for no force.", "Steer by hand.")
+SETTINGS = _code("settings", "`controller`, `allocation`", "A live change was not applied.", "Correct it.")
+FAILED = _code("failed", "`allocation`", "The demand could not be allocated.", "Steer by hand.")
+DEAD = _code("dead", "a thruster", "It gives too little thrust, and is taken out.", "Mend it, then `enable`.")
+RUNAWAY = _code("runaway", "a thruster", "It gives thrust that was not ordered.", "Cut its power.")
+STUCK = _code("stuck", "a thruster", "It does not turn, and is taken out.", "Mend it, then `enable`.")
+NO_FEEDBACK = _code("no-feedback", "a thruster", "Its feedback has stopped.", "Check the link back.")
+SATURATED = _code("saturated", "`thrusters`", "There has been more load than thrust for `saturation_s`.",
+                  "Turn the bow into the weather.")
+WEATHERVANING = _code("weathervaning", "`thrusters`", "The thrusters that are left cannot hold this heading.",
+                      "Make room for the hull to swing.")
+HEADING_GIVEN_UP = _code("heading-given-up", "`thrusters`", "Those that are left can hold position only.",
+                         "Make room for the hull to swing.")
+TOO_FEW = _code("too-few", "`thrusters`", "Too few are left, so thrust is off.", "Steer by hand, or anchor.")
+CUT = _code("cut", "`thrusters`", "The watchdog has cut thrust: orders came too late.", "Arm again.")
+ONE_FAILURE = _code("one-failure", "`capability`", "One thruster's failure would lose position.",
+                    "Turn the bow into the weather, or keep clear.")
+
+# The task
+POSITION = _code("position", "`watch-circle`", "The vessel is beyond `watch_radii_m`.", "Check the load.")
+HEADING = _code("heading", "`watch-circle`", "The heading is beyond `watch_heading_deg`.", "Check the load.")
+OUTSIDE = _code("outside", "`geofence`", "The vessel is outside the fence.", "Give a setpoint inside it.")
+BROKEN_OFF = _code("broken-off", "`navigation`, `thrusters`, `geofence`",
+                   "A move cannot go on. The vessel stops and holds.", "Mend the cause, and order it again.")
+AREA = _code("area", "`trial`", "A trial has left its area. The vessel holds.", "Wait for lighter weather.")
+REFUSED = _code("refused", "`planner`", "A trajectory was refused.", "Mend it, then `mode trajectory`.")
+STALE = _code("stale", "`planner`", "No trajectory for `trajectory_timeout_s`.", "`mode trajectory` goes on.")
+LATCHED = _code("latched", "`emergency-stop`", "The emergency stop is latched.", "`release`, then arm.")
+EMERGENCY_STOP = _code("emergency-stop", "`thrusters`", "The output interlock holds the stop.", "`release`.")
+
+# Nodes
+SILENT = _code("silent", "a node", "It has stopped answering.", "Wait for its restart, and read its log.")
+STOPPED = _code("stopped", "a node", "A node of the control loop has stopped, so thrust is off.", "Arm again.")
+RESTARTED = _code("restarted", "a node", "It was restarted. The code ends in its process id.", "Read its log.")
+TASK_LOST = _code("task-lost", "`guidance`, `supervisor`", "It has restarted, so thrust is off.", "Arm again.")
+SERVER = _code("server", "`console`", "The console's server has stopped.", "Use `seahold order`.")
+NOT_RECORDING = _code("not-recording", "`recorder`", "The run cannot be written.", "Check the disk.")
+OVERWRITING = _code("overwriting", "`recorder`", "Old files are being deleted.", "Raise `recording.total_mb`.")
