@@ -21,6 +21,7 @@ from seahold.geometry._kernels import (
 )
 from seahold.geometry.arrays import Array, Quaternion, Vector
 from seahold.navigation import layout as at
+from seahold.navigation.layout import State
 
 Sensitivity = tuple[int, float, Vector, Vector]
 """One row of H, which is sparse: an error's index and its factor, then the attitude and gyro-bias parts."""
@@ -69,13 +70,27 @@ def moved(geodetic: Vector, step_ned: Vector) -> Vector:
 
 @kernel
 def move(state: Array, step_ned: Vector) -> None:
-    put(state, at.GEODETIC, moved(vector(state, at.GEODETIC), step_ned))
+    x = State(state)
+    x.geodetic = moved(x.geodetic, step_ned)
 
 
 @kernel
 def turn(state: Array, angle_ned: Vector) -> None:
     """Turns the attitude about north, east and down."""
-    put_attitude(state, product(quaternion_from_rotation_vector(angle_ned), attitude(state)))
+    x = State(state)
+    x.attitude = turned(x.attitude, angle_ned)
+
+
+@kernel
+def turned(ned_from_body: Quaternion, angle_ned: Vector) -> Quaternion:
+    """q{δθ} ⊗ q: an attitude after a turn about north, east and down."""
+    return normalised(product(quaternion_from_rotation_vector(angle_ned), ned_from_body))
+
+
+@kernel
+def heading(ned_from_body: Quaternion) -> float:
+    north, east, _ = rotate(ned_from_body, (1.0, 0.0, 0.0))
+    return math.atan2(east, north)
 
 
 @kernel

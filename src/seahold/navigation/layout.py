@@ -1,52 +1,57 @@
-"""Where each number stands in the flat arrays that Python and the compiled code share.
-
-Each name is the index of the first number of its part.
-"""
+"""The state that all estimators share, and the aid that corrects it. Each is a flat array with named parts."""
 
 import math
 import struct
+from typing import Annotated
 
 import numpy as np
 
-from seahold.geometry.arrays import Array, Vector
+from seahold.geometry.arrays import Array, Quaternion, Vector
+from seahold.navigation.named import Named
 
-# An estimator's state. It is of the point where the IMU sits, or of the origin for an estimator with no IMU.
-TIME = 0
-GEODETIC = 1  # latitude, longitude, height
-VELOCITY = 4  # north, east and down where the vessel is
-ATTITUDE = 7  # ned_from_body, scalar first
-ACC_BIAS = 11
-GYRO_BIAS = 14
-RATE = 17  # of the body over the ground, in its own axes
-ACCELERATION = 20  # over the ground, in north, east and down
-COVARIANCE = 23
-ERRORS = 15
-OWN = COVARIANCE + ERRORS * ERRORS  # from here on, whatever else the estimator must remember
+# The error state δx that P describes. The errors of position, velocity and attitude have NED axes.
+POSITION_ERROR, VELOCITY_ERROR, ATTITUDE_ERROR, ACC_BIAS_ERROR, GYRO_BIAS_ERROR, ERRORS = range(0, 18, 3)
+HEADING_ERROR = ATTITUDE_ERROR + 2
 
-# The errors that the covariance describes. Those of position, velocity and attitude have NED axes.
-POSITION_ERROR = 0
-VELOCITY_ERROR = 3
-ATTITUDE_ERROR = 6
-HEADING_ERROR = 8
-ACC_BIAS_ERROR = 9
-GYRO_BIAS_ERROR = 12
-
-# An aid: one measurement, with time at TIME too. An axis that was not measured has a NaN value.
-KIND = 1
-VALUE = 2
-VARIANCE = 5
-ARM = 8  # from the state's point to the sensor, in the body's axes
-INNOVATION = 11  # in metres, m/s or radians
-INNOVATION_VARIANCE = 14
-NIS = 17  # over all the axes that were measured
-MISFIT = 18  # the horizontal or heading innovation, in standard deviations
-AID_SIZE = 19
-
-# The kinds of aid. A heading stands on the first axis.
-POSITION_AID = 0
-VELOCITY_AID = 1
-HEADING_AID = 2
+POSITION_AID, VELOCITY_AID, HEADING_AID = range(3)
 KIND_NAMES = ("position", "velocity", "heading")
+
+
+class State(Named):
+    """Of the point where the IMU sits, or of the origin with no IMU. An estimator's subclass adds what it needs."""
+
+    t: float
+    geodetic: Vector  # latitude, longitude, height
+    velocity: Vector  # north, east and down where the vessel is
+    attitude: Quaternion  # ned_from_body, scalar first
+    acc_bias: Vector
+    gyro_bias: Vector
+    rate: Vector  # of the body over the ground, in its own axes
+    acceleration: Vector  # over the ground, in north, east and down
+    P: Annotated[Array, ERRORS, ERRORS]
+
+
+class Aid(Named):
+    """One measurement. An axis that was not measured has a NaN value, and a heading stands on the first axis."""
+
+    t: float
+    kind: float
+    value: Vector
+    variance: Vector
+    arm: Vector  # from the state's point to the sensor, in the body's axes
+    innovation: Vector  # in metres, m/s or radians
+    innovation_variance: Vector
+    nis: float  # over all the axes that were measured
+    sigmas: float  # the horizontal or heading innovation, in standard deviations
+
+
+# Where each part starts, for tables with a state or an aid in each row.
+TIME, GEODETIC, VELOCITY, ATTITUDE, ACC_BIAS, GYRO_BIAS, RATE, ACCELERATION, COVARIANCE = map(
+    State.index, State.fields
+)
+_, KIND, VALUE, VARIANCE, ARM, INNOVATION, INNOVATION_VARIANCE, NIS, SIGMAS = map(Aid.index, Aid.fields)
+OWN, AID_SIZE = State.size, Aid.size
+MISFIT = SIGMAS  # its released name
 
 _PACK_AID = struct.Struct(f"{AID_SIZE}d").pack_into  # twice as fast as np.array
 _NOT_YET_COMPARED = (math.nan,) * (AID_SIZE - INNOVATION)
