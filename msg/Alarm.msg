@@ -1,4 +1,4 @@
-# A fault that the operator has been told of. It is said again each time that it changes.
+# A fault that the operator has been told of. It is published again each time that it changes.
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 # When it was raised.

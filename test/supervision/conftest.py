@@ -39,7 +39,7 @@ class Surroundings(Block):
         self.feedback = lambda output: [ThrusterFeedback(output.t, NAMES, output.thrust, output.angle)]
         self.faults = ()
 
-    def hears(self):
+    def subscribes(self):
         return {Reference: self._control, ThrusterOutput: lambda output, now: self.feedback(output)}
 
     def tick(self, now):
@@ -68,7 +68,7 @@ class Surroundings(Block):
 
 
 class Bridge:
-    """The supervisor, guidance and the gate, as the operator and the thrusters see them."""
+    """The supervisor, guidance and the output interlock, as the operator and the thrusters see them."""
 
     def __init__(self, vessel):
         self.vessel, self.now, self.raised, self.latest = vessel, 1.8e9, {}, {}

@@ -18,7 +18,7 @@ def test_an_alarm_stays_until_it_has_ended_and_been_acknowledged():
     assert shown(alarms) == [(1, True, True)]
     alarms.update([], 8.0)
     assert shown(alarms) == []
-    assert [(alarm.t, alarm.active) for alarm in alarms.news()] == [
+    assert [(alarm.t, alarm.active) for alarm in alarms.changes()] == [
         (5, True),
         (5, False),
         (5, True),
@@ -38,9 +38,9 @@ def test_a_fault_that_worsens_must_be_acknowledged_again():
 def test_a_new_wording_is_shown_but_not_sounded():
     alarms = AlarmList()
     alarms.update([LOST], 1.0)
-    alarms.news()
+    alarms.changes()
     alarms.update([Fault("gnss", "lost", Severity.WARNING, "No fix for 9 s.")], 9.0)
-    assert (alarms.news(), alarms.listed()[0].message) == ([], "No fix for 9 s.")
+    assert (alarms.changes(), alarms.listed()[0].message) == ([], "No fix for 9 s.")
 
 
 def test_an_event_is_active_until_acknowledged_and_the_gravest_comes_first():

@@ -40,7 +40,7 @@ class Health:
 
 @dataclass(slots=True)
 class Alarm:
-    """A fault that the operator has been told of. It is said again each time that it changes."""
+    """A fault that the operator has been told of. It is published again each time that it changes."""
 
     t: float
     """When it was raised."""
@@ -62,11 +62,11 @@ class HealthReporter:
         self._block = block
         self._figures = figures
         self._faults: tuple[Fault, ...] = ()
-        self._said_t = -math.inf
+        self._published_t = -math.inf
 
     def report(self, now: float, faults: Iterable[Fault] = ()) -> list[Health]:
         present = tuple(faults)
-        if present == self._faults and 0 <= now - self._said_t < self.PERIOD_S - 1e-6:
+        if present == self._faults and 0 <= now - self._published_t < self.PERIOD_S - 1e-6:
             return []
-        self._faults, self._said_t = present, now
+        self._faults, self._published_t = present, now
         return [Health(now, self._block, present, self._figures())]

@@ -1,1 +1,1 @@
-"""Modes, alarms and failsafes, and the gate through which all thrust passes."""
+"""Modes, alarms and failsafes. Monitors return findings, and the mode manager acts on them."""

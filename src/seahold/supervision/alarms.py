@@ -7,6 +7,7 @@ from dataclasses import replace
 from seahold.signals import Alarm, Fault, Severity
 
 _MOST_KEPT = 200
+"""More than an operator will read. Beyond it, the oldest that has ended is dropped."""
 _RANK = {severity: rank for rank, severity in enumerate(Severity)}
 
 
@@ -16,16 +17,16 @@ class AlarmList:
         self._conditions: set[tuple[str, str]] = set()
         self._events: set[tuple[str, str]] = set()
         self._ids = itertools.count(1)
-        self._news: list[Alarm] = []
+        self._changes: list[Alarm] = []
 
     def listed(self) -> tuple[Alarm, ...]:
         """The gravest first, and of those the newest."""
         return tuple(sorted(self._alarms.values(), key=lambda alarm: (-_RANK[alarm.severity], -alarm.id)))
 
-    def news(self) -> list[Alarm]:
+    def changes(self) -> list[Alarm]:
         """The alarms that have changed since the last call."""
-        news, self._news = self._news, []
-        return news
+        changes, self._changes = self._changes, []
+        return changes
 
     def acknowledged(self, fault: Fault) -> bool:
         alarm = self._alarms.get((fault.source, fault.code))
@@ -61,9 +62,9 @@ class AlarmList:
         graver = old is not None and _RANK[fault.severity] > _RANK[old.severity]
         if old is None or graver or (is_new and key in self._events):
             if old is not None:
-                self._news.append(replace(old, active=False, acknowledged=True))
+                self._changes.append(replace(old, active=False, acknowledged=True))
             self._alarms[key] = Alarm(now, next(self._ids), *key, fault.severity, fault.message)
-            self._news.append(self._alarms[key])
+            self._changes.append(self._alarms[key])
             self._forget_oldest()
         elif is_new:
             # A fault that comes and goes stays one alarm until it is acknowledged.
@@ -74,7 +75,7 @@ class AlarmList:
     def _change(self, key: tuple[str, str], active: bool, acknowledged: bool = False) -> None:
         old = self._alarms[key]
         alarm = self._alarms[key] = replace(old, active=active, acknowledged=old.acknowledged or acknowledged)
-        self._news.append(alarm)
+        self._changes.append(alarm)
         if alarm.acknowledged and not active:
             del self._alarms[key]
 

@@ -1,7 +1,7 @@
 """The supervisor block."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,46 +34,51 @@ from seahold.signals import (
     ThrusterFeedback,
     ThrusterOutput,
     Trajectory,
+    codes,
 )
 from seahold.signals.clock import WatchdogClock
 from seahold.supervision.failsafes import Failsafes
+from seahold.supervision.findings import Finding, Response
 from seahold.supervision.modes import NAME, ModeManager
 from seahold.supervision.monitors.conditions import ConditionMonitor, watch_radii
-from seahold.supervision.monitors.consequence import Consequence
-from seahold.supervision.monitors.heartbeats import LOOP
+from seahold.supervision.monitors.consequence import ConsequenceAnalysis
+from seahold.supervision.monitors.heartbeats import LOOP, node_stopped
 from seahold.supervision.orders import Orders, check_fresh
+from seahold.supervision.planner import PlannerOrders
 from seahold.supervision.state import SupervisorState
 from seahold.vessel import Vessel
 
 _STATUS_PERIOD_S = 0.5
-_SURVEY_PERIOD_S = 0.3
+_SCAN_PERIOD_S = 0.3
+"""Conditions build up over seconds, so they are not checked in every cycle."""
 _IN_FLIGHT_S = 0.5
-"""For this long after an order, what the gate says may be from before it."""
+"""For this long after an order, what the interlock reports may be from before it."""
 
 
 class Supervisor(Block):
     """Decides the mode, answers orders, and turns faults into alarms."""
 
-    says = (Directive, Task, Status, Alarm, Reply, Health)
+    publishes = (Directive, Task, Status, Alarm, Reply, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self.period_s = vessel.period_s
         self._clock = WatchdogClock(longest_step_s=1.5 * vessel.period_s)
-        self._picture = SupervisorState(vessel)
-        self._helm = ModeManager(self._picture)
-        self._orders = Orders(self._picture, self._helm)
-        self._failsafes = Failsafes(self._picture, self._helm)
-        self._lookout = ConditionMonitor(self._picture, self._helm)
-        self._consequence = Consequence(self._picture, self._helm)
+        self._state = SupervisorState(vessel)
+        self._modes = ModeManager(self._state)
+        self._orders = Orders(self._state, self._modes)
+        self._planner = PlannerOrders(self._state, self._modes)
+        self._failsafes = Failsafes(self._state, self._modes)
+        self._conditions = ConditionMonitor(self._state, self._modes)
+        self._consequence = ConsequenceAnalysis(self._state, self._modes)
         self._health = HealthReporter(
-            NAME, lambda: {"mode": self._helm.mode.value, **self._consequence.figures()}
+            NAME, lambda: {"mode": self._modes.mode.value, **self._consequence.figures()}
         )
-        self._any_faults = self._survey_now = False
-        self._surveyed_t = 0.0
+        self._any_faults = self._scan_now = False
+        self._scanned_t = 0.0
         self._shown: tuple[object, ...] = ()
         self._shown_t = -math.inf
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {
             Command: self._answering(self._orders.command),
             Goal: self._answering(self._orders.goal),
@@ -81,7 +86,7 @@ class Supervisor(Block):
             EmergencyStop: self._stop,
             Joystick: self._failsafes.note_stick,
             ManualThrust: self._failsafes.note_levers,
-            Trajectory: self._failsafes.note_plan,
+            Trajectory: lambda plan, now: self._respond([self._planner.follow(plan, now)], now),
             Health: self._note_health,
             NavigationStatus: self._note_navigation,
             Motion: self._note_motion,
@@ -93,63 +98,69 @@ class Supervisor(Block):
         }
 
     def tick(self, now: float) -> Records:
-        self._picture.t = self._clock.read(now)
-        if self._helm.mode is not Mode.STANDBY:
-            self._failsafes.check(now)
-            self._survey_now |= not self._helm.taken_up
-        if self._survey_now or self._picture.t - self._surveyed_t > _SURVEY_PERIOD_S - 1e-3:
-            self._survey(now)
-        return self._said(now) + self._health.report(now)
+        self._state.t = self._clock.read(now)
+        if self._modes.mode is not Mode.STANDBY:
+            self._respond(self._failsafes.check(self._conditions.overloaded), now)
+            self._respond([self._planner.check(now)], now)
+            self._scan_now |= not self._modes.confirmed
+        if self._scan_now or self._state.t - self._scanned_t > _SCAN_PERIOD_S - 1e-3:
+            self._scan(now)
+        return self._outputs(now) + self._health.report(now)
 
-    def _survey(self, now: float) -> None:
-        """Gathers every condition that holds. These build up over seconds, so not every cycle is needed."""
-        picture, armed = self._picture, self._helm.mode is not Mode.STANDBY
-        t, dt = picture.t, picture.t - self._surveyed_t
-        self._surveyed_t, self._survey_now = t, False
-        faults = picture.thruster_watch.check(t, dt, picture.vessel.supervision, armed)
+    def _respond(self, findings: Iterable[Finding | None], now: float) -> None:
+        for finding in findings:
+            if finding:
+                self._modes.respond(finding, now)
+
+    def _scan(self, now: float) -> None:
+        """Gathers every condition that holds."""
+        state, armed = self._state, self._modes.mode is not Mode.STANDBY
+        t, dt = state.t, state.t - self._scanned_t
+        self._scanned_t, self._scan_now = t, False
+        faults = state.feedback.check(t, dt, state.vessel.supervision, armed)
         if faults:
-            picture.count_thrusters()
-        faults += picture.roll_call.faults(t)
-        faults += self._lookout.faults(dt)
+            state.count_thrusters()
+        faults += state.heartbeats.faults(t)
+        faults += self._conditions.faults(dt)
         faults += self._consequence.faults()
         if faults or self._any_faults:
-            picture.alarms.update(faults, now)
+            state.alarms.update(faults, now)
             self._any_faults = bool(faults)
 
-    def _said(self, now: float) -> list[Any]:
-        picture, helm = self._picture, self._helm
-        said: list[Any] = [helm.directive(now)]
-        if helm.task.number and not helm.taken_up:
-            said.append(helm.task)
-        news = picture.alarms.news()
-        not_ready = tuple(self._orders.not_ready()) if helm.mode is Mode.STANDBY else ()
+    def _outputs(self, now: float) -> list[Any]:
+        state, modes = self._state, self._modes
+        records: list[Any] = [modes.directive(now)]
+        if modes.task.number and not modes.confirmed:
+            records.append(modes.task)
+        changes = state.alarms.changes()
+        not_ready = tuple(self._orders.not_ready()) if modes.mode is Mode.STANDBY else ()
         shown = (
-            helm.task.number,
-            helm.stopped_by,
+            modes.task.number,
+            modes.stopped_by,
             not_ready,
-            picture.thrusters_out,
-            helm.weathervane,
-            helm.settings,
+            state.thrusters_out,
+            modes.weathervane,
+            modes.settings,
         )
-        if news or shown != self._shown or picture.t - self._shown_t > _STATUS_PERIOD_S - 1e-3:
-            self._shown, self._shown_t = shown, picture.t
-            said += [*news, self._status(now, not_ready)]
-        return said
+        if changes or shown != self._shown or state.t - self._shown_t > _STATUS_PERIOD_S - 1e-3:
+            self._shown, self._shown_t = shown, state.t
+            records += [*changes, self._status(now, not_ready)]
+        return records
 
     def _status(self, now: float, not_ready: tuple[str, ...]) -> Status:
-        picture, helm = self._picture, self._helm
+        state, modes = self._state, self._modes
         return Status(
             now,
-            helm.mode,
-            stopped=helm.stopped_by is not None,
+            modes.mode,
+            stopped=modes.stopped_by is not None,
             not_ready=not_ready,
-            alarms=picture.alarms.listed(),
-            controller=picture.vessel.control.controller,
-            thrusters_out=picture.thrusters_out,
-            weathervane=helm.weathervane or picture.axes < 3,
-            route=helm.task.waypoints[:, :2],
-            geofence=picture.fence.corners,
-            watch_radii=np.array(watch_radii(picture.vessel)),
+            alarms=state.alarms.listed(),
+            controller=state.vessel.control.controller,
+            thrusters_out=state.thrusters_out,
+            weathervane=modes.weathervane or state.axes < 3,
+            route=modes.task.waypoints[:, :2],
+            geofence=state.fence.corners,
+            watch_radii=np.array(watch_radii(state.vessel)),
         )
 
     def _answering(self, carry_out: Callable[[Any, float], None]) -> Handler:
@@ -159,60 +170,58 @@ class Supervisor(Block):
                 carry_out(order, now)
             except InputError as refusal:
                 return [Reply(now, order.id, accepted=False, reason=str(refusal))]
-            self._survey_now = True
-            return [*self._said(now), Reply(now, order.id, accepted=True)]
+            self._scan_now = True
+            return [*self._outputs(now), Reply(now, order.id, accepted=True)]
 
         return answer
 
     def _stop(self, stop: EmergencyStop, now: float) -> Records:
-        self._helm.emergency_stop(stop.source[:80], now)
-        self._survey_now = True
-        return self._said(now)
+        self._modes.emergency_stop(stop.source[:80], now)
+        self._scan_now = True
+        return self._outputs(now)
 
     def _note_health(self, health: Health, now: float) -> None:
-        picture, helm = self._picture, self._helm
-        picture.roll_call.note(health, picture.t)
-        self._survey_now |= bool(health.faults)
+        state, modes = self._state, self._modes
+        state.heartbeats.note(health, state.t)
+        self._scan_now |= bool(health.faults)
         for fault in health.faults if health.block == interlock.NAME else ():
-            # The gate's latch outlives a supervisor, as the supervisor's outlives a gate.
-            if fault == interlock.STOPPED and picture.t - helm.released_t > _IN_FLIGHT_S:
-                helm.emergency_stop("", now)
-            elif fault.code == interlock.CUT:
+            # The interlock's latch outlives a supervisor, and the other way round.
+            if fault == interlock.STOPPED and state.t - modes.released_t > _IN_FLIGHT_S:
+                modes.emergency_stop("", now)
+            elif fault.code == codes.CUT:
                 self._blame_for_cut(fault.message, now)
 
     def _blame_for_cut(self, cause: str, now: float) -> None:
-        picture = self._picture
-        block = picture.roll_call.broken_link(picture.t, picture.vessel.supervision.command_timeout_s / 2)
-        if block in LOOP.values():
-            self._helm.stand_by(block, "stopped", f"The {block} node has stopped answering.", now)
-        else:
-            self._helm.stand_by(interlock.NAME, interlock.CUT, f"The watchdog has tripped: {cause}.", now)
+        state = self._state
+        block = state.heartbeats.first_silent(state.t, state.vessel.supervision.command_timeout_s / 2)
+        cut = Finding(Response.STANDBY, interlock.NAME, codes.CUT, f"The watchdog has tripped: {cause}.")
+        self._modes.respond(node_stopped(block) if block in LOOP.values() else cut, now)
 
     def _note_navigation(self, status: NavigationStatus, now: float) -> None:
-        self._picture.navigation = status
+        self._state.navigation = status
 
     def _note_motion(self, motion: Motion, now: float) -> None:
-        self._picture.roll_call.heard_t[Motion] = self._picture.t
-        before = self._picture.motion
-        self._picture.note_motion(motion)
+        self._state.heartbeats.received_t[Motion] = self._state.t
+        before = self._state.motion
+        self._state.note_motion(motion)
         if motion.reset_offset.tolist() != before.reset_offset.tolist():
-            self._failsafes.note_reset(before, motion, now)
+            self._respond(self._failsafes.check_reset(before, motion), now)
 
     def _note_reference(self, reference: Reference, now: float) -> None:
-        self._picture.roll_call.heard_t[Reference] = self._picture.t
-        self._picture.reference = reference
-        self._helm.note_reference(reference, now)
+        self._state.heartbeats.received_t[Reference] = self._state.t
+        self._state.reference = reference
+        self._modes.note_reference(reference, now)
 
     def _note_demand(self, demand: Demand, now: float) -> None:
-        self._picture.roll_call.heard_t[Demand] = self._picture.t
+        self._state.heartbeats.received_t[Demand] = self._state.t
 
     def _note_delivered(self, delivered: Delivered, now: float) -> None:
-        self._picture.roll_call.heard_t[Delivered] = self._picture.t
-        self._picture.delivered = delivered
+        self._state.heartbeats.received_t[Delivered] = self._state.t
+        self._state.delivered = delivered
 
     def _note_output(self, output: ThrusterOutput, now: float) -> None:
-        self._picture.roll_call.heard_t[ThrusterOutput] = self._picture.t
-        self._picture.thruster_watch.note_output(output, self._picture.t)
+        self._state.heartbeats.received_t[ThrusterOutput] = self._state.t
+        self._state.feedback.note_output(output, self._state.t)
 
     def _note_feedback(self, feedback: ThrusterFeedback, now: float) -> None:
-        self._picture.thruster_watch.note_feedback(feedback, self._picture.t)
+        self._state.feedback.note_feedback(feedback, self._state.t)

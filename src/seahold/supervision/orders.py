@@ -14,12 +14,13 @@ from seahold.guidance.trials.programmes import TRIALS, trial_radius
 from seahold.signals import Action, Command, Frame, Goal, Mode, Route
 from seahold.supervision.geofence import local_points
 from seahold.supervision.modes import ModeManager
-from seahold.supervision.state import NO_POSITION_S, SupervisorState
+from seahold.supervision.state import SupervisorState
 
 LIVE_SECTIONS = ("control", "allocation", "guidance", "supervision")
-_READ_BY_THE_GATE = ("command_timeout_s", "stick_timeout_s")
+_READ_BY_THE_INTERLOCK = ("command_timeout_s", "stick_timeout_s")
 _NEEDS = {Mode.ROUTE: "a route", Mode.DOCKING: "a route with docking", Mode.TRIAL: "the name of a trial"}
 _OLDEST_ORDER_S = 10.0
+"""Longer than any delivery takes, and than the error between clocks that are set by hand."""
 
 
 def check_fresh(order: Command | Goal | Route, now: float) -> None:
@@ -34,9 +35,9 @@ def check_fresh(order: Command | Goal | Route, now: float) -> None:
 class Orders:
     """A refusal is an InputError with the reason, and changes nothing."""
 
-    def __init__(self, picture: SupervisorState, helm: ModeManager) -> None:
-        self._picture, self._helm = picture, helm
-        self._original = picture.vessel
+    def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
+        self._state, self._modes = state, modes
+        self._original = state.vessel
         self._actions: dict[Action, Callable[[tuple[str, ...], float], None]] = {
             Action.ARM: self._arm,
             Action.MODE: self._change_mode,
@@ -51,13 +52,13 @@ class Orders:
 
     def not_ready(self, mode: Mode = Mode.HOLD) -> list[str]:
         """Why the vessel cannot be armed in a mode. The levers need nothing but the thrusters."""
-        picture = self._picture
+        state = self._state
         reasons = (
-            [] if self._helm.stopped_by is None else ["The emergency stop is latched. Release it first."]
+            [] if self._modes.stopped_by is None else ["The emergency stop is latched. Release it first."]
         )
         if mode is Mode.MANUAL:
-            return reasons + picture.not_ready_for_levers()
-        return reasons + picture.not_ready_to_hold()
+            return reasons + state.not_ready_for_levers()
+        return reasons + state.not_ready_to_hold()
 
     def command(self, command: Command, now: float) -> None:
         self._actions[command.action](command.arguments, now)
@@ -66,17 +67,17 @@ class Orders:
         self._check_can_move()
         if goal.pose.shape != (3,) or math.isinf(goal.pose[2]):
             raise InputError("A goal is two coordinates and a heading.")
-        setpoint, heading = self._helm.setpoint(), float(goal.pose[2])
+        setpoint, heading = self._modes.setpoint(), float(goal.pose[2])
         place = self._local(goal.pose[np.newaxis, :2], goal.frame)
         self._check_fence(place, "goal")
         if math.isnan(heading):
             heading = setpoint[2]
         elif goal.frame is Frame.RELATIVE:
-            self._helm.weathervane &= heading == 0
+            self._modes.weathervane &= heading == 0
             heading += setpoint[2]
         else:
-            self._helm.weathervane = False
-        self._helm.begin(Mode.HOLD, now, goal=np.array([*place[0], wrap(heading)]))
+            self._modes.weathervane = False
+        self._modes.begin(Mode.HOLD, now, goal=np.array([*place[0], wrap(heading)]))
 
     def route(self, route: Route, now: float) -> None:
         self._check_can_move(steering=True)
@@ -89,9 +90,9 @@ class Orders:
             raise InputError("A route's speeds must be above zero, and its final heading a number or unset.")
         places = self._local(rows[:, :2], route.frame)
         self._check_fence(places, "route")
-        turned = self._helm.setpoint()[2] if route.frame is Frame.RELATIVE else 0.0
-        self._helm.weathervane &= not route.docking and math.isnan(route.final_heading)
-        self._helm.begin(
+        turned = self._modes.setpoint()[2] if route.frame is Frame.RELATIVE else 0.0
+        self._modes.weathervane &= not route.docking and math.isnan(route.final_heading)
+        self._modes.begin(
             Mode.DOCKING if route.docking else Mode.ROUTE,
             now,
             goal=np.array([*places[-1], route.final_heading + turned]),
@@ -99,31 +100,31 @@ class Orders:
         )
 
     def _check_can_move(self, steering: bool = False) -> None:
-        picture = self._picture
-        if self._helm.mode is Mode.STANDBY:
+        state = self._state
+        if self._modes.mode is Mode.STANDBY:
             raise InputError("The vessel is in standby. Arm it first.")
-        if self._helm.mode is Mode.MANUAL and (reasons := picture.not_ready_to_hold()):
+        if self._modes.mode is Mode.MANUAL and (reasons := state.not_ready_to_hold()):
             raise InputError(" ".join(reasons))
-        if picture.motion.dead_reckoning_s > NO_POSITION_S:
+        if state.position_lost:
             raise InputError("There is no position fix. Wait for one, or steer by hand.")
-        if steering and picture.axes < 3:
+        if steering and state.axes < 3:
             raise InputError(
                 "The thrusters that are left cannot steer a heading. Move by setpoints, or by hand."
             )
 
     def _check_fence(self, places: Array, what: str) -> None:
-        if not self._picture.fence.allows(np.vstack([self._picture.motion.pose[:2], places])):
+        if not self._state.fence.allows(np.vstack([self._state.motion.pose[:2], places])):
             raise InputError(f"The {what} leads outside the geofence.")
 
     def _local(self, places: Array, frame: Frame) -> Array:
         if not (np.abs(places) < FURTHEST_M).all():
             raise InputError(f"Coordinates must be numbers, within {FURTHEST_M / 1000:.0f} km of the origin.")
         if frame is Frame.RELATIVE:
-            setpoint = self._helm.setpoint()
+            setpoint = self._modes.setpoint()
             return np.asarray(setpoint[:2] + places @ ned_from_heading(setpoint[2])[:2, :2].T)
         if frame is Frame.LOCAL:
             return places.astype(float)
-        local = self._picture.frame
+        local = self._state.frame
         if local is None:
             raise InputError("The local frame has no latitude and longitude yet. Give north and east.")
         if (np.abs(places[:, 0]) > math.pi / 2).any():
@@ -136,57 +137,57 @@ class Orders:
         return local_points(local, places)
 
     def _arm(self, arguments: tuple[str, ...], now: float) -> None:
-        if self._helm.mode is Mode.STANDBY:
+        if self._modes.mode is Mode.STANDBY:
             self._change_mode((Mode.HOLD.value,), now)
 
     def _change_mode(self, arguments: tuple[str, ...], now: float) -> None:
-        mode, helm = Mode(_one_of(arguments, [mode.value for mode in Mode], "mode")), self._helm
-        if mode is helm.mode and mode is not Mode.HOLD:
+        mode, modes = Mode(_one_of(arguments, [mode.value for mode in Mode], "mode")), self._modes
+        if mode is modes.mode and mode is not Mode.HOLD:
             return
         if mode in _NEEDS:
             raise InputError(f"Send {_NEEDS[mode]} to enter {mode.value} mode.")
         reasons: list[str] = []
-        if mode is not Mode.STANDBY and helm.mode is Mode.STANDBY:
+        if mode is not Mode.STANDBY and modes.mode is Mode.STANDBY:
             reasons = self.not_ready(mode)
-        elif helm.mode is Mode.MANUAL and mode is not Mode.STANDBY:
-            reasons = self._picture.not_ready_to_hold()
+        elif modes.mode is Mode.MANUAL and mode is not Mode.STANDBY:
+            reasons = self._state.not_ready_to_hold()
         if reasons:
             raise InputError(" ".join(reasons))
-        if mode is Mode.TRAJECTORY and self._picture.axes < 3:
+        if mode is Mode.TRAJECTORY and self._state.axes < 3:
             raise InputError("The thrusters that are left cannot follow a trajectory.")
-        helm.begin(mode, now)
+        modes.begin(mode, now)
 
     def _release(self, arguments: tuple[str, ...], now: float) -> None:
-        helm = self._helm
-        helm.stopped_by, helm.releases, helm.released_t = None, helm.releases + 1, self._picture.t
+        modes = self._modes
+        modes.stopped_by, modes.releases, modes.released_t = None, modes.releases + 1, self._state.t
 
     def _acknowledge(self, arguments: tuple[str, ...], now: float) -> None:
         number = "".join(arguments[:1]).strip()
         known = not number or (number.isdecimal() and len(number) < 18)
-        if not (known and self._picture.alarms.acknowledge(int(number) if number else None)):
+        if not (known and self._state.alarms.acknowledge(int(number) if number else None)):
             raise InputError(f"There is no alarm number {number}.")
 
     def _weathervane(self, arguments: tuple[str, ...], now: float) -> None:
         wanted = _one_of(arguments, ["on", "off"], "choice for weathervaning") == "on"
-        if wanted and self._helm.mode is Mode.STANDBY:
+        if wanted and self._modes.mode is Mode.STANDBY:
             raise InputError("The vessel is in standby. Arm it first.")
-        self._helm.weathervane = wanted
+        self._modes.weathervane = wanted
 
     def _enable(self, arguments: tuple[str, ...], now: float) -> None:
-        name = _one_of(arguments, list(self._picture.thrusters.names), "thruster")
-        self._picture.disabled.discard(name)
-        self._picture.thruster_watch.forgive(name)
-        self._picture.count_thrusters()
+        name = _one_of(arguments, list(self._state.thrusters.names), "thruster")
+        self._state.disabled.discard(name)
+        self._state.feedback.put_back(name)
+        self._state.count_thrusters()
 
     def _disable(self, arguments: tuple[str, ...], now: float) -> None:
-        self._picture.disabled.add(_one_of(arguments, list(self._picture.thrusters.names), "thruster"))
-        self._picture.count_thrusters()
+        self._state.disabled.add(_one_of(arguments, list(self._state.thrusters.names), "thruster"))
+        self._state.count_thrusters()
 
     def _set(self, arguments: tuple[str, ...], now: float) -> None:
         if not arguments:
             raise InputError("Give at least one change, as key.path=value.")
         changes: dict[str, str] = {}
-        for setting in (*self._helm.settings, *arguments):
+        for setting in (*self._modes.settings, *arguments):
             key = setting.partition("=")[0].strip()
             if key.partition(".")[0] not in LIVE_SECTIONS:
                 raise InputError(f"{key} cannot change while running. Only {', '.join(LIVE_SECTIONS)} can.")
@@ -195,26 +196,26 @@ class Orders:
         vessel = self._original.with_settings(changes.values())
         vessel.choose("control.controller", vessel.control.controller, CONTROLLERS)
         vessel.choose("allocation.allocator", vessel.allocation.allocator, ALLOCATORS)
-        for name in _READ_BY_THE_GATE:
+        for name in _READ_BY_THE_INTERLOCK:
             if getattr(vessel.supervision, name) != getattr(self._original.supervision, name):
                 raise InputError(
                     f"supervision.{name} cannot change while running. Set it in the vessel file."
                 )
-        self._helm.settings = tuple(changes.values())
-        self._picture.use(vessel)
+        self._modes.settings = tuple(changes.values())
+        self._state.use(vessel)
 
     def _trial(self, arguments: tuple[str, ...], now: float) -> None:
         name = _one_of(arguments, list(TRIALS), "trial")
         self._check_can_move(steering=True)
-        radius, centre = trial_radius(self._picture.vessel), self._picture.motion.pose[:2]
+        radius, centre = trial_radius(self._state.vessel), self._state.motion.pose[:2]
         bearings = np.linspace(0, math.tau, 73)
         rim = centre + radius * np.column_stack([np.cos(bearings), np.sin(bearings)])
-        if not self._picture.fence.allows(np.vstack([centre, rim])):
+        if not self._state.fence.allows(np.vstack([centre, rim])):
             raise InputError(
                 f"The trial needs {radius:g} m all round inside the geofence. Lower guidance.trials.radius_m."
             )
-        self._helm.weathervane = False
-        self._helm.begin(Mode.TRIAL, now, trial=name)
+        self._modes.weathervane = False
+        self._modes.begin(Mode.TRIAL, now, trial=name)
 
 
 def _one_of(arguments: tuple[str, ...], choices: list[str], what: str) -> str:

@@ -8,17 +8,17 @@ from seahold.geometry import LocalFrame
 from seahold.signals import Delivered, Motion, NavigationStatus, Reference, Severity
 from seahold.supervision.alarms import AlarmList
 from seahold.supervision.geofence import Geofence, frame_at
-from seahold.supervision.monitors.heartbeats import GATE, HeartbeatMonitor
+from seahold.supervision.monitors.heartbeats import INTERLOCK, HeartbeatMonitor
 from seahold.supervision.monitors.thruster_feedback import FeedbackMonitor
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
 
-NO_POSITION_S = 5.0
+_NO_POSITION_S = 5.0
 """A shorter gap in the fixes is navigation's to bridge."""
 
 
 class SupervisorState:
-    """The latest of all that it has heard, and what follows for arming."""
+    """The latest of its inputs, and what follows for arming. Monitors only read it."""
 
     def __init__(self, vessel: Vessel) -> None:
         self.vessel = vessel
@@ -27,13 +27,12 @@ class SupervisorState:
         """On the steady clock."""
         self.thrusters = Thrusters(vessel)
         self.alarms = AlarmList()
-        self.roll_call = HeartbeatMonitor()
-        self.thruster_watch = FeedbackMonitor(vessel, self.thrusters)
+        self.heartbeats = HeartbeatMonitor()
+        self.feedback = FeedbackMonitor(vessel, self.thrusters)
         self.motion = Motion(0.0, np.zeros(3), np.zeros(3), valid=False)
         self.reference = Reference(0.0, np.zeros(3), np.zeros(3), np.zeros(3))
         self.navigation = NavigationStatus(0.0, "", ready=False)
         self.delivered = Delivered(0.0, np.zeros(3), np.zeros(0), np.zeros(0))
-        self.overpowered = False
         self.frame: LocalFrame | None = None
         self.fence = Geofence(vessel.supervision.geofence, None)
         self.disabled: set[str] = set()
@@ -54,7 +53,7 @@ class SupervisorState:
         self.fence = Geofence(vessel.supervision.geofence, self.frame)
 
     def count_thrusters(self) -> None:
-        found = self.thruster_watch.found
+        found = self.feedback.faults
         out = tuple(name for name in self.thrusters.names if name in found or name in self.disabled)
         if out != self.thrusters_out:
             self.thrusters_out, self.axes = out, self.thrusters.controllable_axes(out)
@@ -63,33 +62,37 @@ class SupervisorState:
     def has_estimate(self) -> bool:
         return self.motion.valid and math.isfinite(sum(self.motion.pose.tolist()))
 
+    @property
+    def position_lost(self) -> bool:
+        return self.motion.dead_reckoning_s > _NO_POSITION_S
+
     def not_ready_for_levers(self) -> list[str]:
         settings = self.vessel.supervision
-        if self.roll_call.gate_silent(self.t, settings.command_timeout_s):
-            return [f"The {GATE} node is not running."]
-        if self.roll_call.link_down:
+        if self.heartbeats.interlock_silent(self.t, settings.command_timeout_s):
+            return [f"The {INTERLOCK} node is not running."]
+        if self.heartbeats.link_down:
             return ["The link to the thrusters is down."]
-        unheard = [name for name in self.thruster_watch.unheard(self.t) if name not in self.thrusters_out]
-        if unheard and settings.thruster_feedback:
+        silent = [name for name in self.feedback.silent(self.t) if name not in self.thrusters_out]
+        if silent and settings.thruster_feedback:
             way_out = "If they give none, set supervision.thruster_feedback to false."
-            return [f"No feedback from {', '.join(unheard)}. {way_out}"]
+            return [f"No feedback from {', '.join(silent)}. {way_out}"]
         return []
 
     def not_ready_to_hold(self) -> list[str]:
         reasons = self.not_ready_for_levers()
-        block = self.roll_call.broken_link(self.t, self.vessel.supervision.command_timeout_s)
-        if block and block != GATE:
+        block = self.heartbeats.first_silent(self.t, self.vessel.supervision.command_timeout_s)
+        if block and block != INTERLOCK:
             reasons.append(f"The {block} node is not running.")
         elif not (self.has_estimate and self.navigation.ready):
             reasons.append(
                 f"Navigation is not ready: {self.navigation.reason.rstrip('.') or 'it is starting'}."
             )
-        elif self.motion.dead_reckoning_s > NO_POSITION_S:
+        elif self.position_lost:
             reasons.append("There is no position fix.")
         if self.axes < 2:
             reasons.append(f"Too few thrusters are left without {', '.join(self.thrusters_out)}.")
         return reasons + [
             f"Mend or acknowledge the alarm from {fault.source}: {fault.message}"
-            for fault in self.roll_call.faults(self.t)
+            for fault in self.heartbeats.faults(self.t)
             if fault.severity in (Severity.ALARM, Severity.EMERGENCY) and not self.alarms.acknowledged(fault)
         ]

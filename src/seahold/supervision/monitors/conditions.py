@@ -4,17 +4,20 @@ import math
 
 from seahold.geometry import wrap
 from seahold.guidance import Limits
-from seahold.signals import Fault, Mode, Severity
+from seahold.signals import Fault, Mode, Severity, codes
 from seahold.supervision.modes import ModeManager
-from seahold.supervision.monitors.heartbeats import GATE
-from seahold.supervision.state import NO_POSITION_S, SupervisorState
+from seahold.supervision.monitors.heartbeats import INTERLOCK
+from seahold.supervision.state import SupervisorState
 from seahold.vessel import Vessel
 
 _CLEARS_AT = 0.8
 """A limit that has been passed shrinks to this share, so that its alarm does not chatter."""
+_OFF_STATION_FACTOR = 3.0
+"""Saturation counts this many times as fast once position is being lost, since it is then no passing gust."""
 
 
 def watch_radii(vessel: Vessel) -> tuple[float, float]:
+    """3 and 5 m are the usual limits in DP practice. They grow with a hull that is longer than 15 m."""
     size = max(1.0, vessel.required_hull().length_m / 15)
     return vessel.supervision.watch_radii_m or (3.0 * size, 5.0 * size)
 
@@ -39,63 +42,64 @@ class _WatchCircle:
 
 
 class ConditionMonitor:
-    def __init__(self, picture: SupervisorState, helm: ModeManager) -> None:
-        self._picture, self._helm = picture, helm
-        self._position = _WatchCircle("position", " m")
-        self._heading = _WatchCircle("heading", "°")
-        self._limits = Limits.of(picture.vessel)
-        self._saturated_s = 0.0
+    def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
+        self._state, self._modes = state, modes
+        self._position = _WatchCircle(codes.POSITION, " m")
+        self._heading = _WatchCircle(codes.HEADING, "°")
+        self._limits = Limits.of(state.vessel)
+        self._saturated_s, self.overloaded = 0.0, False
 
     def faults(self, dt: float) -> list[Fault]:
-        picture, helm = self._picture, self._helm
+        state, modes = self._state, self._modes
         faults = []
-        if helm.stopped_by is not None:
-            message = f"Emergency stop{' from ' * bool(helm.stopped_by)}{helm.stopped_by}. Thrust is off."
-            faults.append(Fault("emergency-stop", "latched", Severity.EMERGENCY, message))
-        if helm.mode is Mode.STANDBY:
-            self._saturated_s, picture.overpowered = 0.0, False
+        if modes.stopped_by is not None:
+            message = f"Emergency stop{' from ' * bool(modes.stopped_by)}{modes.stopped_by}. Thrust is off."
+            faults.append(Fault("emergency-stop", codes.LATCHED, Severity.EMERGENCY, message))
+        if modes.mode is Mode.STANDBY:
+            self._saturated_s, self.overloaded = 0.0, False
             return faults
-        if picture.has_estimate:
+        if state.has_estimate:
             faults += self._off_station()
-        if helm.mode is not Mode.MANUAL:
+        if modes.mode is not Mode.MANUAL:
             faults += self._short_of_thrust(dt)
         return faults
 
     def _off_station(self) -> list[Fault]:
-        picture = self._picture
-        settings = picture.vessel.supervision
-        north, east, heading = picture.motion.pose.tolist()
-        wanted_north, wanted_east, wanted_heading = picture.reference.pose.tolist()
+        state = self._state
+        settings = state.vessel.supervision
+        north, east, heading = state.motion.pose.tolist()
+        wanted_north, wanted_east, wanted_heading = state.reference.pose.tolist()
         distance = math.hypot(north - wanted_north, east - wanted_east)
-        faults = self._position.faults(distance, watch_radii(picture.vessel))
+        faults = self._position.faults(distance, watch_radii(state.vessel))
         faults += self._heading.faults(
             math.degrees(abs(wrap(heading - wanted_heading))), settings.watch_heading_deg
         )
-        if picture.fence and not picture.fence.contains(north, east):
-            faults.append(Fault("geofence", "outside", Severity.ALARM, "The vessel is outside the geofence."))
-        if picture.motion.dead_reckoning_s > NO_POSITION_S:
-            left_s = settings.dead_reckoning_s - picture.motion.dead_reckoning_s
-            by_hand = self._helm.mode in (Mode.MANUAL, Mode.JOYSTICK)
-            outlook = "" if by_hand else f" Thrust goes off in {left_s:.0f} s unless one returns."
+        if state.fence and not state.fence.contains(north, east):
             faults.append(
-                Fault(
-                    "navigation", "dead-reckoning", Severity.ALARM, f"No position: dead reckoning.{outlook}"
-                )
+                Fault("geofence", codes.OUTSIDE, Severity.ALARM, "The vessel is outside the geofence.")
             )
+        if state.position_lost:
+            left_s = settings.dead_reckoning_s - state.motion.dead_reckoning_s
+            by_hand = self._modes.mode in (Mode.MANUAL, Mode.JOYSTICK)
+            outlook = "" if by_hand else f" Thrust goes off in {left_s:.0f} s unless one returns."
+            message = f"No position: dead reckoning.{outlook}"
+            faults.append(Fault("navigation", codes.DEAD_RECKONING, Severity.ALARM, message))
         return faults
 
     def _short_of_thrust(self, dt: float) -> list[Fault]:
-        picture = self._picture
-        limit_s = picture.vessel.supervision.saturation_s
+        state = self._state
+        limit_s = state.vessel.supervision.saturation_s
         # A stick or a trial may ask for all that there is.
-        short = self._limits.exhausted_by(picture.delivered) and picture.reference.automatic[0] > 0
-        gain_s = 3 * dt if self._position.passed else dt  # there is less doubt once position is being lost
+        short = self._limits.exhausted_by(state.delivered) and state.reference.automatic[0] > 0
+        gain_s = _OFF_STATION_FACTOR * dt if self._position.passed else dt
         self._saturated_s = min(max(self._saturated_s + (gain_s if short else -dt), 0.0), limit_s)
-        picture.overpowered = self._saturated_s > 0 if picture.overpowered else self._saturated_s >= limit_s
+        self.overloaded = self._saturated_s > 0 if self.overloaded else self._saturated_s >= limit_s
         faults = []
-        if picture.overpowered:
-            faults.append(Fault(GATE, "saturated", Severity.ALARM, "There is more load than thrust."))
-        if picture.axes < 3:
+        if self.overloaded:
+            faults.append(
+                Fault(INTERLOCK, codes.SATURATED, Severity.ALARM, "There is more load than thrust.")
+            )
+        if state.axes < 3:
             message = "Heading is given up: the vessel weathervanes to hold its position."
-            faults.append(Fault(GATE, "heading-given-up", Severity.WARNING, message))
+            faults.append(Fault(INTERLOCK, codes.HEADING_GIVEN_UP, Severity.WARNING, message))
         return faults

@@ -1,4 +1,4 @@
-"""Who is alive, and what each says is wrong."""
+"""Who is alive, and what each reports."""
 
 import math
 
@@ -12,24 +12,29 @@ from seahold.signals import (
     Reference,
     Severity,
     ThrusterOutput,
+    codes,
 )
 from seahold.signals.health import THRUSTER_LINK
+from seahold.supervision.findings import Finding, Response
 
 LOOP = {Motion: "navigation", Reference: "guidance", Demand: "controller", Delivered: "allocation"}
-"""The blocks of the control cycle, in order, by what each says."""
+"""The blocks of the control cycle, in order, by what each publishes."""
 
-GATE = "thrusters"
-SILENT = "silent"
+INTERLOCK = "thrusters"
 
 _HEARTBEAT_TIMEOUT_S = 3 * HealthReporter.PERIOD_S
-_IN_ORDER = (*LOOP.items(), (ThrusterOutput, GATE))
+_IN_ORDER = (*LOOP.items(), (ThrusterOutput, INTERLOCK))
+
+
+def node_stopped(block: str) -> Finding:
+    return Finding(Response.STANDBY, block, codes.STOPPED, f"The {block} node has stopped answering.")
 
 
 class HeartbeatMonitor:
     """Times are those of the supervisor's steady clock."""
 
     def __init__(self) -> None:
-        self.heard_t: dict[type, float] = dict.fromkeys((*LOOP, ThrusterOutput), -math.inf)
+        self.received_t: dict[type, float] = dict.fromkeys((*LOOP, ThrusterOutput), -math.inf)
         self._heartbeat_t: dict[str, float] = {}
         self._reported: dict[str, tuple[Fault, ...]] = {}
 
@@ -40,10 +45,10 @@ class HeartbeatMonitor:
         else:
             self._reported.pop(health.block, None)
 
-    def broken_link(self, t: float, timeout_s: float) -> str:
+    def first_silent(self, t: float, timeout_s: float) -> str:
         """The first silent block of the control cycle. Those after it only have nothing to answer."""
         for kind, block in _IN_ORDER:
-            if t - self.heard_t[kind] > timeout_s:
+            if t - self.received_t[kind] > timeout_s:
                 return block
         return ""
 
@@ -51,17 +56,17 @@ class HeartbeatMonitor:
     def link_down(self) -> bool:
         return any(fault.severity is Severity.ALARM for fault in self._reported.get(THRUSTER_LINK, ()))
 
-    def gate_silent(self, t: float, timeout_s: float) -> bool:
-        return t - self.heard_t[ThrusterOutput] > timeout_s
+    def interlock_silent(self, t: float, timeout_s: float) -> bool:
+        return t - self.received_t[ThrusterOutput] > timeout_s
 
     def faults(self, t: float) -> list[Fault]:
         """What the blocks report, and a fault for each that has stopped reporting."""
         faults = [fault for reported in self._reported.values() for fault in reported]
         if t - min(self._heartbeat_t.values(), default=t) > _HEARTBEAT_TIMEOUT_S:
-            blameless = set(LOOP.values()) - {self.broken_link(t, _HEARTBEAT_TIMEOUT_S / 2)}
+            blameless = set(LOOP.values()) - {self.first_silent(t, _HEARTBEAT_TIMEOUT_S / 2)}
             faults += [
-                Fault(block, SILENT, Severity.ALARM, f"The {block} node has stopped answering.")
-                for block, heard_t in self._heartbeat_t.items()
-                if t - heard_t > _HEARTBEAT_TIMEOUT_S and block not in blameless
+                Fault(block, codes.SILENT, Severity.ALARM, f"The {block} node has stopped answering.")
+                for block, received_t in self._heartbeat_t.items()
+                if t - received_t > _HEARTBEAT_TIMEOUT_S and block not in blameless
             ]
         return faults

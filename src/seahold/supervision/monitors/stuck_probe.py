@@ -9,12 +9,13 @@ from seahold.vessel.settings.thrusters import ThrusterSettings
 _RESOLUTION = math.radians(0.15)
 """Just over one step in the angles of the TRC and TRD sentences."""
 _SUSPECT_S = 0.8
+"""How long past its stated delay it may ignore an order: a few samples of slow feedback."""
 
 
 class StuckActuatorProbe:
     """In steady weather the orders hardly change, and a jam would stay hidden until the thruster was needed.
 
-    So one that ignores small orders is nudged by more than the tolerance, until it stirs or is found stuck.
+    So one that ignores small orders is nudged by more than the tolerance, until it moves or is found stuck.
     """
 
     def __init__(self, settings: ThrusterSettings, specification: Any) -> None:

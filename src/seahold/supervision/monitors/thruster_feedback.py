@@ -6,25 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.signals import Fault, Severity, ThrusterFeedback, ThrusterOutput
+from seahold.signals import Fault, Severity, ThrusterFeedback, ThrusterOutput, codes
 from seahold.supervision.monitors.stuck_probe import StuckActuatorProbe
 from seahold.vessel import Vessel
 from seahold.vessel.settings.supervision import SupervisionSettings
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
 
 _SILENCE_S = 2.0
+"""Two periods of the slowest usual feedback, 1 Hz."""
 _SHARE_OF_ORDER = 0.5
 """Real thrusters differ from their model by far less than this."""
 _NO_NUDGES = np.zeros(0)
 
 
 @dataclass(slots=True)
-class _Watched:
+class _Channel:
     name: str
     full_thrust: float
     turn_delay_s: float
-    nudger: StuckActuatorProbe
-    heard_t: float = -math.inf
+    probe: StuckActuatorProbe
+    received_t: float = -math.inf
     thrust: float = math.nan
     angle: float = math.nan
     ordered_thrust: float = 0.0
@@ -41,12 +42,12 @@ class FeedbackMonitor:
     """
 
     def __init__(self, vessel: Vessel, thrusters: Thrusters) -> None:
-        self.found: dict[str, Fault] = {}
+        self.faults: dict[str, Fault] = {}
         self.nudges: Array = _NO_NUDGES
         self._model = ThrusterModel(thrusters)
         self._names = thrusters.names
-        self._watched = {
-            name: _Watched(
+        self._channels = {
+            name: _Channel(
                 name,
                 thruster.max_thrust_n,
                 getattr(thruster, "turn_delay_s", math.inf),
@@ -61,7 +62,7 @@ class FeedbackMonitor:
             return
         self._model.order(t, output.thrust, output.angle)
         for one, thrust, angle in zip(
-            self._watched.values(), output.thrust.tolist(), output.angle.tolist(), strict=True
+            self._channels.values(), output.thrust.tolist(), output.angle.tolist(), strict=True
         ):
             one.ordered_thrust, one.ordered_angle = thrust, angle
 
@@ -69,49 +70,49 @@ class FeedbackMonitor:
         for name, thrust, angle in zip(
             feedback.names, feedback.thrust.tolist(), feedback.angle.tolist(), strict=False
         ):
-            if (one := self._watched.get(name)) and (math.isfinite(thrust) or math.isfinite(angle)):
-                one.heard_t, one.thrust, one.angle = t, thrust, angle if math.isfinite(angle) else math.nan
+            if (one := self._channels.get(name)) and (math.isfinite(thrust) or math.isfinite(angle)):
+                one.received_t, one.thrust, one.angle = t, thrust, angle if math.isfinite(angle) else math.nan
 
-    def forgive(self, name: str) -> None:
-        self.found.pop(name, None)
-        self._watched[name].wrong_thrust_s = self._watched[name].unmoved_s = 0.0
-        self._watched[name].nudger.restart(math.nan)
+    def put_back(self, name: str) -> None:
+        self.faults.pop(name, None)
+        self._channels[name].wrong_thrust_s = self._channels[name].unmoved_s = 0.0
+        self._channels[name].probe.restart(math.nan)
 
-    def unheard(self, t: float) -> list[str]:
-        return [name for name, one in self._watched.items() if t - one.heard_t > _SILENCE_S]
+    def silent(self, t: float) -> list[str]:
+        return [name for name, one in self._channels.items() if t - one.received_t > _SILENCE_S]
 
     def check(self, t: float, dt: float, settings: SupervisionSettings, armed: bool) -> list[Fault]:
         self._model.advance(t - dt, dt)
         silent = []
         nudges = [0.0] * len(self._names)
         for index, (one, expected) in enumerate(
-            zip(self._watched.values(), self._model.thrust.tolist(), strict=True)
+            zip(self._channels.values(), self._model.thrust.tolist(), strict=True)
         ):
-            if one.name in self.found:
+            if one.name in self.faults:
                 continue
-            if t - one.heard_t > _SILENCE_S:
-                silent += [one] if one.heard_t > -math.inf else []
+            if t - one.received_t > _SILENCE_S:
+                silent += [one] if one.received_t > -math.inf else []
             elif armed:
                 self._check_thrust(one, expected, dt, settings)
                 self._check_angle(one, dt, settings)
-                nudges[index] = one.nudger.nudge(
+                nudges[index] = one.probe.nudge(
                     one.ordered_angle, one.angle, dt, settings.angle_tolerance_deg
                 )
         self.nudges = np.array(nudges) if any(nudges) else _NO_NUDGES
         # When all fall silent together it is the link back that has failed, and they may well still push.
-        if silent and armed and any(t - one.heard_t < _SILENCE_S / 2 for one in self._watched.values()):
+        if silent and armed and any(t - one.received_t < _SILENCE_S / 2 for one in self._channels.values()):
             for one in silent:
-                self._condemn(one, "dead", "has stopped reporting")
+                self._take_out(one, codes.DEAD, "has stopped reporting")
             silent = []
         return [
-            *self.found.values(),
+            *self.faults.values(),
             *(
-                Fault(one.name, "no-feedback", Severity.ALARM, f"No feedback from {one.name}.")
+                Fault(one.name, codes.NO_FEEDBACK, Severity.ALARM, f"No feedback from {one.name}.")
                 for one in silent
             ),
         ]
 
-    def _check_thrust(self, one: _Watched, expected: float, dt: float, settings: SupervisionSettings) -> None:
+    def _check_thrust(self, one: _Channel, expected: float, dt: float, settings: SupervisionSettings) -> None:
         """Any thrust between the order and the model's answer will do: it may be quicker than its model."""
         low, high = sorted((expected, one.ordered_thrust))
         nearest = min(max(one.thrust, low), high)
@@ -125,10 +126,10 @@ class FeedbackMonitor:
             proven = abs(one.thrust) > settings.thrust_tolerance * one.full_thrust
             one.wrong_thrust_s = max(one.wrong_thrust_s - (dt if proven else dt / 10), 0.0)
         if one.wrong_thrust_s > settings.thruster_fault_s:
-            code = "dead" if abs(one.thrust) < abs(nearest) else "runaway"
-            self._condemn(one, code, f"gives {one.thrust:.0f} N when ordered {one.ordered_thrust:.0f} N")
+            code = codes.DEAD if abs(one.thrust) < abs(nearest) else codes.RUNAWAY
+            self._take_out(one, code, f"gives {one.thrust:.0f} N when ordered {one.ordered_thrust:.0f} N")
 
-    def _check_angle(self, one: _Watched, dt: float, settings: SupervisionSettings) -> None:
+    def _check_angle(self, one: _Channel, dt: float, settings: SupervisionSettings) -> None:
         """It is stuck if it stays put while it is ordered elsewhere, however slowly it normally turns."""
         tolerance = math.radians(settings.angle_tolerance_deg)
         error = abs(math.remainder(one.ordered_angle - one.angle, math.tau))
@@ -139,9 +140,9 @@ class FeedbackMonitor:
         else:
             one.unmoved_s = max(one.unmoved_s - dt / 2, 0.0)
         if one.unmoved_s > one.turn_delay_s + settings.thruster_fault_s:
-            self._condemn(one, "stuck", f"is stuck at {math.degrees(one.angle):.0f}°")
+            self._take_out(one, codes.STUCK, f"is stuck at {math.degrees(one.angle):.0f}°")
 
-    def _condemn(self, one: _Watched, code: str, symptom: str) -> None:
-        self.found[one.name] = Fault(
+    def _take_out(self, one: _Channel, code: str, symptom: str) -> None:
+        self.faults[one.name] = Fault(
             one.name, code, Severity.ALARM, f"Thruster {one.name} {symptom}. It is taken out."
         )
