@@ -18,8 +18,8 @@ def command(thrust=(125, -120), angle=(1, -1), names=NAMES):
 
 class Bench:
     def __init__(self, vessel, first=STANDBY):
-        self.gate, self.outputs, self.now = OutputInterlock(vessel), [], 100.0
-        self.bus = Bus([self.gate])
+        self.interlock, self.outputs, self.now = OutputInterlock(vessel), [], 100.0
+        self.bus = Bus([self.interlock])
         self.bus.listen(ThrusterOutput, lambda output, now: self.outputs.append(output))
         self.run(0.1, first, command())
 
@@ -27,7 +27,7 @@ class Bench:
         for _ in range(round(10 * seconds)):
             self.now += 0.1
             self.bus.send(each_cycle, self.now)
-            self.bus.send(self.gate.tick(self.now), self.now)
+            self.bus.send(self.interlock.tick(self.now), self.now)
         return self.outputs[-1].thrust.tolist()
 
 
@@ -63,7 +63,7 @@ def test_the_watchdog_keeps_its_time_when_the_clock_is_set_back(bench):
     assert bench.run(0.5, HOLD) == [0, 0]
 
 
-def test_a_gate_that_starts_under_an_armed_supervisor_stays_shut(milliampere):
+def test_an_interlock_that_starts_under_an_armed_supervisor_stays_shut(milliampere):
     assert Bench(milliampere, first=HOLD).run(2, HOLD, command()) == [0, 0]
 
 
