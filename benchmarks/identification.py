@@ -21,7 +21,7 @@ from benchmarks.figure import SHARED_DATA, Figure
 from seahold.commissioning.identification.first_order import find_steps, fit_response
 from seahold.commissioning.identification.hull import identify_hull
 from seahold.commissioning.identification.pulls import Pull
-from seahold.commissioning.identification.reading import read_outing
+from seahold.commissioning.identification.reading import read_identification_data
 from seahold.commissioning.identification.thrust import fit_curve
 from seahold.vessel import Vessel
 
@@ -81,8 +81,8 @@ def _vanttec() -> Iterator[Figure]:
     if not runs[0].is_dir():
         raise FileNotFoundError(runs[0])
     for fitted, other in (runs, runs[::-1]):
-        outing = read_outing([fitted])
-        scores = identify_hull(outing, read_outing([other], outing.vessel)).check.scores()
+        data = read_identification_data([fitted])
+        scores = identify_hull(data, read_identification_data([other], data.vessel)).check.scores()
         for axis, name, unit in (("surge", "surge", "m/s"), ("yaw", "yaw rate", "rad/s")):
             what = f"Fitted on {fitted.name}, the other run's {name}"
             yield Figure(f"{what}: fit", scores[axis]["fit_percent"], "%")

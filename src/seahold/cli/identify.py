@@ -59,9 +59,9 @@ def step(
         boat, notes = options.load_vessel(vessel, settings), []
         tests = [_paired(inputs[0], each) for each in pair]
     else:
-        outing = _read(inputs, given, settings)
-        boat, notes = outing.vessel, list(outing.notes)
-        tests, (findings, fits) = step_tests(outing), fit_thrusters(outing)
+        data = _read(inputs, given, settings)
+        boat, notes = data.vessel, list(data.notes)
+        tests, (findings, fits) = step_tests(data), fit_thrusters(data)
     rows = [row for test in tests for row in test.rows()]
     if not rows:
         notes.append("The log has no step that was held, with a clear response. Run the step trial.")
@@ -142,13 +142,13 @@ def hull(
         raise InputError("--check names the run that is fitted. Give another run, or leave it out.")
     given = _given(vessel)
     prepare_results(out, inputs, given)
-    outing = _read(inputs, given, settings)
-    other = _read(check, outing.vessel, ()) if check else None
+    data = _read(inputs, given, settings)
+    other = _read(check, data.vessel, ()) if check else None
     with progress_bar("Fitting") as progress:
-        result = identify_hull(outing, other, progress)
+        result = identify_hull(data, other, progress)
     summary = result.summary()
     write_findings(
-        *(out, "Hull", outing.name, outing.vessel, result.findings),
+        *(out, "Hull", data.name, data.vessel, result.findings),
         evidence=partial(add_evidence, result),
         summary=summary,
         notes=result.notes,
@@ -165,10 +165,10 @@ def _given(vessel: str | None) -> "Vessel | None":
 def _read(
     inputs: Sequence[Path], vessel: "Vessel | None", settings: Sequence[str] | None
 ) -> "IdentificationData":
-    from seahold.commissioning.identification.reading import read_outing
+    from seahold.commissioning.identification.reading import read_identification_data
 
     with progress_bar("Reading") as progress:
-        return read_outing(inputs, vessel, settings or (), progress)
+        return read_identification_data(inputs, vessel, settings or (), progress)
 
 
 def _paired(path: Path, pair: str) -> "StepTest":

@@ -31,7 +31,7 @@ _ANSWERED_SURGE, _ANSWERED_YAW = 0.1, 0.8
 
 The wave filter hides most of the surge and sway from it, but little of the yaw, which is quicker.
 """
-_BESIDE = math.radians(1.0)
+_BESIDE = math.radians(1.0)  # finer than the plot's own step
 _ALL_ROUND = np.radians(np.arange(2.5, 363.0, 5.0)).tolist()
 
 Load = Callable[[float], Array]

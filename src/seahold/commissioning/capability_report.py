@@ -18,7 +18,7 @@ from seahold.vessel.weather import windage
 
 INDICATIVE = "These limits are indicative. They are not a class approval."
 
-_DISAGREEMENT = 0.9
+_DISAGREEMENT = 0.9  # a limit below this share of the standard's gets a note
 
 
 def write_capability(

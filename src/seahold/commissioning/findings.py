@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 FILES = ("summary.json", "report.html", "vessel.yaml")
 
-_DIGITS = 5
+_DIGITS = 5  # significant ones, more than any trial determines
 
 
 @dataclass(frozen=True)

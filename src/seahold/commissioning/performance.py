@@ -12,9 +12,9 @@ from seahold.guidance.trials.programmes import AGILITY, CORNER, has_arrived
 from seahold.signals import Mode
 
 _ONE_TIME_CONSTANT = 1 - math.exp(-1)
-_SHORTEST_STEP_S = 3.0
-_SHORTEST_SPELL_S = 20.0
-_LEAST_MOVE_M, _LEAST_TURN = 0.5, math.radians(3)
+_SHORTEST_STEP_S = 3.0  # a shorter one shows no response
+_SHORTEST_SPELL_S = 20.0  # of station keeping: a few wave periods
+_LEAST_MOVE_M, _LEAST_TURN = 0.5, math.radians(3)  # smaller ones drown in the noise
 _IN_USE = 0.1
 """A thruster that does less than this share of a step takes no part in it."""
 

@@ -25,7 +25,7 @@ from seahold.vessel.thrusters import Thrusters
 KINDS = (Motion, Reference, Directive, Delivered, ThrusterFeedback, WindSample, PositionFix, HeadingSample)
 """The records to read a log with."""
 
-_LONGEST_GAP_S = 5.0
+_LONGEST_GAP_S = 5.0  # a longer hole splits the log
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from seahold.commissioning import applied
 from seahold.commissioning.identification.hull import identify_hull
 from seahold.commissioning.identification.hull_fit import _Problem
 from seahold.commissioning.identification.hull_model import HullModel
-from seahold.commissioning.identification.reading import read_outing
+from seahold.commissioning.identification.reading import read_identification_data
 from seahold.errors import InputError
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
@@ -25,7 +25,7 @@ def by_key(result):
 
 
 def test_the_hull_is_found_through_current_load_and_waves(boat, tmp_path):
-    result = identify_hull(read_outing([log_launch(tmp_path, 300, sea=True)], boat))
+    result = identify_hull(read_identification_data([log_launch(tmp_path, 300, sea=True)], boat))
     found, hull = by_key(result), Hull(applied(boat, result.findings).hull)
     for axis, speed in enumerate((1.2, 0.5, 0.4)):
         mass = found[f"hull.mass.{axis}.{axis}"]
@@ -42,7 +42,7 @@ def test_a_compass_that_is_off_is_named_and_does_not_pass_for_sway(boat, tmp_pat
     t, heading_deg, u, v, r = np.loadtxt(state, delimiter=",", skiprows=1).T
     seen = (u + 1j * v) * np.exp(-1j * np.radians(4))
     save(state, "t,heading_deg,u,v,r", t, heading_deg + 4, seen.real, seen.imag, r)
-    result = identify_hull(read_outing([tmp_path], boat))
+    result = identify_hull(read_identification_data([tmp_path], boat))
     assert re.search(r"compass that reads (3\.[5-9]|4\.[0-5])° too much", result.notes[-1])
     assert by_key(result)["hull.mass.1.1"].value == pytest.approx(MASS[1], rel=0.03)
 
@@ -52,7 +52,7 @@ def test_an_error_of_prediction_grows_only_above_the_speed_at_which_the_hull_tur
     save(tmp_path / "state.csv", "t,heading_deg,u,v,r", t, 0 * t, t / 5, 0.2 * np.sin(t), 0.2 * np.cos(t))
     save(tmp_path / "thrusters.csv", "t,left_cmd,right_cmd,cross_cmd", t, t, t, t)
     plain = {"hull.mass": np.diag(MASS).tolist(), "hull.damping": {"linear": np.diag(LINEAR).tolist()}}
-    model = HullModel(read_outing([tmp_path], boat.with_values(plain)))
+    model = HullModel(read_identification_data([tmp_path], boat.with_values(plain)))
     model.velocity[:, 1:] = 0
     critical = np.sqrt(LINEAR[1] * LINEAR[2] / (MASS[0] * (MASS[1] - MASS[0])))  # by Munk's moment
     assert model.velocity[model.growth_rates(model.written) > 0, 0].min() == pytest.approx(critical, abs=0.05)
@@ -64,13 +64,13 @@ def test_thrust_that_holds_against_a_load_does_not_pass_for_mass(milliampere, tm
     thrust = 3300 * 0.04 * np.cos(t / 5) + 40 * speed + 500
     save(tmp_path / "state.csv", "t,heading_deg,u,v,r", t, 0 * t, speed, 0 * t, 0 * t)
     save(tmp_path / "thrusters.csv", "t,fore_thrust_n,aft_thrust_n", t, thrust / 2, thrust / 2)
-    model = HullModel(read_outing([tmp_path], milliampere))
+    model = HullModel(read_identification_data([tmp_path], milliampere))
     problem = _Problem(model, np.isfinite(model.t))
-    assert 2000 < problem.values(problem.first_guess())[0] < 5000
+    assert 2000 < problem.values(problem.initial_values())[0] < 5000
 
 
 def test_a_straight_run_leaves_sway_and_yaw_alone_and_names_the_manoeuvre(boat, tmp_path):
-    found = by_key(identify_hull(read_outing([log_launch(tmp_path, 150, straight=True)], boat)))
+    found = by_key(identify_hull(read_identification_data([log_launch(tmp_path, 150, straight=True)], boat)))
     assert found["hull.mass.0.0"].value == pytest.approx(MASS[0], rel=0.05)
     for key in found:
         if key.startswith("hull") and not key.endswith(".0"):
@@ -86,7 +86,9 @@ def test_motion_that_the_thrust_did_not_cause_changes_nothing(boat, tmp_path, sh
         log_launch(tmp_path / "other", 100, seed=2) / "thrusters.csv", delimiter=",", skiprows=1
     )
     save(tmp_path / "thrusters.csv", "t,left_cmd,right_cmd,cross_cmd", orders[:, 0], share * orders[:, 1:])
-    assert not any(each.determined for each in identify_hull(read_outing([tmp_path], boat)).findings)
+    assert not any(
+        each.determined for each in identify_hull(read_identification_data([tmp_path], boat)).findings
+    )
 
 
 def test_positions_do_where_there_are_no_velocities(boat, tmp_path):
@@ -100,7 +102,7 @@ def test_positions_do_where_there_are_no_velocities(boat, tmp_path):
         t / 5,
     )
     save(tmp_path / "thrusters.csv", "t,left_cmd,right_cmd,cross_cmd", t, t, t, t)
-    velocity = read_outing([tmp_path], boat).motion["velocity"]
+    velocity = read_identification_data([tmp_path], boat).motion["velocity"]
     assert velocity[1:-1] == pytest.approx(np.tile([2.0, 0.0, 0.2], (len(t) - 2, 1)), abs=1e-3)
 
 
@@ -127,7 +129,7 @@ def test_a_log_that_cannot_work_says_why(boat, tmp_path, name, old, new, words):
     path = log_launch(tmp_path, 40) / f"{name}.csv"
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(InputError, match=words):
-        identify_hull(read_outing([tmp_path], boat))
+        identify_hull(read_identification_data([tmp_path], boat))
 
 
 def test_one_vanttec_run_predicts_the_other(shared_data, command, tmp_path):

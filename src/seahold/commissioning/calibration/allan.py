@@ -18,14 +18,14 @@ from seahold.geometry import Array
 if TYPE_CHECKING:
     from seahold.reports.page import Page
 
-_LEAST_REST_S = 20
+_LEAST_REST_S = 20  # any shorter, and the curve ends before the bias shows
 # How far one second's mean may be from the last one's at rest, in m/s² and rad/s, beyond the noise.
 _STILL = np.repeat([0.03, math.radians(0.15)], 3)
 _SHORTEST_S = 0.3
 """Vibration and the IMU's own filter shape the curve below this, and average out before they matter."""
-_LEAST_CLUSTERS = 8
-_FLICKER_FLOOR = 0.664
-_HUMP = 2.0
+_LEAST_CLUSTERS = 8  # at the longest averaging time; the deviation is then good to about 27 %
+_FLICKER_FLOOR = 0.664  # √(2 ln 2 / π), from IEEE Std 952
+_HUMP = 2.0  # over the fitted curve; beyond it the vessel is taken to have rocked
 _LIE_STILL = "Record it lying still, ashore or on a desk, for three hours or more."
 
 
@@ -125,8 +125,8 @@ def _curve(samples: Array, lasting_s: float) -> _AllanCurve:
         sizes = np.linalg.norm(weighted, axis=0)
         squares = nnls(weighted / sizes, variance / (share * fitted))[0] / sizes
         fitted = terms @ squares
-    misfit = max(math.sqrt(np.mean(((variance / fitted - 1) / share) ** 2)), 1.0)
-    std = misfit * np.sqrt(np.linalg.inv((weighted / sizes).T @ (weighted / sizes)).diagonal()) / sizes
+    residual = max(math.sqrt(np.mean(((variance / fitted - 1) / share) ** 2)), 1.0)
+    std = residual * np.sqrt(np.linalg.inv((weighted / sizes).T @ (weighted / sizes)).diagonal()) / sizes
     short = deviation[(tau >= _SHORTEST_S / 3) & (tau < 10)]
     # An IMU's own curve falls and then rises. One that rises and then falls is of something that swings.
     hump = np.minimum(short / (np.minimum.accumulate(short) + 1e-30), short / (short[-1] + 1e-30))

@@ -11,14 +11,14 @@ import numpy as np
 
 from seahold.geometry import Array
 
-_MOST_ROUNDS = 20
-_SETTLED_M = 1e-5
-_TIME_CONSTANTS_A_PASS = 3.0
+_MOST_ROUNDS = 20  # passes over the log, as a bound on the time
+_SETTLED_M = 1e-5  # far below what a tape measure shows
+_TIME_CONSTANTS_A_PASS = 3.0  # so that one pass removes 95 % of the error
 _FOLLOWING = 2.0
 """L of eq. 4.42, in 1/s."""
 _DRIFT_GAIN = 0.02
 """In 1/s. It lets x₀ shed what a bias in the velocity adds up to."""
-_UNSEEN = 1e-9
+_UNSEEN = 1e-9  # of the Gramian's largest eigenvalue: below it a direction is unobservable
 
 
 @dataclass(frozen=True)

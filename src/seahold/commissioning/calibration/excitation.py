@@ -14,11 +14,11 @@ from seahold.vessel.settings.sensor_noise import ImuNoise
 if TYPE_CHECKING:
     from seahold.reports.page import Page
 
-_SPAN_S = 0.25
-_STEP_S = 0.1
-_LEAST_RATE = math.radians(0.1)
-_LEAST_ACCELERATION = 0.01
-_OVER_NOISE = 4.0
+_SPAN_S = 0.25  # smoothing that keeps wave motion, and takes out vibration
+_STEP_S = 0.1  # the grid, finer than the smoothing
+_LEAST_RATE = math.radians(0.1)  # per second; a MEMS gyro's bias is about as large
+_LEAST_ACCELERATION = 0.01  # m/s², the size of a MEMS accelerometer's drift
+_OVER_NOISE = 4.0  # standard deviations, which noise alone seldom reaches
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from seahold.commissioning.calibration.first_guess import guess
+from seahold.commissioning.calibration.initial_estimate import initial_estimate
 from seahold.commissioning.calibration.least_squares import ChainSolver, Nodes, Rows
 from seahold.commissioning.calibration.measurements import Aid
 from seahold.commissioning.calibration.strapdown import eulers, interpolated, skews
-from seahold.commissioning.calibration.trajectory import ATTITUDE, POSITION, SIZE, NodeTrajectory, Passage
+from seahold.commissioning.calibration.trajectory import ATTITUDE, POSITION, SIZE, NodeTrajectory, Propagated
 from seahold.geometry import Array, wrap
 
 Key = tuple[str, str]
@@ -22,19 +22,19 @@ Key = tuple[str, str]
 
 # How far each constant may be from the vessel file's, before the data are seen.
 _PRIOR_STD = {"scale": [0.005] * 6, "arm": [30.0] * 3, "delay": [1.0], "offset": [0.1, 0.1, 1.0]}
-_HELD = 1e-6
+_HELD = 1e-6  # the prior standard deviation that holds a constant fixed
 _RATE_SPAN_S = 0.1
 """Rates are taken over this time before and after, or the IMU's noise would pass for excitation."""
-_STEPS_TO_SETTLE = 2
-_MOST_STEPS = 25
-_SETTLED_SIGMAS = 0.1
+_STEPS_TO_SETTLE = 2  # iterations on the trajectory alone, before the constants are freed
+_MOST_STEPS = 25  # Gauss-Newton iterations, as a bound on the time
+_SETTLED_SIGMAS = 0.1  # a smaller step changes no finding
 
 
 @dataclass(frozen=True)
 class Fit:
     values: dict[Key, Array]
     stds: dict[Key, Array]
-    misfits: list[tuple[Aid, Array]]
+    residuals: list[tuple[Aid, Array]]
     velocity_body: Array
     gyro_factor: float
     """How many times their stated noise the gyros had to be allowed."""
@@ -84,15 +84,15 @@ class JointFit:
         values = {key: self._constants[place].copy() for key, place in self._places.items()}
         # What still moves at the end is no surer than that.
         stds = {key: np.hypot(step.std, 3 * step.constants)[place] for key, place in self._places.items()}
-        misfits = [
+        residuals = [
             (aid, _beyond(aid, aid.value, self._predicted(aid, *self._when(aid)))) for aid in self._aids
         ]
         velocity_body = np.einsum("nji,nj->ni", self._trajectory.ned_from_body, self._trajectory.velocity)
-        return Fit(values, stds, misfits, velocity_body, self._solver.factors["gyros"])
+        return Fit(values, stds, residuals, velocity_body, self._solver.factors["gyros"])
 
     def _start(self) -> None:
         trajectory = self._trajectory
-        first = guess(trajectory.strapdown, trajectory.t, self._aids)
+        first = initial_estimate(trajectory.strapdown, trajectory.t, self._aids)
         trajectory.ned_from_body = first.ned_from_body
         for fixes in self._fixes[:1]:
             antenna = interpolated(trajectory.t + first.delays[fixes.sensor], fixes.t, fixes.value)
@@ -111,48 +111,55 @@ class JointFit:
 
     def _priors(self) -> Rows:
         count = len(self._constants)
-        misfit, std = self._prior - self._constants, self._prior_std
+        residual, std = self._prior - self._constants, self._prior_std
         if self._steps < _STEPS_TO_SETTLE:
-            misfit, std = np.zeros(count), np.full(count, _HELD)
-        return Rows("priors", np.zeros(count, int), np.zeros((count, 1)), np.eye(count), misfit, std)
+            residual, std = np.zeros(count), np.full(count, _HELD)
+        return Rows("priors", np.zeros(count, int), np.zeros((count, 1)), np.eye(count), residual, std)
 
     def _when(self, aid: Aid) -> tuple[Array, Nodes]:
         t = aid.t - self._constant(aid.sensor, "delay")
         return t, self._trajectory.node_before(t)
 
-    def _predicted(self, aid: Aid, t: Array, node: Nodes, passage: Passage | None = None) -> Array:
-        passage = passage or self._trajectory.passage(t, node, with_slopes=False)
+    def _predicted(self, aid: Aid, t: Array, node: Nodes, propagated: Propagated | None = None) -> Array:
+        propagated = propagated or self._trajectory.propagated(t, node, with_jacobian=False)
         if aid.kind == "attitude":
-            return eulers(passage.ned_from_body) + self._constant(aid.sensor, "offset")
-        return passage.position + passage.ned_from_body @ self._constant(aid.sensor, "arm")
+            return eulers(propagated.ned_from_body) + self._constant(aid.sensor, "offset")
+        return propagated.position + propagated.ned_from_body @ self._constant(aid.sensor, "arm")
 
     def _equations(self, aid: Aid) -> Iterator[Rows]:
         t, node = self._when(aid)
-        passage, places = self._trajectory.passage(t, node), self._places
+        propagated, places = self._trajectory.propagated(t, node), self._places
         by_motion, by_constant = np.zeros((len(t), 3, 9)), np.zeros((len(t), 3, len(self._constants)))
         later, earlier = (self._predicted(aid, t + shift, node) for shift in (_RATE_SPAN_S, -_RATE_SPAN_S))
         by_delay = _beyond(aid, earlier, later) / (2 * _RATE_SPAN_S)
         by_constant[..., places[aid.sensor, "delay"]] = by_delay[..., np.newaxis]
         if aid.kind == "attitude":
-            by_motion[..., ATTITUDE] = _euler_slopes(eulers(passage.ned_from_body))
+            by_motion[..., ATTITUDE] = _euler_jacobian(eulers(propagated.ned_from_body))
             by_constant[..., places[aid.sensor, "offset"]] = np.eye(3)
         else:
             by_motion[..., POSITION] = np.eye(3)
-            by_motion[..., ATTITUDE] = -skews(passage.ned_from_body @ self._constant(aid.sensor, "arm"))
-            by_constant[..., places[aid.sensor, "arm"]] = passage.ned_from_body
+            by_motion[..., ATTITUDE] = -skews(propagated.ned_from_body @ self._constant(aid.sensor, "arm"))
+            by_constant[..., places[aid.sensor, "arm"]] = propagated.ned_from_body
 
-        by_state = by_motion @ passage.slopes
-        misfit = _beyond(aid, aid.value, self._predicted(aid, t, node, passage))
-        std = np.hypot(aid.std, passage.std[:, [0 if aid.kind == "position" else 2]])
+        by_state = by_motion @ propagated.jacobian
+        residual = _beyond(aid, aid.value, self._predicted(aid, t, node, propagated))
+        std = np.hypot(aid.std, propagated.std[:, [0 if aid.kind == "position" else 2]])
         for part, axes in (("level", (True, True, False)), ("down", (False, False, True))):
-            used = np.isfinite(misfit) & axes
+            used = np.isfinite(residual) & axes
             if used.any():
                 nodes, constants = np.repeat(node, used.sum(axis=1)), by_constant[used]
                 constants[:, :6] = self._trajectory.by_scale_error(nodes, by_state[used])
                 least = min(aid.floor / float(np.median(aid.std[used])), 1.0)
                 name = f"{aid.sensor} {aid.kind} {part}"
                 yield Rows(
-                    name, nodes, by_state[used], constants, misfit[used], std[used], least, may_be_wild=True
+                    name,
+                    nodes,
+                    by_state[used],
+                    constants,
+                    residual[used],
+                    std[used],
+                    least,
+                    may_have_outliers=True,
                 )
 
 
@@ -164,7 +171,7 @@ def _beyond(aid: Aid, value: Array, other: Array) -> Array:
     return np.asarray(wrap(value - other)) if aid.kind == "attitude" else value - other
 
 
-def _euler_slopes(angles: Array) -> Array:
+def _euler_jacobian(angles: Array) -> Array:
     """How roll, pitch and heading follow small turns about north, east and down."""
     _, pitch, heading = angles.T
     cos, sin, zero = np.cos(heading), np.sin(heading), np.zeros(len(angles))

@@ -13,26 +13,26 @@ from seahold.geometry import Array
 
 Nodes = NDArray[np.integer[Any]]
 
-_WILD_SIGMAS = 5.0
-_PROBES = 4
+_OUTLIER_SIGMAS = 5.0  # where a residual's weight starts to fall; Gaussian noise stays inside
+_PROBES = 4  # random vectors for Hutchinson's estimate of the redundancy
 _NODES_ALIKE = 30
 """Errors are taken to be independent only between spans of so many nodes."""
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Equations that share a noise level: by_state · state step + by_constant · constants' step = misfit."""
+    """Equations that share a noise level: by_state · state step + by_constant · constants' step = residual."""
 
     name: str
     node: Nodes
     by_state: Array
     """From the first number of its node's state, and on into the next node if it is wider."""
     by_constant: Array
-    misfit: Array
+    residual: Array
     std: Array
     least_factor: float | None = None
     """How far `std` may be scaled down. With None it stays as it is."""
-    may_be_wild: bool = False
+    may_have_outliers: bool = False
     """Not for an IMU: it errs most in the sharpest manoeuvres, and those tell the most."""
 
 
@@ -58,11 +58,11 @@ class ChainSolver:
         weight = np.concatenate(weights)
         by_state = sparse.vstack([self._spread(*pair) for pair in zip(groups, weights, strict=True)], "csr")
         by_constant = weight[:, np.newaxis] * np.vstack([group.by_constant for group in groups])
-        misfit = weight * np.concatenate([group.misfit for group in groups])
+        residual = weight * np.concatenate([group.residual for group in groups])
         # What the fit leaves of pure noise tells each group's share of the redundancy (Förstner's method).
-        probes = np.random.default_rng(0).standard_normal((len(misfit), _PROBES))
+        probes = np.random.default_rng(0).standard_normal((len(residual), _PROBES))
 
-        sides = np.column_stack([misfit, probes, by_constant])
+        sides = np.column_stack([residual, probes, by_constant])
         taken_up = solveh_banded(self._bands(by_state), by_state.T @ sides, lower=True)
         left, probes_left, telling = np.split(sides - by_state @ taken_up, [1, 1 + _PROBES], axis=1)
         covariance = np.linalg.inv(telling.T @ telling)
@@ -70,7 +70,7 @@ class ChainSolver:
         left = left[:, 0] - telling @ constants
 
         if adapt:
-            ends = np.cumsum([len(group.misfit) for group in groups])[:-1]
+            ends = np.cumsum([len(group.residual) for group in groups])[:-1]
             for each in zip(groups, np.split(left, ends), np.split(probes_left, ends), strict=True):
                 self._adapt(*each)
         # Real errors are not white. How far the spans pull the result apart shows what they are worth.
@@ -109,5 +109,5 @@ class ChainSolver:
         # A high quantile: wild points do not move it, nor does a long rest between the manoeuvres.
         typical = max(float(np.percentile(size, 80)) / 1.28, rows.least_factor / factor)
         self.factors[rows.name] = factor * typical
-        if rows.may_be_wild:
-            self._trust[rows.name] = 1 / np.sqrt(1 + (size / (_WILD_SIGMAS * typical)) ** 4)
+        if rows.may_have_outliers:
+            self._trust[rows.name] = 1 / np.sqrt(1 + (size / (_OUTLIER_SIGMAS * typical)) ** 4)

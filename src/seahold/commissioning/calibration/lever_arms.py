@@ -24,11 +24,11 @@ from seahold.vessel.settings.sensors import HeadingSettings
 if TYPE_CHECKING:
     from seahold.reports.page import Page
 
-_LEAST_FIXES = 15
-_LEAST_STD_M = 0.001
-_MOST_TURNED_DEG = 15.0
-_MOST_CRAB_DEG = 45.0
-_WORTH_WRITING_S = 0.005
+_LEAST_FIXES = 15  # a few for each unknown
+_LEAST_STD_M = 0.001  # an antenna's phase centre is known no better
+_MOST_TURNED_DEG = 15.0  # more than a compass is mounted askew by mistake
+_MOST_CRAB_DEG = 45.0  # more than wind and current give a vessel under way
+_WORTH_WRITING_S = 0.005  # the default timing noise of a fix
 
 
 def lever_arms(log: Log, motion: MeasuredMotion | None, progress: Progress) -> Outcome:
@@ -54,12 +54,12 @@ def _by_imu(log: Log, progress: Progress) -> Outcome:
         outcome.notes.append(
             f"Positions are measured from {survey.imu_name}, which is taken to be at {place} m."
         )
-        _doubt_the_bow(outcome, survey, [each for each in offsets if each.determined])
+        _check_imu_yaw(outcome, survey, [each for each in offsets if each.determined])
     survey.add_evidence(outcome)
     return outcome
 
 
-def _doubt_the_bow(outcome: Outcome, survey: Survey, offsets: list[Finding]) -> None:
+def _check_imu_yaw(outcome: Outcome, survey: Survey, offsets: list[Finding]) -> None:
     """The IMU says where the bow is. If it is turned, so are the antennas, and a true compass seems wrong."""
     crab_deg, compasses = math.degrees(survey.crab()), survey.vessel.sensors_of(HeadingSettings)
     changes = [each.value - compasses[each.key.split(".")[1]].offset_deg for each in offsets]

@@ -15,7 +15,7 @@ from seahold.vessel.weather import GRAVITY
 
 COLUMNS = ("t", "u", "v", "w", "roll_deg", "pitch_deg", "heading_deg")
 
-_LONGEST_GAP_S = 1.5
+_LONGEST_GAP_S = 1.5  # lets a reference at 1 Hz through
 
 
 class MeasuredMotion:

@@ -16,10 +16,10 @@ from seahold.vessel.settings.sensors import ImuSettings
 
 KINDS = (ImuSample, PositionFix, HeadingSample, PoseSample, AttitudeSample)
 
-LEAST_S = 20.0
-_MOST_S = 1800.0
-_LONGEST_GAP_S = 3.0
-_MRU_STD = math.radians(0.1)
+LEAST_S = 20.0  # a few waves, or one turn
+_MOST_S = 1800.0  # bounds the fit's time and memory
+_LONGEST_GAP_S = 3.0  # longer holes in the IMU's samples split the log
+_MRU_STD = math.radians(0.1)  # typical of a small motion reference unit
 # Beyond the range of any IMU, in m/s² and rad/s.
 _ABSURD_ACC, _ABSURD_RATE = 400.0, 70.0
 

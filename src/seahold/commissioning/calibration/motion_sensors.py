@@ -9,8 +9,8 @@ from scipy.spatial.transform import Rotation
 from seahold.commissioning.calibration import measurements
 from seahold.commissioning.calibration.arm_observers import luenberger
 from seahold.commissioning.calibration.excitation import Excitation
-from seahold.commissioning.calibration.first_guess import DELAYS
 from seahold.commissioning.calibration.imu_pair import Pair, compare_imus, quick, shared_times, solved
+from seahold.commissioning.calibration.initial_estimate import DELAYS
 from seahold.commissioning.calibration.lever_arms import add_convergence
 from seahold.commissioning.calibration.measured_motion import MeasuredMotion
 from seahold.commissioning.calibration.outcome import Outcome, Progress, position_findings
@@ -22,7 +22,7 @@ from seahold.geometry import Array
 from seahold.signals import AttitudeSample
 from seahold.vessel.settings.sensors import ImuSettings
 
-_NOTABLE_TURN = math.radians(1)
+_NOTABLE_TURN = math.radians(1)  # less is within the care that units are mounted with
 _HEAVE_ERROR = 0.03
 """A unit filters its heave, which is good to some per cent and no better."""
 _HEAVE_PRIOR_STD = np.array([100.0, 100.0, 100.0, 1.0, 0.05])
@@ -131,7 +131,7 @@ def _by_heave(log: Log, name: str, reference: Increments, rows: Series) -> tuple
     turning = turning @ turning + skews(smoothed(reference.t, reference.gyro, reference.t, 0.02, order=1))
     by_arm = quick(reference.t, np.einsum("ni,nij->nj", down, turning), t)
     origin = quick(reference.t, felt, t)
-    slopes = np.column_stack([by_arm, -quick(reference.t, felt, t, order=1), origin])[:, np.newaxis]
-    misfit = (quick(stamps, rows["heave"], t, order=2) - origin)[:, np.newaxis]
-    found, std, _ = solved(slopes, slopes, misfit, _HEAVE_PRIOR_STD)
+    jacobian = np.column_stack([by_arm, -quick(reference.t, felt, t, order=1), origin])[:, np.newaxis]
+    residual = (quick(stamps, rows["heave"], t, order=2) - origin)[:, np.newaxis]
+    found, std, _ = solved(jacobian, jacobian, residual, _HEAVE_PRIOR_STD)
     return found[:3], np.hypot(std, _HEAVE_ERROR * found)[:3]

@@ -19,11 +19,11 @@ AXES = ("forward", "starboard", "down")
 _TURN = "Turn full circles both ways for five minutes, as `trial turning` does."
 _ROLL = "Turn full circles both ways, in waves that make the vessel roll and pitch."
 
-_ARM_TOLERANCE_M = 0.05
-_ARM_TOLERANCE_SHARE = 0.01
-_PLAINLY_WRONG_SIGMAS = 6.0
-_DELAY_TOLERANCE_S = 0.05
-_DELAY_RANGE_S = (-1.0, 2.0)
+_ARM_TOLERANCE_M = 0.05  # what a tape measure gives on board
+_ARM_TOLERANCE_SHARE = 0.01  # of the arm's length, for tall masts
+_PLAINLY_WRONG_SIGMAS = 6.0  # a file this far off is mended even by a vague finding
+_DELAY_TOLERANCE_S = 0.05  # 5 cm at 1 m/s
+_DELAY_RANGE_S = (-1.0, 2.0)  # that of the setting delay_s
 
 
 @dataclass

@@ -29,15 +29,15 @@ from seahold.vessel.settings.sensors import HeadingSettings, ImuSettings
 if TYPE_CHECKING:
     from seahold.reports.page import Page
 
-_LEAST_SAMPLES = 15
-_OFFSET_TOLERANCE_DEG = 0.5
-_MOST_GYRO_FACTOR, _MOST_GYRO_NOISE_DEG = 15.0, 0.15
-_UNDER_WAY_MPS = 0.5
-_USUAL_OFFSET = math.radians(2)
+_LEAST_SAMPLES = 15  # a few for each unknown
+_OFFSET_TOLERANCE_DEG = 0.5  # the default accuracy of a compass
+_MOST_GYRO_FACTOR, _MOST_GYRO_NOISE_DEG = 15.0, 0.15  # times the stated noise; °/s per √Hz
+_UNDER_WAY_MPS = 0.5  # slower motion may be drift
+_USUAL_OFFSET = math.radians(2)  # the prior of a compass that was mounted with care
 _ACCELERATE = "Sail circles both ways at speed, with brisk starts and stops, or sail in waves."
 STEADY = "The vessel's motion hardly changed by more than the IMU's noise."
 # A fit that leaves this many times the sensor's stated noise, and more than these in m and rad, has failed.
-_MISFIT_SIGMAS, _MISFIT_FLOORS = 10.0, {"position": 0.3, "attitude": 0.1}
+_RESIDUAL_SIGMAS, _RESIDUAL_FLOORS = 10.0, {"position": 0.3, "attitude": 0.1}  # in m and rad
 
 
 class Survey:
@@ -69,7 +69,9 @@ class Survey:
 
     def unseen_arm(self, antenna: str) -> list[str]:
         unseen = self.excitation.unseen_arm()
-        return unseen if all(unseen) else [each or self._misfit(antenna) or self._strain() for each in unseen]
+        return (
+            unseen if all(unseen) else [each or self._residual(antenna) or self._strain() for each in unseen]
+        )
 
     def positions(self) -> Iterator[Finding]:
         for name in self.antennas:
@@ -84,7 +86,7 @@ class Survey:
                 yield delay_finding(self.vessel, aid.sensor, math.nan, math.nan, STEADY)
                 continue
             beyond, std = (float(each[aid.sensor, "delay"][0]) for each in (self._fit.values, self._fit.stds))
-            yield delay_finding(self.vessel, aid.sensor, beyond, std, self._misfit(aid.sensor))
+            yield delay_finding(self.vessel, aid.sensor, beyond, std, self._residual(aid.sensor))
 
     def compass_offsets(self) -> list[Finding]:
         fit = self._fit
@@ -107,9 +109,9 @@ class Survey:
         outcome.evidence.append(self.excitation.show)
         if "_fit" in vars(self):
             outcome.summary["rms_misfit"] = {
-                aid.sensor: _rms(aid, misfit) for aid, misfit in self._fit.misfits
+                aid.sensor: _rms(aid, residual) for aid, residual in self._fit.residuals
             }
-            outcome.evidence.append(self._show_misfits)
+            outcome.evidence.append(self._show_residuals)
             outcome.notes += filter(None, [self._strain()])
 
     @cached_property
@@ -143,20 +145,20 @@ class Survey:
             return replace(finding, reason=reason, manoeuvre=_ACCELERATE)
         beyond, std = wrap(float(fit.values[compass, "offset"][2])), fit.stds[compass, "offset"][2]
         value = math.degrees(wrap(math.radians(before) + beyond))
-        finding = replace(finding, value=value, std=math.degrees(std), reason=self._misfit(compass, fit))
+        finding = replace(finding, value=value, std=math.degrees(std), reason=self._residual(compass, fit))
         return judged(finding, value - math.degrees(beyond), _OFFSET_TOLERANCE_DEG, _ACCELERATE)
 
-    def _misfit(self, sensor: str, fit: Fit | None = None) -> str:
+    def _residual(self, sensor: str, fit: Fit | None = None) -> str:
         """Why the fit to a sensor is not to be believed, or nothing."""
-        aid, misfit = next(pair for pair in (fit or self._fit).misfits if pair[0].sensor == sensor)
-        known = np.isfinite(misfit)
-        allowed = np.maximum(_MISFIT_SIGMAS * aid.std[known], _MISFIT_FLOORS[aid.kind])
-        if np.mean(abs(misfit[known]) > allowed) < 0.2:
+        aid, residual = next(pair for pair in (fit or self._fit).residuals if pair[0].sensor == sensor)
+        known = np.isfinite(residual)
+        allowed = np.maximum(_RESIDUAL_SIGMAS * aid.std[known], _RESIDUAL_FLOORS[aid.kind])
+        if np.mean(abs(residual[known]) > allowed) < 0.2:
             return ""
         return f"{sensor} and {self.imu_name} do not tell of the same motion. Check their clocks, axes and units."
 
     def _strain(self) -> str:
-        """By tilting the track, noisy gyros can explain any fixes, and so leave no misfit to go by."""
+        """By tilting the track, noisy gyros can explain any fixes, and so leave no residual to go by."""
         factor = self._fit.gyro_factor
         if factor < _MOST_GYRO_FACTOR or factor * self._settings.noise.gyro_noise_deg < _MOST_GYRO_NOISE_DEG:
             return ""
@@ -165,18 +167,18 @@ class Survey:
             "Check the signs of its axes, and that all sensors are stamped by one clock."
         )
 
-    def _show_misfits(self, page: "Page") -> None:
+    def _show_residuals(self, page: "Page") -> None:
         from seahold.reports.plots import legend_above, thinned, time_panels
 
         page.section(
             "What the fit leaves over", "It should look like noise. A pattern means that something is amiss."
         )
-        misfits = self._fit.misfits
-        drawing, panels = time_panels([f"{aid.sensor} ({_UNITS[aid.kind][0]})" for aid, _ in misfits])
+        residuals = self._fit.residuals
+        drawing, panels = time_panels([f"{aid.sensor} ({_UNITS[aid.kind][0]})" for aid, _ in residuals])
         drawing.subplots_adjust(hspace=0.35)
-        for panel, (aid, misfit) in zip(panels, misfits, strict=True):
+        for panel, (aid, residual) in zip(panels, residuals, strict=True):
             _, factor, names = _UNITS[aid.kind]
-            for column, name in reversed(list(zip(misfit.T, names, strict=True))):
+            for column, name in reversed(list(zip(residual.T, names, strict=True))):
                 if np.isfinite(column).any():
                     panel.plot(*thinned(aid.t - self.imu.t[0], factor * column), label=name, linewidth=0.6)
             legend_above(panel)
@@ -189,11 +191,11 @@ _UNITS = {
 }
 
 
-def _rms(aid: Aid, misfit: Array) -> dict[str, Any]:
+def _rms(aid: Aid, residual: Array) -> dict[str, Any]:
     _, factor, names = _UNITS[aid.kind]
     suffix = "m" if aid.kind == "position" else "deg"
     return {
         f"{name}_{suffix}": factor * math.sqrt(np.nanmean(column**2))
-        for name, column in zip(names, misfit.T, strict=True)
+        for name, column in zip(names, residual.T, strict=True)
         if np.isfinite(column).any()
     }

@@ -19,24 +19,24 @@ from seahold.geometry import EARTH_RATE, Array, LocalFrame, gravity
 from seahold.geometry.earth import EQUATORIAL_RADIUS
 from seahold.vessel.settings.sensor_noise import ImuNoise
 
-NODE_S = 0.5
+NODE_S = 0.5  # short against a wave period, so that the errors between nodes are linear
 # A node's errors. Those of position, velocity and attitude have NED axes.
 POSITION, VELOCITY, ATTITUDE, BIASES, SIZE = slice(0, 3), slice(3, 6), slice(6, 9), slice(9, 15), 15
 
-_GAP_S = 0.15
-_ANY_SPEED = 20.0
+_GAP_S = 0.15  # a longer hole in the IMU's samples hides motion
+_ANY_SPEED = 20.0  # m/s: a prior that binds no boat
 # What a small boat may do unseen, in m/s² and rad/s per √Hz.
 _UNSEEN = (1.0, 0.15)
 
 
 @dataclass(frozen=True)
-class Passage:
+class Propagated:
     """The IMU's motion at some times, each reached from the node before it."""
 
     position: Array
     velocity: Array
     ned_from_body: Array
-    slopes: Array
+    jacobian: Array
     """How the errors of those three follow the node's. Empty unless asked for."""
     std: Array
     """What the IMU's noise has added to the three since the node."""
@@ -76,7 +76,7 @@ class NodeTrajectory:
     def node_before(self, t: Array) -> Nodes:
         return np.clip(np.searchsorted(self.t, t) - 1, 0, len(self.t) - 2)
 
-    def passage(self, t: Array, node: Nodes, with_slopes: bool = True) -> Passage:
+    def propagated(self, t: Array, node: Nodes, with_jacobian: bool = True) -> Propagated:
         span = (t - self.t[node])[:, np.newaxis]
         attitude, velocity, position = self.strapdown.at(t)
         node_attitude, node_velocity, node_position = (each[node] for each in self._at_nodes)
@@ -91,12 +91,12 @@ class NodeTrajectory:
         acc, gyro = (self._densities[node] * np.sqrt(abs(span))).T
         acc = np.hypot(acc, gyro * np.linalg.norm(gained, axis=1) / math.sqrt(3))
         halfway = (ned_from_body + self.ned_from_body[node]) / 2
-        return Passage(
+        return Propagated(
             self.position[node] + span * self.velocity[node] + moved + span**2 / 2 * pull,
             self.velocity[node] + gained + span * pull,
             ned_from_body,
-            _slopes(span[..., np.newaxis], skews(moved), skews(gained), halfway)
-            if with_slopes
+            _jacobian(span[..., np.newaxis], skews(moved), skews(gained), halfway)
+            if with_jacobian
             else np.empty(0),
             np.column_stack([acc * abs(span[:, 0]) / math.sqrt(3), acc, gyro]),
         )
@@ -108,22 +108,22 @@ class NodeTrajectory:
     def equations(self, constants: int) -> list[Rows]:
         """Each node is where the IMU leads from the last. The first six constants are its scale errors."""
         node = np.arange(len(self.t) - 1)
-        reached, span = self.passage(self.t[1:], node), np.diff(self.t)[:, np.newaxis]
+        reached, span = self.propagated(self.t[1:], node), np.diff(self.t)[:, np.newaxis]
         turn = Rotation.from_matrix(self.ned_from_body[1:] @ reached.ned_from_body.swapaxes(1, 2)).as_rotvec()
         steps = self.position[1:] - reached.position, self.velocity[1:] - reached.velocity, turn
-        misfit = np.hstack([*steps, np.diff(self.biases, axis=0)])
-        slopes = np.tile(np.hstack([np.eye(SIZE), -np.eye(SIZE)]), (len(node), 1, 1))
-        slopes[:, :9, :SIZE] = reached.slopes
+        residual = np.hstack([*steps, np.diff(self.biases, axis=0)])
+        jacobian = np.tile(np.hstack([np.eye(SIZE), -np.eye(SIZE)]), (len(node), 1, 1))
+        jacobian[:, :9, :SIZE] = reached.jacobian
         # Less half the velocity's noise, that of the position is independent of it.
-        misfit[:, POSITION] -= span / 2 * misfit[:, VELOCITY]
-        slopes[:, POSITION] -= span[..., np.newaxis] / 2 * slopes[:, VELOCITY]
+        residual[:, POSITION] -= span / 2 * residual[:, VELOCITY]
+        jacobian[:, POSITION] -= span[..., np.newaxis] / 2 * jacobian[:, VELOCITY]
         noise = self._noise
         walks = np.sqrt(span) * (noise.acc_bias_walk, math.radians(noise.gyro_bias_walk_deg))
         std = np.repeat(np.hstack([reached.std * (0.5, 1, 1), walks]), 3, axis=1)
 
         groups = []
         for name, part in (("accelerometers", slice(0, 6)), ("gyros", ATTITUDE), ("biases", BIASES)):
-            by_state, nodes = slopes[:, part].reshape(-1, 2 * SIZE), np.repeat(node, part.stop - part.start)
+            by_state, nodes = jacobian[:, part].reshape(-1, 2 * SIZE), np.repeat(node, part.stop - part.start)
             by_constant, least = np.zeros((len(nodes), constants)), None
             if part != BIASES:
                 by_constant[:, :6], least = (
@@ -131,14 +131,16 @@ class NodeTrajectory:
                     self._least_factors[int(part == ATTITUDE)],
                 )
             groups.append(
-                Rows(name, nodes, by_state, by_constant, misfit[:, part].ravel(), std[:, part].ravel(), least)
+                Rows(
+                    name, nodes, by_state, by_constant, residual[:, part].ravel(), std[:, part].ravel(), least
+                )
             )
         # The first node's place and attitude are only kept from running away, where nothing measures them.
         std = np.repeat([100.0, 10.0, 0.5, 2 * noise.acc_bias, 2 * math.radians(noise.gyro_bias_deg)], 3)
-        misfit = np.r_[np.zeros(9), -self.biases[0]]
+        residual = np.r_[np.zeros(9), -self.biases[0]]
         return [
             *groups,
-            Rows("start", np.zeros(SIZE, int), np.eye(SIZE), np.zeros((SIZE, constants)), misfit, std),
+            Rows("start", np.zeros(SIZE, int), np.eye(SIZE), np.zeros((SIZE, constants)), residual, std),
         ]
 
     def slow_speed(self, constants: int) -> Rows:
@@ -149,7 +151,7 @@ class NodeTrajectory:
         return Rows("speed", nodes, by_state, np.zeros((len(nodes), constants)), -self.velocity.ravel(), std)
 
 
-def _slopes(span: Array, moved: Array, gained: Array, ned_from_body: Array) -> Array:
+def _jacobian(span: Array, moved: Array, gained: Array, ned_from_body: Array) -> Array:
     same, none = np.broadcast_to(np.eye(3), moved.shape), np.zeros_like(moved)
     swept = span * ned_from_body
     return np.block(

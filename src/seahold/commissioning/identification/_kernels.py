@@ -11,7 +11,7 @@ from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import advance_thrusters, resistance, times, total_force
 
 _FASTEST = 50.0
-"""A search tries hulls that blow up. Their speeds stop here, so that the misfit stays a number."""
+"""A search tries hulls that blow up. Their speeds stop here, so that the residual stays a number."""
 
 
 @kernel

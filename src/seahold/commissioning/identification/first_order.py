@@ -11,12 +11,12 @@ from seahold.geometry import Array
 
 _STEADY = 0.01
 """A signal is steady while it stays within this share of its range."""
-_LEAST_HOLD_S = 1.5
-_LEAST_ROWS = 8
+_LEAST_HOLD_S = 1.5  # anything shorter is a pulse, not a step
+_LEAST_ROWS = 8  # two for each parameter
 _LONGEST_RAMP = 0.1
 """Over the time for which the new value is held."""
-_SPANS = 12
-_MOST_MISFIT = 0.06
+_SPANS = 12  # parts of a response, whose scatter gives the standard deviation
+_MOST_RESIDUAL = 0.06
 """Over the change: beyond this, the response is not of first order."""
 _SETTLED = 3.0
 """In time constants."""
@@ -99,23 +99,23 @@ def fit_response(step: Step, t: Array, values: Array) -> Response | None:
     def basis(times: Array) -> Array:
         return np.column_stack([np.ones(len(t)), step.rise(t, *times)])
 
-    def misfit(times: Array) -> Array:
+    def residual(times: Array) -> Array:
         return np.asarray(basis(times) @ np.linalg.lstsq(basis(times), values, rcond=None)[0] - values)
 
     period = float(np.median(np.diff(t)))
-    guesses = hold_s * np.array(
+    starts = hold_s * np.array(
         [(slow, dead) for slow in (0.02, 0.1, 0.5) for dead in (0.003, 0.03, 0.1, 0.3)]
     )
     bounds = (min(period / 10, 0.01 * hold_s), 0.0), (20 * hold_s, 0.8 * hold_s)
-    times = least_squares(misfit, min(guesses, key=lambda g: np.linalg.norm(misfit(g))), bounds=bounds).x
+    times = least_squares(residual, min(starts, key=lambda g: np.linalg.norm(residual(g))), bounds=bounds).x
     start, change = np.linalg.lstsq(basis(times), values, rcond=None)[0]
-    errors, rise = misfit(times), step.rise(t, *times)
+    errors, rise = residual(times), step.rise(t, *times)
     nudge = 1e-4 * times[0]
-    slopes = [change * (step.rise(t, *(times + each)) - rise) / nudge for each in nudge * np.eye(2)]
-    jacobian = np.column_stack([*slopes, basis(times)])
+    derivatives = [change * (step.rise(t, *(times + each)) - rise) / nudge for each in nudge * np.eye(2)]
+    jacobian = np.column_stack([*derivatives, basis(times)])
     std = np.sqrt(cautious_covariance(jacobian, errors, in_spans(len(t), _SPANS)).diagonal()[:2])
     slow_error = np.std([span.mean() for span in np.array_split(errors, min(_SPANS, len(t)))])
-    clear = abs(change * rise[-1]) > max(3 * errors.std(), slow_error / _MOST_MISFIT)
+    clear = abs(change * rise[-1]) > max(3 * errors.std(), slow_error / _MOST_RESIDUAL)
     if not clear or times[0] > hold_s or std[0] > times[0] + period:
         return None
     settled = t[-1] >= times[1] + _SETTLED * times[0] and len(step.moves) == 1

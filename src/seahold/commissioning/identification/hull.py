@@ -18,9 +18,9 @@ from seahold.geometry import Array
 FREE_RUN_S = 60.0
 """A check starts from the measured velocity this often, and has only thrust and heading in between."""
 
-_MOST_GROWTH = math.log(20)
-_PARTS = 16
-_MOST_OF_GUESS, _MOST_OF_FILE = 0.7, 2.0
+_MOST_GROWTH = math.log(20)  # a free run ends where an unstable hull has grown its errors 20 times
+_PARTS = 16  # of the log, of which every fourth is held out
+_MOST_OF_BASELINE, _MOST_OF_FILE = 0.7, 2.0  # the fit's error over theirs, to pass the check
 _TRIAL = "Run the commissioning trial"
 _MANOEUVRES = (
     f"{_TRIAL}, or step the thrust ahead and astern at two strengths, and coast between.",
@@ -59,13 +59,13 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        """It beats guesses that know nothing of the thrust, and is not much worse than the file's hull."""
+        """It beats baselines that know nothing of the thrust, and is not much worse than the file's hull."""
         measured = self.model.velocity
-        after, before, *guesses = (
+        after, before, *baselines = (
             _rms((slow(each - measured)[self.unseen] * self.model.arms)[:, self.model.has_axis])
             for each in (self.predicted, self.by_file, self.unchanged, measured[self.unseen].mean(axis=0))
         )
-        return after < _MOST_OF_GUESS * min(guesses) and after < _MOST_OF_FILE * before
+        return after < _MOST_OF_BASELINE * min(baselines) and after < _MOST_OF_FILE * before
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class HullResult:
         same = self.check.model is self.model
         return {
             "command": "identify hull",
-            "checked_on": "a quarter of the log, held out" if same else self.check.model.outing.name,
+            "checked_on": "a quarter of the log, held out" if same else self.check.model.data.name,
             "check": self.check.scores(),
             "weather": {
                 "current_ned_mps": values[CURRENT],
@@ -93,12 +93,12 @@ class HullResult:
 
 
 def identify_hull(
-    outing: IdentificationData,
+    data: IdentificationData,
     other: IdentificationData | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> HullResult:
-    """The check is on the `other` outing, or else by a second fit that leaves out a quarter of this one."""
-    model = HullModel(outing)
+    """The check is on the `other` trial, or else by a second fit that leaves out a quarter of this one."""
+    model = HullModel(data)
     fit = fit_hull(model, np.ones(len(model.t), dtype=bool))
     progress(0.5)
     if other:
@@ -114,7 +114,7 @@ def identify_hull(
             "manoeuvre": f"Check the thrusters' places and signs. {_TRIAL} in calm weather.",
         }
         findings = [replace(each, **refusal) if each.determined else each for each in findings]
-    notes = [*outing.notes, *(other.notes if other else ()), *_oddities(model, fit)]
+    notes = [*data.notes, *(other.notes if other else ()), *_oddities(model, fit)]
     return HullResult(model, fit, check, findings, list(dict.fromkeys(notes)))
 
 
@@ -144,7 +144,7 @@ def _findings(model: HullModel, fit: HullFit) -> list[Finding]:
         if not fit.fitted[index]:
             found = replace(found, value=math.nan, std=math.nan, **_why_not(term, bool(fit.vague[index])))
         findings += [replace(found, key=key) for key in term.keys]
-    for name in np.compress(model.unmeasured, list(model.outing.vessel.thrusters)):
+    for name in np.compress(model.unmeasured, list(model.data.vessel.thrusters)):
         found = Finding(f"thrusters.{name}.lag_s", unit="s", label=f"Lag of {name}")
         if fit.fitted[LAG]:
             findings.append(replace(found, value=float(fit.values[LAG]), std=float(std[LAG])))

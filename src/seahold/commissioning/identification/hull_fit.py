@@ -21,17 +21,17 @@ from seahold.commissioning.identification.hull_model import (
     HullModel,
 )
 from seahold.commissioning.identification.hull_terms import TERMS, matrices
-from seahold.commissioning.identification.regression import Mask, group_sums, in_spans, widened
+from seahold.commissioning.identification.regression import Mask, group_sums, in_spans, inflated
 from seahold.geometry import Array
 
-_ROWS_A_MEAN = 3
-_MOST_DOUBT = (0.25, 0.15, 0.15, 0.15)
+_ROWS_A_MEAN = 3  # residuals are averaged, which makes the fit quicker
+_MOST_RELATIVE_STD = (0.25, 0.15, 0.15, 0.15)
 """By a term's rank: the standard deviation, over its size, beyond which it is vague."""
 _LEAST_CHANGE = 3.0
 """In standard deviations: a vague term, or a refinement, is left alone unless the file is this far off."""
-_SWAY_OVER_SURGE_MASS = (0.9, 4.0)
-_FIRM = 300.0
-_MOST_PASSES = 6
+_SWAY_OVER_SURGE_MASS = (0.9, 4.0)  # from a round hull to a slender one
+_FIRM = 300.0  # the weight that makes a physical bound act as a constraint
+_MOST_PASSES = 6  # of choosing terms, as a bound on the time
 _DIRECTIONS = np.array(list(itertools.product((0, 0.3, 1), (0.1, 0.3, 1), (-1, -0.3, 0.3, 1))))
 _RANKS = np.array([term.rank for term in TERMS] + [1] + [-1] * (COUNT - LAG - 1))
 """The lag ranks with linear drag. The weather and the compass's error have no rank, and are always fitted."""
@@ -53,7 +53,7 @@ def fit_hull(model: HullModel, used: Mask) -> HullFit:
     free = np.ones(COUNT, dtype=bool)
     free[LAG] = model.unmeasured.any()
     free[:LAG] = [model.has_axis[term.row] and model.has_axis[term.column] for term in TERMS]
-    x = np.where(free, problem.first_guess(), problem.written)
+    x = np.where(free, problem.initial_values(), problem.written)
     for chosen in (free & (_RANKS < 3), free):
         x, jacobian = problem.solve(x, chosen)
     covariance = np.zeros((COUNT, COUNT))
@@ -65,17 +65,19 @@ def fit_hull(model: HullModel, used: Mask) -> HullFit:
     std[fitted] = np.sqrt(problem.covariance(final, jacobian).diagonal())
     if (idle := fitted & (_RANKS == 3) & (abs(final - problem.written) < _LEAST_CHANGE * std)).any():
         fitted = fitted & ~idle
-        vague |= idle & (np.sqrt(covariance.diagonal()) > _MOST_DOUBT[3])
+        vague |= idle & (np.sqrt(covariance.diagonal()) > _MOST_RELATIVE_STD[3])
         final, _ = problem.solve(np.where(idle, problem.written, final), fitted)
-    slopes = problem.slopes(final)
-    covariance = widened(covariance, covariance.diagonal() + (final - x) ** 2) * np.outer(slopes, slopes)
+    derivatives = problem.derivatives(final)
+    covariance = inflated(covariance, covariance.diagonal() + (final - x) ** 2) * np.outer(
+        derivatives, derivatives
+    )
     return HullFit(np.where(fitted, problem.values(final), model.written), covariance, fitted, vague)
 
 
 def _eliminated(x: Array, covariance: Array, free: Mask, written: Array) -> tuple[Mask, Mask, Array]:
     """Holds one term after another at the file's value, the least needed first, until the rest are sure."""
     x, covariance, free, vague = x.copy(), covariance.copy(), free.copy(), ~free
-    most, first_std = np.take(_MOST_DOUBT, _RANKS), np.sqrt(covariance.diagonal())
+    most, first_std = np.take(_MOST_RELATIVE_STD, _RANKS), np.sqrt(covariance.diagonal())
     while True:
         std = np.sqrt(np.maximum(covariance.diagonal(), 1e-30))
         # An inertia that is sure only because a guess was held fast is not sure.
@@ -127,10 +129,10 @@ class _Problem:
     def values(self, x: Array) -> Array:
         return self._sizes * np.where(_RANKS == 0, np.exp(np.clip(x, -12, 12)), x)
 
-    def slopes(self, x: Array) -> Array:
+    def derivatives(self, x: Array) -> Array:
         return np.where(_RANKS == 0, self.values(x), self._sizes)
 
-    def first_guess(self) -> Array:
+    def initial_values(self) -> Array:
         """The file's hull, scaled as a whole. The file may be of quite another boat.
 
         Thrust that only holds against the wind would pass for a huge mass, so that load is tried too.
@@ -159,15 +161,15 @@ class _Problem:
         """
         x = x.copy()
 
-        def misfit(chosen: Array) -> Array:
+        def residual(chosen: Array) -> Array:
             x[free] = chosen
-            return self._misfit(x, free)
+            return self._residual(x, free)
 
         self._noise = self._noise_left(x)
         for _ in range(_MOST_PASSES):
             least = self._least[free]
             start = np.maximum(x[free], least + 1e-3)
-            found = least_squares(misfit, start, bounds=(least, np.inf), ftol=1e-3, max_nfev=25)
+            found = least_squares(residual, start, bounds=(least, np.inf), ftol=1e-3, max_nfev=25)
             x[free] = found.x
             if np.allclose(noise := self._noise_left(x), self._noise, rtol=0.07, atol=0):
                 break
@@ -176,12 +178,12 @@ class _Problem:
 
     def covariance(self, x: Array, jacobian: Array) -> Array:
         """No smaller than the disagreement between the parts of the log says."""
-        misfit = (self._means(self._errors(x), _ROWS_A_MEAN) * self._weights()).ravel()
-        rows = jacobian[: len(misfit)]
+        residual = (self._means(self._errors(x), _ROWS_A_MEAN) * self._weights()).ravel()
+        rows = jacobian[: len(residual)]
         inverse = np.linalg.inv(jacobian.T @ jacobian)
-        spans = in_spans(len(misfit), int(np.clip(len(self._rows) / self._memory / 2, 6, 100)))
-        pulls = group_sums(rows * misfit[:, np.newaxis], spans) @ inverse
-        return widened(inverse.astype(np.float64), np.sum(pulls**2, axis=0))
+        spans = in_spans(len(residual), int(np.clip(len(self._rows) / self._memory / 2, 6, 100)))
+        pulls = group_sums(rows * residual[:, np.newaxis], spans) @ inverse
+        return inflated(inverse.astype(np.float64), np.sum(pulls**2, axis=0))
 
     def _errors(self, x: Array) -> Array:
         model = self._model
@@ -201,7 +203,7 @@ class _Problem:
     def _means(rows: Array, count: int) -> Array:
         return np.asarray(np.add.reduceat(rows, np.arange(0, len(rows), count))[:-1] / count)
 
-    def _misfit(self, x: Array, free: Mask) -> Array:
+    def _residual(self, x: Array, free: Mask) -> Array:
         errors = self._means(self._errors(x), _ROWS_A_MEAN) * self._weights()
         prior = ((x - self._centre) / self._spread)[free]
         return np.concatenate([errors.ravel(), prior, _FIRM * self._implausibility(self.values(x), free)])

@@ -1,4 +1,4 @@
-"""Predicts an outing's velocities from its thrust, for any hull and any steady weather."""
+"""Predicts a trial's velocities from its thrust, for any hull and any steady weather."""
 
 import math
 from functools import lru_cache
@@ -28,12 +28,12 @@ SKEW = LAG + 12
 """What the compass reads too much. It makes a share of the surge pass for sway."""
 COUNT = LAG + 13
 
-_LONGEST_GAP_S = 2.0
-_LEAST_ROWS = 50
-_MOST_STEPS = 20
-_SLOW_ROWS = 20
-_LEAST_MOTION = 0.03
-_NUDGE = 1e-5
+_LONGEST_GAP_S = 2.0  # longer holes split the log
+_LEAST_ROWS = 50  # more than the model has terms
+_MOST_STEPS = 20  # of integration for each row, as a bound on the time
+_SLOW_ROWS = 20  # the span of the running mean
+_LEAST_MOTION = 0.03  # of the liveliest axis: one that moves less is not fitted
+_DIFFERENCE_STEP = 1e-5  # m/s and rad/s, for derivatives
 
 
 def slow(rows: Array) -> Array:
@@ -42,13 +42,13 @@ def slow(rows: Array) -> Array:
 
 
 class HullModel:
-    """The outing on an even grid of time, without the gaps in its log."""
+    """The trial on an even grid of time, without the gaps in its log."""
 
-    def __init__(self, outing: IdentificationData) -> None:
-        self.outing = outing
-        self.hull = Hull(outing.vessel.required_hull())
+    def __init__(self, data: IdentificationData) -> None:
+        self.data = data
+        self.hull = Hull(data.vessel.required_hull())
         self.dt = 0.1 * max(1, round(math.sqrt(self.hull.settings.length_m)))
-        motion = outing.required_motion()
+        motion = data.required_motion()
         self.t, self.starts = self._grid(motion)
         self.heading = np.nan_to_num(motion.at("heading", self.t))
         self.velocity = np.nan_to_num(self._smoothed(motion))
@@ -57,9 +57,9 @@ class HullModel:
         motions = self.arms * slow(self.velocity).std(axis=0)
         self.has_axis = motions > _LEAST_MOTION * motions.max()
         """An axis with little but noise in it is not predicted, and follows its measurements."""
-        self.unmeasured = ~outing.is_measured("thrust")
+        self.unmeasured = ~data.is_measured("thrust")
         """The thrusters whose thrust comes from their model. Their lag is fitted too."""
-        lags = Thrusters(outing.vessel).specification["lag"]
+        lags = Thrusters(data.vessel).specification["lag"]
         self.written = np.zeros(COUNT)
         """The vessel file's values, in calm weather."""
         self.written[:LAG] = [term.value(self.hull) for term in TERMS]
@@ -88,11 +88,11 @@ class HullModel:
         """How fast a small error of prediction grows at each row, per second. Zero where the hull is stable."""
         mass, damping = matrices(self.hull, values[:LAG])
         through_water = self.velocity - self._in_body(values[CURRENT], values[CURRENT], 0.0)
-        nudged = through_water[:, np.newaxis] + np.vstack([np.zeros(3), _NUDGE * np.eye(3)])
-        forces = np.array([[resistance(mass, damping, tuple(each)) for each in row] for row in nudged])
-        slopes = (forces[:, :1] - forces[:, 1:]) / _NUDGE @ np.linalg.inv(mass).T
-        slopes *= np.outer(self.has_axis, self.has_axis)
-        return np.asarray(np.linalg.eigvals(slopes).real.max(axis=1).clip(0))
+        perturbed = through_water[:, np.newaxis] + np.vstack([np.zeros(3), _DIFFERENCE_STEP * np.eye(3)])
+        forces = np.array([[resistance(mass, damping, tuple(each)) for each in row] for row in perturbed])
+        jacobian = (forces[:, :1] - forces[:, 1:]) / _DIFFERENCE_STEP @ np.linalg.inv(mass).T
+        jacobian *= np.outer(self.has_axis, self.has_axis)
+        return np.asarray(np.linalg.eigvals(jacobian).real.max(axis=1).clip(0))
 
     def thrust_ned(self) -> Array:
         surge, sway, yaw = self.thrust(float(self.written[LAG])).T
@@ -101,10 +101,10 @@ class HullModel:
         )
 
     def _thrust(self, lag_s: float) -> Array:
-        thrusters = Thrusters(self.outing.vessel)
+        thrusters = Thrusters(self.data.vessel)
         if lag_s != self.written[LAG]:
             thrusters.specification["lag"][self.unmeasured] = lag_s
-        return self.outing.force(thrusters, self.t)
+        return self.data.force(thrusters, self.t)
 
     def _load(self, load: Array, windage: Array) -> Array:
         cos, sin = self._cos, self._sin
@@ -122,17 +122,17 @@ class HullModel:
 
     def _grid(self, motion: Series) -> tuple[Array, Mask]:
         """Orders may be logged only when they change, so only the motion's gaps count."""
-        orders = self.outing.orders.t
+        orders = self.data.orders.t
         known = motion.t[np.isfinite(motion["velocity"]).any(axis=1)]
         known = known[(known >= orders[0]) & (known <= orders[-1] + max(self.dt, np.diff(orders).max()))]
         gap_s = max(_LONGEST_GAP_S, 3 * np.median(np.diff(motion.t)))
         runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > gap_s) + 1) if len(run) > 1]
         if np.median(np.diff(motion.t)) > 50 * self.dt:
-            raise InputError(f"{self.outing.name} has its motion too seldom. Are the times in seconds?")
+            raise InputError(f"{self.data.name} has its motion too seldom. Are the times in seconds?")
         grids = [np.arange(run[0], run[-1], self.dt) for run in runs]
         if sum(map(len, grids)) < _LEAST_ROWS:
             raise InputError(
-                f"{self.outing.name} has thrust from {orders[0]:.1f} to {orders[-1]:.1f} s and motion from "
+                f"{self.data.name} has thrust from {orders[0]:.1f} to {orders[-1]:.1f} s and motion from "
                 f"{motion.t[0]:.1f} to {motion.t[-1]:.1f} s. Log both on one clock, for a minute or more."
             )
         return np.concatenate(grids), np.concatenate([np.arange(len(grid)) == 0 for grid in grids])

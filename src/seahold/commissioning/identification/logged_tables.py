@@ -1,4 +1,4 @@
-"""An outing from CSV: state.csv with thrusters.csv, or a run's track.csv."""
+"""Identification data from CSV: state.csv with thrusters.csv, or a run's track.csv."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""Reads an outing from a flight recording or from tables."""
+"""Reads identification data from a flight recording or from tables."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from seahold.commissioning.identification.data import IdentificationData
+from seahold.commissioning.identification.default_vessel import SIDES, default_vessel
 from seahold.commissioning.identification.logged_tables import LoggedTable, in_body
-from seahold.commissioning.identification.stand_in import SIDES, stand_in
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
 from seahold.recordings import Recording
@@ -29,13 +29,13 @@ _WAY_OUT = (
 )
 
 
-def read_outing(
+def read_identification_data(
     paths: Sequence[Path],
     vessel: Vessel | None = None,
     settings: Sequence[str] = (),
     progress: Progress = lambda share: None,
 ) -> IdentificationData:
-    """Without a `vessel` it takes a flight recording's own, a stand-in for twin thrusters, or milliAmpere."""
+    """Without a `vessel` it takes a flight recording's own, a default for twin thrusters, or milliAmpere."""
     files = files_of(paths)
     name, notes = ", ".join(map(str, paths)), Notes()
     chosen = [
@@ -57,7 +57,7 @@ def read_outing(
         path for path in files if path not in chosen and (is_bag(path) or path.stem in ("imu", "gnss"))
     ]
     if vessel is None and motion and any({*logged.thruster_names()} == {*pair} for pair in SIDES):
-        vessel = stand_in(logged, motion, notes)
+        vessel = default_vessel(logged, motion, notes)
     boat = (vessel or Vessel.load("milliampere")).with_settings(settings)
     if motion is None and sensors:
         motion = _navigated(recording := Recording(sensors, boat), progress)

@@ -9,7 +9,7 @@ Mask = NDArray[np.bool_]
 Groups = NDArray[np.int_]
 
 
-def cautious_covariance(jacobian: Array, misfit: Array, groups: Groups) -> Array:
+def cautious_covariance(jacobian: Array, residual: Array, groups: Groups) -> Array:
     """The larger of the textbook covariance and that from how far whole groups of rows pull the fit apart.
 
     Errors are taken to be independent only between groups, which are numbered from 0.
@@ -17,13 +17,13 @@ def cautious_covariance(jacobian: Array, misfit: Array, groups: Groups) -> Array
     sizes = np.linalg.norm(jacobian, axis=0) + 1e-30
     scaled = jacobian / sizes
     inverse = np.linalg.inv(scaled.T @ scaled + 1e-12 * np.eye(len(sizes)))
-    plain = inverse * (misfit @ misfit) / max(1, len(misfit) - len(sizes))
-    pulls, count = group_sums(scaled * misfit[:, np.newaxis], groups) @ inverse, len(np.unique(groups))
+    plain = inverse * (residual @ residual) / max(1, len(residual) - len(sizes))
+    pulls, count = group_sums(scaled * residual[:, np.newaxis], groups) @ inverse, len(np.unique(groups))
     grouped = pulls.T @ pulls * count / max(1, count - len(sizes))
-    return np.asarray(widened(plain, grouped.diagonal()) / np.outer(sizes, sizes))
+    return np.asarray(inflated(plain, grouped.diagonal()) / np.outer(sizes, sizes))
 
 
-def widened(covariance: Array, least_variance: Array) -> Array:
+def inflated(covariance: Array, least_variance: Array) -> Array:
     """With the same correlations, and no variance below those."""
     growth = np.sqrt(np.maximum(1.0, least_variance / (covariance.diagonal() + 1e-300)))
     return np.asarray(covariance * np.outer(growth, growth))

@@ -53,18 +53,18 @@ def step_test(
     return StepTest(what, *units, t, values, responses, len(steps) - len(responses))
 
 
-def step_tests(outing: IdentificationData) -> list[StepTest]:
+def step_tests(data: IdentificationData) -> list[StepTest]:
     """The hull's steps are in the controller's demand or, under manual control, in the thrusters' orders."""
     tests: list[StepTest] = []
-    for orders in (outing.demand, outing.ordered_force()):
-        if outing.motion and orders and not any(test.responses for test in tests):
-            tests = list(_of_hull(outing, outing.motion, orders))
-    tests += _of_thrusters(outing)
+    for orders in (data.demand, data.ordered_force()):
+        if data.motion and orders and not any(test.responses for test in tests):
+            tests = list(_of_hull(data, data.motion, orders))
+    tests += _of_thrusters(data)
     return [test for test in tests if test.responses or test.unclear]
 
 
-def _of_hull(outing: IdentificationData, motion: Series, orders: Series) -> Iterator[StepTest]:
-    full = Thrusters(outing.vessel).full_force()
+def _of_hull(data: IdentificationData, motion: Series, orders: Series) -> Iterator[StepTest]:
+    full = Thrusters(data.vessel).full_force()
     for axis in np.flatnonzero(full > 1e-6 * full.max()):
         values = motion["velocity"][:, axis] * (math.degrees(1.0) if axis == 2 else 1.0)
         what, unit = ("yaw rate", "°/s") if axis == 2 else (f"{AXES[axis]} speed", "m/s")
@@ -72,18 +72,18 @@ def _of_hull(outing: IdentificationData, motion: Series, orders: Series) -> Iter
         yield step_test(what, (unit, "%"), order, motion.t, values)
 
 
-def _of_thrusters(outing: IdentificationData) -> Iterator[StepTest]:
-    orders, t = outing.orders, outing.feedback.t
-    for index, (name, thruster) in enumerate(outing.vessel.thrusters.items()):
-        if outing.is_measured("thrust")[index]:
+def _of_thrusters(data: IdentificationData) -> Iterator[StepTest]:
+    orders, t = data.orders, data.feedback.t
+    for index, (name, thruster) in enumerate(data.vessel.thrusters.items()):
+        if data.is_measured("thrust")[index]:
             order = orders.t, 100 * orders["thrust"][:, index] / thruster.max_thrust_n
-            thrust, curve = outing.feedback["thrust"][:, index], ThrustCurve(thruster)
+            thrust, curve = data.feedback["thrust"][:, index], ThrustCurve(thruster)
             shaft = np.array(list(map(curve.shaft, thrust)))
             yield step_test(f"shaft speed of {name}", (curve.unit, "%"), order, t, shaft)
             yield step_test(f"thrust of {name}", ("N", "%"), order, t, thrust)
-        if outing.is_measured("angle")[index] and outing.is_ordered("angle")[index]:
+        if data.is_measured("angle")[index] and data.is_ordered("angle")[index]:
             order = orders.t, _degrees(orders, index)
-            yield step_test(f"angle of {name}", ("°", "°"), order, t, _degrees(outing.feedback, index))
+            yield step_test(f"angle of {name}", ("°", "°"), order, t, _degrees(data.feedback, index))
 
 
 def _degrees(series: Series, index: int) -> Array:

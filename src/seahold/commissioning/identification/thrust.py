@@ -18,13 +18,13 @@ if TYPE_CHECKING:
     from seahold.reports.page import Page
 
 _SIDES = {1: ("ahead", "max_thrust_n"), -1: ("astern", "max_astern_n")}
-_LEAST_SPEEDS = 3
+_LEAST_SPEEDS = 3  # each way, so that the curve's shape is tested
 _LEVELS = 50
 """Points within one of so many parts of the range count as one shaft speed, and share their error."""
-_NEARLY_FULL = 0.8
-_MOST_DOUBT = 0.2
-_MOST_MISFIT = 0.06
-_WILD_SIGMAS = 6.0
+_NEARLY_FULL = 0.8  # of full speed; below it the full thrust is an extrapolation
+_MOST_RELATIVE_STD = 0.2  # of the full thrust, beyond which it is not written
+_MOST_RESIDUAL = 0.06  # RMS, of the largest pull, beyond which the curve gets a note
+_OUTLIER_SIGMAS = 6.0  # times the upper quartile of the residuals
 
 
 @dataclass
@@ -83,13 +83,13 @@ def fit_curve(pull: Pull, vessel: Vessel, degree: int | None = None) -> CurveFit
     if not pull.shaft.any():
         return fit
     fit.kept = _tame(basis, pull.thrust)
-    if wild := int((~fit.kept).sum()):
-        notes.append(f"Points that lie far from the curve are left out: {wild} of {len(fit.kept)}.")
+    if outliers := int((~fit.kept).sum()):
+        notes.append(f"Points that lie far from the curve are left out: {outliers} of {len(fit.kept)}.")
     basis, thrust = basis[fit.kept], pull.thrust[fit.kept]
     fit.coefficients = _rising(basis, thrust) if degree else np.linalg.pinv(basis) @ thrust
     levels = np.round((pull.shaft[fit.kept] / fit.max_shaft + 1) * _LEVELS).astype(int)
     fit.covariance = cautious_covariance(basis, basis @ fit.coefficients - thrust, levels)
-    if fit.rms_error_n > _MOST_MISFIT * abs(thrust).max():
+    if fit.rms_error_n > _MOST_RESIDUAL * abs(thrust).max():
         notes.append(
             f"The points lie {fit.rms_error_n:.3g} N RMS from the curve, so it fits poorly. If the report shows "
             f"a pattern, fit again with --degree {min((degree or 1) + 2, 9)}, or give a curve of type table."
@@ -154,16 +154,18 @@ def _tame(basis: Array, thrust: Array) -> Mask:
         found = np.linalg.lstsq(basis * weights[:, np.newaxis], thrust * weights, rcond=None)[0]
         errors = abs(basis @ found - thrust)
         weights = 1 / np.sqrt(errors + floor)
-    return np.asarray(errors < _WILD_SIGMAS * (np.percentile(errors, 75) + floor) + 0.1 * abs(basis @ found))
+    return np.asarray(
+        errors < _OUTLIER_SIGMAS * (np.percentile(errors, 75) + floor) + 0.1 * abs(basis @ found)
+    )
 
 
 def _rising(basis: Array, thrust: Array) -> Array:
     """The best polynomial that rises all the way, since allocation must invert it."""
     powers, size = np.arange(1, basis.shape[1] + 1), abs(thrust).max() or 1.0
-    slopes = powers * np.linspace(-1, 1, 201)[:, np.newaxis] ** (powers - 1)
+    derivatives = powers * np.linspace(-1, 1, 201)[:, np.newaxis] ** (powers - 1)
     best = np.linalg.lstsq(basis, thrust / size, rcond=None)[0]
-    if (slopes @ best).min() < 0.01:
-        rises = {"type": "ineq", "fun": lambda x: slopes @ x - 0.01, "jac": lambda x: slopes}
+    if (derivatives @ best).min() < 0.01:
+        rises = {"type": "ineq", "fun": lambda x: derivatives @ x - 0.01, "jac": lambda x: derivatives}
         best = minimize(
             lambda x: np.mean((basis @ x - thrust / size) ** 2), powers == 1, constraints=rises, tol=1e-12
         ).x
@@ -176,7 +178,7 @@ def _refusal(fit: CurveFit, side: int) -> dict[str, str]:
     if len(speeds := fit.speeds(side)) < needed:
         return {"reason": f"The data have {len(speeds)} shaft speeds {way}.", "manoeuvre": manoeuvre}
     thrust, std = fit.at(np.array([side * speeds[-1] * fit.max_shaft]))
-    if not std[0] < _MOST_DOUBT * side * thrust[0]:
+    if not std[0] < _MOST_RELATIVE_STD * side * thrust[0]:
         reason = f"The thrust {way} does not rise clearly with the shaft speed."
         return {"reason": reason, "manoeuvre": f"Check the signs. {manoeuvre}"}
     return {}

@@ -14,10 +14,10 @@ from seahold.commissioning.log import Series
 from seahold.geometry import Array, wrap
 from seahold.vessel.thrusters import Thrusters
 
-_LEAST_FIT_PERCENT = 60.0
-_MOST_ROWS = 40_000
-_NUDGE_S = 0.03
-"""The model's delays move in steps of 0.01 s, so slopes are taken over more than that."""
+_LEAST_FIT_PERCENT = 60.0  # below it, lag and delay do not describe the thruster
+_MOST_ROWS = 40_000  # bounds the fit's time
+_DIFFERENCE_STEP_S = 0.03
+"""The model's delays move in steps of 0.01 s, so derivatives are taken over more than that."""
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,14 @@ class Following:
     modelled: Array
 
 
-def fit_thrusters(outing: IdentificationData) -> tuple[list[Finding], list[Following]]:
+def fit_thrusters(data: IdentificationData) -> tuple[list[Finding], list[Following]]:
     findings, fits = [], []
-    for index, (name, thruster) in enumerate(outing.vessel.thrusters.items()):
+    for index, (name, thruster) in enumerate(data.vessel.thrusters.items()):
         for field, timings in _TIMINGS.items():
             if timings[0].key not in type(thruster).model_fields:
                 continue
-            if outing.is_measured(field)[index] and outing.is_ordered(field)[index]:
-                fits.append(_Fit(outing, index, field).solved())
+            if data.is_measured(field)[index] and data.is_ordered(field)[index]:
+                fits.append(_Fit(data, index, field).solved())
                 findings += fits[-1].findings
                 continue
             reason = f"The log lacks the thruster's ordered or its measured {field}."
@@ -84,16 +84,16 @@ def fit_thrusters(outing: IdentificationData) -> tuple[list[Finding], list[Follo
 
 
 class _Fit:
-    def __init__(self, outing: IdentificationData, index: int, field: str) -> None:
-        self._name, self._field, self._timings = list(outing.vessel.thrusters)[index], field, _TIMINGS[field]
-        others = {f"thrusters.{name}": None for name in outing.vessel.thrusters if name != self._name}
-        orders = {key: outing.orders[key][:, [index]] for key in _TIMINGS}
-        self._outing = replace(outing, orders=Series({"t": outing.orders.t, **orders}))
-        self._thrusters = Thrusters(outing.vessel.with_values(others))
-        measured = outing.feedback[field][:, index]
+    def __init__(self, data: IdentificationData, index: int, field: str) -> None:
+        self._name, self._field, self._timings = list(data.vessel.thrusters)[index], field, _TIMINGS[field]
+        others = {f"thrusters.{name}": None for name in data.vessel.thrusters if name != self._name}
+        orders = {key: data.orders[key][:, [index]] for key in _TIMINGS}
+        self._data = replace(data, orders=Series({"t": data.orders.t, **orders}))
+        self._thrusters = Thrusters(data.vessel.with_values(others))
+        measured = data.feedback[field][:, index]
         known = np.flatnonzero(np.isfinite(measured))
         known = known[:: math.ceil(len(known) / _MOST_ROWS)]
-        self._t, self._measured = outing.feedback.t[known], measured[known]
+        self._t, self._measured = data.feedback.t[known], measured[known]
         written = self._thrusters.specification[0]
         self._written = np.array([each.to_model(written[each.field]) for each in self._timings])
         self._longest = np.array([each.longest_s for each in self._timings])
@@ -101,7 +101,13 @@ class _Fit:
     def solved(self) -> Following:
         seconds = self._scanned(np.minimum(self._written, self._longest))
         found = least_squares(
-            self._errors, seconds, self._slopes, bounds=(0, self._longest), ftol=1e-3, xtol=1e-3, max_nfev=20
+            self._errors,
+            seconds,
+            self._jacobian,
+            bounds=(0, self._longest),
+            ftol=1e-3,
+            xtol=1e-3,
+            max_nfev=20,
         )
         covariance = cautious_covariance(found.jac, found.fun, in_spans(len(self._t), 20))
         # Orders and feedback are sampled, so no time is known better than a part of their period.
@@ -112,7 +118,7 @@ class _Fit:
         measured = np.unwrap(self._measured) if self._field == "angle" else self._measured
         fit = fit_percent(measured, measured + found.fun)
         findings = [self._finding(*each, fit) for each in zip(self._timings, found.x, std, strict=True)]
-        ordered = self._outing.orders.held(self._field, self._t)[:, 0]
+        ordered = self._data.orders.held(self._field, self._t)[:, 0]
         modelled = self._measured + found.fun
         return Following(self._name, self._field, findings, self._t, ordered, self._measured, modelled)
 
@@ -138,16 +144,16 @@ class _Fit:
     def _errors(self, seconds: Sequence[float] | Array) -> Array:
         for timing, value in zip(self._timings, seconds, strict=True):
             self._thrusters.specification[timing.field] = timing.to_model(value)
-        thrust, angle = (each[:, 0] for each in self._outing.modelled(self._thrusters, self._t))
+        thrust, angle = (each[:, 0] for each in self._data.modelled(self._thrusters, self._t))
         if self._field == "angle":
             return np.asarray(wrap(angle - self._measured))
         # A wrong thrust curve must not pass for a lag.
         gain = np.clip(thrust @ self._measured / (thrust @ thrust + 1e-30), 0.5, 2.0)
         return np.asarray(gain * thrust - self._measured)
 
-    def _slopes(self, seconds: Array) -> Array:
+    def _jacobian(self, seconds: Array) -> Array:
         columns = []
-        for nudge in _NUDGE_S * np.eye(len(seconds)):
+        for nudge in _DIFFERENCE_STEP_S * np.eye(len(seconds)):
             low, high = np.maximum(seconds - nudge, 0), seconds + nudge
             columns.append((self._errors(high) - self._errors(low)) / (high - low).sum())
         return np.column_stack(columns)

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 Metrics = dict[str, float]
 
 _SHOWN = ("max_distance_m", "rms_distance_m", "max_heading_error_deg", "energy_wh", "azimuth_travel_deg")
-_FAILED = 10.0
-_REACH = 4.0
-_LOAD_SHARE = 0.2
+_FAILED = 10.0  # the cost of a run that failed, far above any sum of logarithms
+_REACH = 4.0  # the search stays within this factor of the default
+_LOAD_SHARE = 0.2  # of the full force: the reserve that DP practice keeps
 
 
 @dataclass(frozen=True)

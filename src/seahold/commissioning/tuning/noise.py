@@ -23,11 +23,11 @@ Innovations = dict[tuple[str, str], Columns]
 MOST_S = 900.0
 """Of a longer recording, only this much is used."""
 
-_SPANS = 12
+_SPANS = 12  # parts of the log, of which every third is held out
 _UNSEEN = np.arange(_SPANS) % 3 == 1
-_SETTLING = 0.1
-_LEAST_TESTED = 100
-_WILD_NIS = 25.0
+_SETTLING = 0.1  # the share of the log in which the filter is still converging
+_LEAST_TESTED = 100  # innovations; a variance is then known to 14 %
+_OUTLIER_NIS = 25.0  # five standard deviations
 _MOVE = "Record a quarter of an hour with turns and changes of speed."
 _STATED = "None: the accuracy that the sensor states is in force."
 _NOISES = {
@@ -123,13 +123,15 @@ class NoiseTuning:
         return [self._by_span(self._innovations(vessel))[~_UNSEEN] for vessel in vessels]
 
     def _by_span(self, innovations: Innovations) -> Array:
-        """How much less likely than before each measurement is. One that is no longer tested counts as wild."""
+        """How much less likely than before each measurement is. One that is no longer tested counts as an outlier."""
         sums = np.zeros(_SPANS)
         for key, before in self.before.items():
-            change = np.full(len(before["t"]), _WILD_NIS / 2)
+            change = np.full(len(before["t"]), _OUTLIER_NIS / 2)
             if now := innovations.get(key):
                 _, theirs, ours = np.intersect1d(before["t"], now["t"], return_indices=True)
-                change[theirs] = _surprise(now)[ours] - _surprise(before)[theirs]
+                change[theirs] = (
+                    _negative_log_likelihood(now)[ours] - _negative_log_likelihood(before)[theirs]
+                )
             sums += np.histogram(before["t"], self._edges, weights=np.nan_to_num(change))[0]
         return sums / self._per_span
 
@@ -177,9 +179,11 @@ def _states_accuracy(sample: Any) -> bool:
     return hasattr(sample, "heading") and math.isfinite(sample.std)
 
 
-def _surprise(columns: Columns) -> Array:
-    """The negative log-likelihood of each innovation, with a long tail, so that a wild one cannot rule."""
-    nis = np.minimum(columns["nis"], _WILD_NIS * (1 + np.log(np.maximum(columns["nis"] / _WILD_NIS, 1))))
+def _negative_log_likelihood(columns: Columns) -> Array:
+    """The negative log-likelihood of each innovation, with a long tail, so that an outlier cannot rule."""
+    nis = np.minimum(
+        columns["nis"], _OUTLIER_NIS * (1 + np.log(np.maximum(columns["nis"] / _OUTLIER_NIS, 1)))
+    )
     tested = np.isfinite(columns["innovation"])
     return np.asarray(nis / 2 + np.log(np.where(tested, columns["std"], 1.0)).sum(axis=1))
 

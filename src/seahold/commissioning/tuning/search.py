@@ -62,12 +62,12 @@ class Search:
         for done in range(rounds):
             nudges = np.diag(self._steps)
             polls = np.clip(self.best + np.vstack([nudges, -nudges]), -self._reach, self._reach)
-            here, (up, down) = self.tried[tuple(self.best)], np.split(self._priced(polls), 2)
+            here, (up, down) = self.tried[tuple(self.best)], np.split(self._evaluated(polls), 2)
             move = np.array([self._move(i, down[i] - here, up[i] - here) for i in range(len(self.knobs))])
             options = np.vstack(
                 [np.clip(self.best + np.outer((1, 0.5), move), -self._reach, self._reach), polls]
             )
-            means = self._priced(options).mean(axis=1)
+            means = self._evaluated(options).mean(axis=1)
             if means.min() < here.mean() - self._least_gain:
                 self.best = options[means.argmin()]
             progress((done + 1) / rounds)
@@ -120,7 +120,7 @@ class Search:
         least = self.tried[tuple(self.best)].mean()
         for index in np.flatnonzero(self.best):
             undone = np.where(np.arange(len(self.best)) == index, 0.0, self.best)
-            if self._priced(undone[np.newaxis]).mean() < least + self._least_gain:
+            if self._evaluated(undone[np.newaxis]).mean() < least + self._least_gain:
                 self.best = undone
 
     def _findings(self, point: Array) -> list[Finding]:
@@ -137,7 +137,7 @@ class Search:
                     findings.append(Finding(key, label=knob.label, reason=reason, manoeuvre=knob.manoeuvre))
         return findings
 
-    def _priced(self, points: Array) -> Array:
+    def _evaluated(self, points: Array) -> Array:
         new = {}
         for point in sorted({tuple(point) for point in points} - self.tried.keys()):
             self.tried[point] = self.tried[(0.0,) * len(point)] + 1e3  # if it is outside a setting's range

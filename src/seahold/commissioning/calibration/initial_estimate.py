@@ -24,18 +24,18 @@ _BASE_S = 0.7
 """Acceleration is taken over this time before and after."""
 _HIGHER_M = (0.0, 1.0, 2.5, 5.0, 10.0, 20.0, -1.0, -2.5, -5.0)
 """Heights to try for an antenna. Its swing on a mast can outweigh the hull's own motion, and oppose it."""
-_SLOW_NODES = 10
-_COHERENT = 0.3
-_FASTEST_DRIFT = math.radians(5)
+_SLOW_NODES = 10  # smoothing over 5 s, about a wave period
+_COHERENT = 0.3  # the least correlation of the IMU's acceleration with the fixes'
+_FASTEST_DRIFT = math.radians(5)  # per second: the largest gyro bias that is searched for
 
 
 @dataclass(frozen=True)
-class Guess:
+class InitialEstimate:
     ned_from_body: Array
     delays: dict[str, float]
 
 
-def guess(strapdown: Strapdown, t: Array, aids: Sequence[Aid]) -> Guess:
+def initial_estimate(strapdown: Strapdown, t: Array, aids: Sequence[Aid]) -> InitialEstimate:
     """Gravity levels the gyros' attitude. Heading turns the IMU's accelerations onto those of the fixes."""
     start_from_body = strapdown.at(t)[0]
     level_from_start = _levelling(_acceleration(strapdown, t, np.zeros(3)))
@@ -57,7 +57,7 @@ def guess(strapdown: Strapdown, t: Array, aids: Sequence[Aid]) -> Guess:
         heading = _drifting_heading(t, matches[0])[1] if matches else np.zeros(len(t))
     elif matches and abs(agreement := np.sum(matches[0] * np.exp(-1j * heading))) > _COHERENT:
         offset = -float(np.angle(agreement))
-    return Guess(rotations_by(np.outer(heading - offset, (0, 0, 1))) @ level_from_body, delays)
+    return InitialEstimate(rotations_by(np.outer(heading - offset, (0, 0, 1))) @ level_from_body, delays)
 
 
 def _acceleration(strapdown: Strapdown, t: Array, arm: Array) -> Array:
@@ -81,7 +81,7 @@ def _levelling(specific_force: Array) -> Array:
 
 
 def _quick(values: Array) -> Array:
-    """Without what is slow, which the IMU's biases spoil, and with wild points cut down."""
+    """Without what is slow, which the IMU's biases spoil, and with outliers cut down."""
     quick = np.nan_to_num(values - gaussian_filter1d(values, _SLOW_NODES, axis=0, mode="nearest"))
     limit = 2 * np.percentile(abs(quick), 90, axis=0)
     return np.clip(quick, -limit, limit)
@@ -113,6 +113,6 @@ def _matched(t: Array, candidates: Sequence[Array], aid: Aid) -> tuple[float, Ar
 def _matched_angles(t: Array, angles: Array, aid: Aid) -> tuple[float, Array]:
     """The delay, and what the sensor reads beyond the gyros."""
     read = np.unwrap(aid.value, axis=0)
-    misfits = [np.sum(_quick(interpolated(t + delay, aid.t, read) - angles) ** 2) for delay in DELAYS]
-    delay = float(DELAYS[np.argmin(misfits)]) if min(misfits) < 0.5 * max(misfits) else 0.0
+    residuals = [np.sum(_quick(interpolated(t + delay, aid.t, read) - angles) ** 2) for delay in DELAYS]
+    delay = float(DELAYS[np.argmin(residuals)]) if min(residuals) < 0.5 * max(residuals) else 0.0
     return delay, np.unwrap(interpolated(t + delay, aid.t, read) - angles, axis=0)

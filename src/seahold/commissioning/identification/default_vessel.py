@@ -15,12 +15,12 @@ from seahold.vessel import Vessel
 
 SIDES = (("left", "right"), ("port", "starboard"), ("port", "stbd"))
 
-_KG_AT_ONE_METRE = 30.0
+_KG_AT_ONE_METRE = 30.0  # as for small catamarans; mass goes with the cube of the length
 _SPACING = 0.4
 """The distance between the thrusters, over the length."""
 
 
-def stand_in(logged: LoggedTable, motion: Series, notes: Notes) -> Vessel:
+def default_vessel(logged: LoggedTable, motion: Series, notes: Notes) -> Vessel:
     """The log gives the mass roughly, and the size follows from that by the proportions of small craft."""
     sides = next(pair for pair in SIDES if {*pair} == {*logged.thruster_names()})
     unplaced = {name: {"type": "fixed", "position_m": [0, 0, 0], "max_thrust_n": 1} for name in sides}
