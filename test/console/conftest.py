@@ -23,7 +23,7 @@ class Boat:
         self.token = new_token()
         self.address = address(self.vessel, self.token)
         self.origin = self.address.partition("/#")[0]
-        self.t, self.haste, self.frozen = 0.0, 1, False
+        self.t, self.speedup, self.frozen = 0.0, 1, False
         self.orders, self.latest = [], {}
         self._inbox, self._ending = queue.SimpleQueue(), threading.Event()
 
@@ -69,7 +69,7 @@ class Boat:
 
     def _run(self):
         while not self._ending.wait(self.vessel.period_s):
-            for _ in range(0 if self.frozen else self.haste):
+            for _ in range(0 if self.frozen else self.speedup):
                 self._step()
 
 

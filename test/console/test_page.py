@@ -68,9 +68,9 @@ def test_the_operator_arms_moves_by_a_click_sees_a_fault_acknowledges_it_and_sto
     expect(page.locator("#question")).to_contain_text(re.compile(r"Move 4\.\d m towards 33\d°"))
     assert not any(isinstance(order, Goal) for order in boat.orders)
     page.click("#confirm")
-    boat.haste = 30
+    boat.speedup = 30
     boat.wait_until(lambda: math.dist(boat.truth.pose[:2], (4, -2)) < 0.2)
-    boat.haste = 1
+    boat.speedup = 1
 
     boat.lose("heading")
     expect(page.locator("#headline")).to_contain_text("heading:")
@@ -81,7 +81,7 @@ def test_the_operator_arms_moves_by_a_click_sees_a_fault_acknowledges_it_and_sto
 
     page.click("#stop")
     expect(page.locator("#mode")).to_have_text("Stopped")
-    boat.haste = 30
+    boat.speedup = 30
     boat.wait_until(lambda: boat.status.mode is Mode.STANDBY and abs(boat.truth.thrust).max() < 0.1)
 
 

@@ -27,15 +27,15 @@ def check(
     tell(f"The vessel file of {boat.name} is in order.")
     on_topics = _on_topics(boat, duration, namespace)
     with progress_bar("Listening") as progress:
-        heard = {finding.name: finding for finding in (*on_topics, *survey(boat, duration, progress))}
-    unheard = {
+        checked = {finding.name: finding for finding in (*on_topics, *survey(boat, duration, progress))}
+    unchecked = {
         name: PortFinding(name, sensor.type, remark="It has no source, so it was not checked.")
         for name, sensor in boat.sensors.items()
     }
-    findings = list((unheard | heard).values())
+    findings = list((unchecked | checked).values())
     print("\n".join(_table(findings)))
-    if unfit := [finding.name for finding in findings if finding.problem]:
-        raise RunError(f"Not ready: {', '.join(unfit)}.")
+    if faulty := [finding.name for finding in findings if finding.problem]:
+        raise RunError(f"Not ready: {', '.join(faulty)}.")
 
 
 def _check_file(boat: "Vessel") -> None:

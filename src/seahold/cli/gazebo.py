@@ -27,9 +27,9 @@ def gazebo(
     from seahold.reports.folder import prepare
     from seahold.simulation.scenario import Scenario
 
-    story = Scenario.load(scenario) if scenario else Scenario()
-    boat = story.fit(options.load_vessel(vessel or story.vessel, settings))
+    setup = Scenario.load(scenario) if scenario else Scenario()
+    boat = setup.fit(options.load_vessel(vessel or setup.vessel, settings))
     prepare(out, [Path(name) for name in (vessel, scenario) if name], FILES)
-    export(boat, story, out, namespace)
-    write_report(boat, story, out, namespace)
+    export(boat, setup, out, namespace)
+    write_report(boat, setup, out, namespace)
     tell(f"Wrote {', '.join(FILES)} in {out}. To see it: gz sim -r {out / WORLD_FILE}")

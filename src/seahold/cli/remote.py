@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 TimeoutOption = Annotated[
     float, typer.Option(min=0.1, max=3600, metavar="S", help="How long to wait for an answer.")
 ]
-TIMEOUT_S = 10.0
+TIMEOUT_S = 10.0  # DDS discovery takes a few seconds on a small computer
 
 
 @contextmanager

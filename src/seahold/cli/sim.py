@@ -34,28 +34,28 @@ def sim(
     from seahold.simulation import Scenario, simulate
     from seahold.stack.track import write_track
 
-    story = Scenario.load(scenario, scenario_settings or ())
+    setup = Scenario.load(scenario, scenario_settings or ())
     choices = {"controller": controller, "estimator": estimator, "allocator": allocator}
-    boat = options.load_vessel(vessel or story.vessel, settings, **choices)
+    boat = options.load_vessel(vessel or setup.vessel, settings, **choices)
     name = Path(scenario).stem
     prepare(out)
     with ExitStack() as resources:
-        listeners = [resources.enter_context(_recorder(out, story.fit(boat)))] if record else []
+        listeners = [resources.enter_context(_recorder(out, setup.fit(boat)))] if record else []
         progress = resources.enter_context(progress_bar(name))
-        run = simulate(boat, story, seed, thrusters is options.ThrusterKind.IDEAL, listeners, progress)
+        run = simulate(boat, setup, seed, thrusters is options.ThrusterKind.IDEAL, listeners, progress)
     write_track(run.track, out / "track.csv")
 
     from seahold.reports.closed_loop import write_results
 
-    facts = {"scenario": name, "description": story.description, "thrusters": thrusters.value, "seed": seed}
+    facts = {"scenario": name, "description": setup.description, "thrusters": thrusters.value, "seed": seed}
     metrics = write_results(
-        out, name, run.vessel, run.track, run.alarms, story.score_from_s, facts, run.problems
+        out, name, run.vessel, run.track, run.alarms, setup.score_from_s, facts, run.problems
     )
     if metrics:
         tell(
             f"Worst error {metrics['max_distance_m']:.2f} m and {metrics['max_heading_error_deg']:.1f}°, "
             f"{metrics['energy_wh']:.0f} Wh, {len(run.alarms)} alarms. "
-            f"Ran at {story.duration_s / max(run.cpu_s, 1e-6):.0f} times real time."
+            f"Ran at {setup.duration_s / max(run.cpu_s, 1e-6):.0f} times real time."
         )
     tell(f"Report: {out / 'report.html'}")
     if run.problems:

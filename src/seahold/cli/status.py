@@ -10,7 +10,7 @@ def status(
     settings: options.SetOption = None,
     timeout: TimeoutOption = TIMEOUT_S,
 ) -> None:
-    """Print the mode and the alarms of a running vessel. Fails if its supervisor is not heard."""
+    """Print the mode and the alarms of a running vessel. Fails if its supervisor does not answer."""
     from seahold.ros.launch.ticker import alarm_line, situation
     from seahold.signals import Motion, Reference
 
@@ -19,7 +19,7 @@ def status(
         for kind in (Motion, Reference):
             remote.listen(kind, lambda record: latest.update({type(record): record}))
         remote.status()
-        now = remote.status()  # the second, by when the others have been heard too
+        now = remote.status()  # the second, by when the others have been received too
     print(situation(now, latest.get(Motion), latest.get(Reference)))  # type: ignore[arg-type]
     print(f"Controller: {now.controller}. Thrusters out: {', '.join(now.thrusters_out) or 'none'}.")
     for alarm in now.alarms:

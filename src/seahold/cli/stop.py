@@ -13,7 +13,7 @@ def stop(
 ) -> None:
     """Latch the emergency stop of a running vessel.
 
-    The thrusters' own node hears it, so it works whatever else has hung.
+    The thrusters' own node subscribes to it, so it works whatever else has hung.
     """
     with connected(vessel, settings, namespace, timeout) as remote:
         remote.stop("the command line")

@@ -56,13 +56,13 @@ def sweep(
         changes = {
             f"{key}={value}": key.split(".")[0] in Scenario.model_fields for key, value in variant.items()
         }
-        story = Scenario.load(scenario, [*(scenario_settings or ()), *(c for c in changes if changes[c])])
+        setup = Scenario.load(scenario, [*(scenario_settings or ()), *(c for c in changes if changes[c])])
         boat = options.load_vessel(
-            vessel or story.vessel, [*(settings or ()), *(c for c in changes if not changes[c])]
+            vessel or setup.vessel, [*(settings or ()), *(c for c in changes if not changes[c])]
         )
-        build_stack(story.fit(boat))  # refuses a bad variant before any work is spent
+        build_stack(setup.fit(boat))  # refuses a bad variant before any work is spent
         ideal = thrusters is options.ThrusterKind.IDEAL
-        cases += [Case(boat, story, seed + offset, ideal) for offset in range(seeds)]
+        cases += [Case(boat, setup, seed + offset, ideal) for offset in range(seeds)]
 
     prepare(out)
     with workers(jobs, cluster) as pool, progress_bar(f"{len(cases)} runs") as progress:

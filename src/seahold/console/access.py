@@ -1,4 +1,4 @@
-"""Where the console listens, and whom it believes."""
+"""Where the console listens, and how it authenticates."""
 
 import ipaddress
 import secrets

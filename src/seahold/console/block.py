@@ -27,7 +27,7 @@ _SERVER_DOWN = Fault(NAME, "server", Severity.ALARM, "The console's server has s
 
 
 class Console(Block):
-    says = (
+    publishes = (
         *(signals.Command, signals.Goal, signals.Route, signals.Joystick, signals.ManualThrust),
         *(signals.EmergencyStop, signals.Health),
     )
@@ -43,18 +43,18 @@ class Console(Block):
         self._server: Server | None = None
         self._thread: threading.Thread | None = None
 
-    def hears(self) -> Mapping[type, Handler]:
-        return {**dict.fromkeys(_SHOWN, self._latest.note), Reply: self._pass_on}
+    def subscribes(self) -> Mapping[type, Handler]:
+        return {**dict.fromkeys(_SHOWN, self._latest.update), Reply: self._forward}
 
     def tick(self, now: float) -> Records:
         return self._health.report(
             now, [_SERVER_DOWN] if self._thread and not self._thread.is_alive() else []
         )
 
-    def start(self, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
-        """`say` is called from the server's thread, so that an emergency stop waits for no tick."""
+    def start(self, publish: Callable[[Records], Any], now: Callable[[], float]) -> None:
+        """`publish` is called from the server's thread, so that an emergency stop waits for no tick."""
         settings = self._vessel.console
-        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, say, now))
+        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, publish, now))
         listener = listen(settings)
         self._loop = asyncio.new_event_loop()
         self._serving = self._loop.create_task(self._serve(server, listener))
@@ -65,7 +65,7 @@ class Console(Block):
     def stop(self) -> None:
         thread, self._thread = self._thread, None
         if thread:
-            self._in_the_server(self._serving.cancel)
+            self._call_in_server(self._serving.cancel)
             thread.join(timeout=2)
 
     def _run(self) -> None:
@@ -80,14 +80,14 @@ class Console(Block):
             await runner.setup()
             try:
                 await web.SockSite(runner, listener, ssl_context=self._tls).start()
-                await server.keep_showing()
+                await server.broadcast()
             finally:
                 await runner.cleanup()
 
-    def _pass_on(self, reply: Reply, now: float) -> None:
+    def _forward(self, reply: Reply, now: float) -> None:
         if self._server:
-            self._in_the_server(self._server.pass_on, reply)
+            self._call_in_server(self._server.forward, reply)
 
-    def _in_the_server(self, callback: Callable[..., Any], *arguments: Any) -> None:
+    def _call_in_server(self, callback: Callable[..., Any], *arguments: Any) -> None:
         with contextlib.suppress(RuntimeError):  # its loop has closed
             self._loop.call_soon_threadsafe(callback, *arguments)

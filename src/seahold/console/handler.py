@@ -16,22 +16,22 @@ from seahold.console.requests import (
     Stop,
     read_request,
 )
-from seahold.console.stations import CommandPost, Station
+from seahold.console.stations import CommandTransfer, Station
 from seahold.errors import InputError
 from seahold.signals import EmergencyStop, Records, Reply, Route
 
 NO_TOKEN = "Commands need the token. Open the whole address that was printed at the start."
-OLDEST_VIEW_S = 2.0
-_MOST_WAITING = 100
+OLDEST_VIEW_S = 2.0  # a page shows its data as stale after 1.5 s; the rest is for the network
+_MAX_PENDING, _MAX_UPLOADS = 100, 4  # bounds on memory, far above what one station uses
 
 Answer = dict[str, Any]
 
 
 class RequestHandler:
-    def __init__(self, token: str, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
-        self._token, self._say, self._now = token, say, now
-        self.post = CommandPost()
-        self._waiting: dict[str, tuple[Station, int]] = {}
+    def __init__(self, token: str, publish: Callable[[Records], Any], now: Callable[[], float]) -> None:
+        self._token, self._publish, self._now = token, publish, now
+        self.transfer = CommandTransfer()
+        self._pending: dict[str, tuple[Station, int]] = {}
         self._uploads: dict[str, Route] = {}
 
     def accepts(self, token: str) -> bool:
@@ -42,34 +42,34 @@ class RequestHandler:
         request = None
         try:
             request = read_request(text)
-            return self._carry_out(station, request)
+            return self._dispatch(station, request)
         except InputError as refusal:
             return _answer(request.id if request else 0, str(refusal))
 
     def answer_to(self, reply: Reply) -> tuple[Station, Answer] | None:
         """Who is waiting for the supervisor's reply, and what to tell them."""
-        if reply.id not in self._waiting:
+        if reply.id not in self._pending:
             return None
-        station, number = self._waiting.pop(reply.id)
+        station, number = self._pending.pop(reply.id)
         return station, _answer(number, "" if reply.accepted else reply.reason or "It was refused.")
 
     def keep_route(self, route: Route) -> str:
         """Holds a route while the operator looks at it, and gives the name by which to confirm it."""
         name = new_token()
-        self._uploads = dict([*self._uploads.items()][-3:]) | {name: route}
+        self._uploads = dict([*self._uploads.items()][1 - _MAX_UPLOADS :]) | {name: route}
         return name
 
     def command_as_seen_by(self, station: Station) -> Answer:
-        post = self.post
+        transfer = self.transfer
         return {
             "you": station.name,
             "has_token": station.has_token,
-            "holder": post.holder and post.holder.name,
-            "asking": post.asking and post.asking.name,
-            "wait_s": round(post.wait_s(time.monotonic()), 1),
+            "holder": transfer.holder and transfer.holder.name,
+            "asking": transfer.asking and transfer.asking.name,
+            "wait_s": round(transfer.wait_s(time.monotonic()), 1),
         }
 
-    def _carry_out(self, station: Station, request: AnyRequest) -> Answer | None:
+    def _dispatch(self, station: Station, request: AnyRequest) -> Answer | None:
         if isinstance(request, Hello):
             station.has_token = station.has_token or self.accepts(request.token)
         if not station.has_token:
@@ -77,20 +77,20 @@ class RequestHandler:
         match request:
             case Hello():
                 if request.resume:
-                    self.post.resume(station)
+                    self.transfer.resume(station)
             case Stop():
-                self._say([EmergencyStop(self._now(), f"the console, {station.name}")])
+                self._publish([EmergencyStop(self._now(), f"the console, {station.name}")])
             case HandOver(type="take"):
-                self.post.take(station, time.monotonic())
+                self.transfer.take(station, time.monotonic())
             case HandOver():
-                (self.post.give if request.type == "give" else self.post.keep)(station)
+                (self.transfer.give if request.type == "give" else self.transfer.keep)(station)
             case _:
                 self._order(station, request)
                 return None
         return _answer(request.id)
 
     def _order(self, station: Station, request: Any) -> None:
-        self.post.require(station)
+        self.transfer.require(station)
         # A link that stalls and then recovers must not deliver what the operator meant a while ago.
         if not 0 <= time.monotonic() - request.seen < OLDEST_VIEW_S:
             raise InputError("The order was given on a stale picture, or came late. Give it again.")
@@ -102,10 +102,10 @@ class RequestHandler:
         else:
             raise InputError("That route is no longer held. Choose its file again.")
         if not isinstance(request, SendStick | SendLevers):
-            self._waiting[label] = station, request.id
-            if len(self._waiting) > _MOST_WAITING:
-                del self._waiting[next(iter(self._waiting))]
-        self._say([order])
+            self._pending[label] = station, request.id
+            if len(self._pending) > _MAX_PENDING:
+                del self._pending[next(iter(self._pending))]
+        self._publish([order])
 
 
 def _answer(number: int, refusal: str = "") -> Answer:

@@ -8,22 +8,22 @@ from seahold.signals import Health
 
 _Record = TypeVar("_Record")
 
-STALE_S = 1.5
-_HEALTH_STALE_S = 3.0
-_MOST_BLOCKS = 200
+STALE_S = 1.5  # three periods of Status
+_HEALTH_STALE_S = 3.0  # three heartbeats
+_MAX_BLOCKS = 200  # a bound on memory: a vessel has about 15
 
 
 class Latest:
-    """Each note is one assignment, so neither thread ever waits for the other."""
+    """Each update is one assignment, so neither thread ever waits for the other."""
 
     def __init__(self) -> None:
         self._records: dict[type, tuple[float, Any]] = {}
         self._health: dict[str, tuple[float, Health]] = {}
 
-    def note(self, record: Any, now: float) -> None:
+    def update(self, record: Any, now: float) -> None:
         if not isinstance(record, Health):
             self._records[type(record)] = time.monotonic(), record
-        elif record.block in self._health or len(self._health) < _MOST_BLOCKS:
+        elif record.block in self._health or len(self._health) < _MAX_BLOCKS:
             self._health[record.block] = time.monotonic(), record
 
     def age_s(self, kind: type) -> float:
@@ -40,6 +40,6 @@ class Latest:
         """By block; None for one that has fallen silent."""
         now = time.monotonic()
         return {
-            block: health if now - heard < _HEALTH_STALE_S else None
-            for block, (heard, health) in self._health.copy().items()
+            block: health if now - received_t < _HEALTH_STALE_S else None
+            for block, (received_t, health) in self._health.copy().items()
         }

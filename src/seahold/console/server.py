@@ -1,4 +1,4 @@
-"""Serves the page and its WebSocket, within limits that no client can push."""
+"""Serves the page and its WebSocket, with limits on each client's size, rate and CPU."""
 
 import asyncio
 import contextlib
@@ -24,17 +24,15 @@ from seahold.signals import Reply
 from seahold.text import decode
 from seahold.vessel.settings.console import ConsoleSettings
 
-MAX_MESSAGE_BYTES = 4096
-MAX_ROUTE_BYTES = 2_000_000
-MESSAGES_A_SECOND = 50
-MOST_STATIONS = 8
-"""With the token; and as many again without it, of which the oldest makes way."""
-
-_VIEW_PERIOD_S = 0.1
-_HISTORY_PERIOD_S, _HISTORY_S = 1.0, 600
-_BURST = 100
-_SLOW_CLIENT_S = 5.0
-_CPU_SHARE = 0.25
+MAX_MESSAGE_BYTES = 4096  # the levers of 32 thrusters fit
+MAX_ROUTE_BYTES = 2_000_000  # 10,000 GPX points fit
+MESSAGES_PER_S, _BURST = 50, 100  # five times what a stick sends, and 2 s of that
+MAX_STATIONS = 8  # with the token; and as many without it, of which the oldest makes way
+_VIEW_PERIOD_S = 0.1  # the usual control rate
+_HISTORY_PERIOD_S, _HISTORY_S = 1.0, 600  # the trail and the trends that a new page gets
+_HISTORY_DUE_S = _HISTORY_PERIOD_S - _VIEW_PERIOD_S / 2
+_SLOW_CLIENT_S = 5.0  # as long as a page waits before it reconnects
+_CPU_SHARE = 0.25  # of one core: the rest is the control loop's
 _STATIC = Path(__file__).with_name("static")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
@@ -53,19 +51,19 @@ class _Link:
             max_msg_size=MAX_MESSAGE_BYTES, compress=False, heartbeat=3, timeout=1
         )
         self.answers: deque[Answer] = deque(maxlen=_BURST)
-        self.news = asyncio.Event()
+        self.ready = asyncio.Event()
         self._transport = request.transport
-        self._allowance, self._allowance_t = float(_BURST), time.monotonic()
+        self._tokens, self._tokens_t = float(_BURST), time.monotonic()
 
-    def tell(self, answer: Answer) -> None:
+    def queue(self, answer: Answer) -> None:
         self.answers.append(answer)
-        self.news.set()
+        self.ready.set()
 
     def within_rate(self) -> bool:
         now = time.monotonic()
-        self._allowance = min(_BURST, self._allowance + (now - self._allowance_t) * MESSAGES_A_SECOND) - 1
-        self._allowance_t = now
-        return self._allowance >= 0
+        self._tokens = min(_BURST, self._tokens + (now - self._tokens_t) * MESSAGES_PER_S) - 1
+        self._tokens_t = now
+        return self._tokens >= 0
 
     def cut(self) -> None:
         if self._transport:
@@ -73,8 +71,8 @@ class _Link:
 
 
 class Server:
-    def __init__(self, settings: ConsoleSettings, view: View, desk: RequestHandler) -> None:
-        self._settings, self._view, self._desk = settings, view, desk
+    def __init__(self, settings: ConsoleSettings, view: View, handler: RequestHandler) -> None:
+        self._settings, self._view, self._handler = settings, view, handler
         self._vessel = view.vessel()
         self._shown = view.now()
         self._history: deque[Json] = deque(maxlen=round(_HISTORY_S / _HISTORY_PERIOD_S))
@@ -93,26 +91,26 @@ class Server:
     def stations(self) -> int:
         return len(self._links)
 
-    def pass_on(self, reply: Reply) -> None:
-        if (found := self._desk.answer_to(reply)) and found[0] in self._links:
-            self._links[found[0]].tell(found[1])
+    def forward(self, reply: Reply) -> None:
+        if (found := self._handler.answer_to(reply)) and found[0] in self._links:
+            self._links[found[0]].queue(found[1])
 
-    async def keep_showing(self) -> None:
+    async def broadcast(self) -> None:
         try:
             while True:
                 cpu_before, before = time.thread_time(), time.monotonic()
                 await asyncio.sleep(_VIEW_PERIOD_S)
                 self._refresh()
                 # Under a flood this thread gives way, since it may share its process with the control loop.
-                overdrawn_s = (time.thread_time() - cpu_before) / _CPU_SHARE - (time.monotonic() - before)
-                if overdrawn_s > 0:
-                    pause(min(overdrawn_s, 2 * _VIEW_PERIOD_S))
+                excess_s = (time.thread_time() - cpu_before) / _CPU_SHARE - (time.monotonic() - before)
+                if excess_s > 0:
+                    pause(min(excess_s, 2 * _VIEW_PERIOD_S))
         finally:
             for link in self._links.values():
                 link.cut()
 
     def _refresh(self) -> None:
-        due = not self._history or time.monotonic() - self._history[-1]["clock"] > _HISTORY_PERIOD_S - 0.05
+        due = not self._history or time.monotonic() - self._history[-1]["clock"] > _HISTORY_DUE_S
         if not (due or self._links):
             return
         try:
@@ -126,7 +124,7 @@ class Server:
                 {key: self._shown[key] for key in ("clock", "motion", "reference", "thrusters")}
             )
         for link in self._links.values():
-            link.news.set()
+            link.ready.set()
 
     @web.middleware
     async def _guard(
@@ -146,7 +144,7 @@ class Server:
 
     async def _route(self, request: web.Request) -> web.Response:
         """Reads a route for the operator to look at. Nothing moves until the station in command confirms it."""
-        if not self._desk.accepts(request.headers.get("Authorization", "").removeprefix("Bearer ")):
+        if not self._handler.accepts(request.headers.get("Authorization", "").removeprefix("Bearer ")):
             raise web.HTTPForbidden(text=NO_TOKEN)
         name = request.query.get("name", "the route")[:200]
         try:
@@ -157,7 +155,7 @@ class Server:
             raise web.HTTPBadRequest(text=str(refusal)) from None
         return web.json_response(
             {
-                "upload": self._desk.keep_route(route),
+                "upload": self._handler.keep_route(route),
                 "name": route.name or name,
                 "docking": route.docking,
                 "waypoints": len(route.waypoints),
@@ -169,17 +167,17 @@ class Server:
         link = _Link(Station(f"Station {next(self._numbers)}"), request)
         await link.socket.prepare(request)
         watchers = [each for each in self._links.values() if not each.station.has_token]
-        for watcher in watchers[: 1 - MOST_STATIONS]:
+        for watcher in watchers[: 1 - MAX_STATIONS]:
             watcher.cut()
         self._links[link.station] = link
-        link.tell({"type": "welcome", "vessel": self._vessel, "history": list(self._history)})
+        link.queue({"type": "welcome", "vessel": self._vessel, "history": list(self._history)})
         sending = asyncio.create_task(self._send(link))
         try:
             await self._receive(link)
         finally:
             sending.cancel()
             del self._links[link.station]
-            self._desk.post.leave(link.station)
+            self._handler.transfer.leave(link.station)
         return link.socket
 
     async def _receive(self, link: _Link) -> None:
@@ -190,19 +188,19 @@ class Server:
                 await link.socket.close(code=WSCloseCode.POLICY_VIOLATION, message=b"Too many messages.")
                 return
             had_token = link.station.has_token
-            if answer := self._desk.handle(link.station, message.data):
-                link.tell(answer)
-            if not had_token and sum(station.has_token for station in self._links) > MOST_STATIONS:
+            if answer := self._handler.handle(link.station, message.data):
+                link.queue(answer)
+            if not had_token and sum(station.has_token for station in self._links) > MAX_STATIONS:
                 await link.socket.close(
                     code=WSCloseCode.TRY_AGAIN_LATER, message=b"Too many stations are open."
                 )
 
     async def _send(self, link: _Link) -> None:
         with contextlib.suppress(ConnectionError, asyncio.TimeoutError):
-            while await link.news.wait():
-                link.news.clear()
+            while await link.ready.wait():
+                link.ready.clear()
                 messages: list[Any] = [link.answers.popleft() for _ in range(len(link.answers))]
-                messages.append(self._shown | {"command": self._desk.command_as_seen_by(link.station)})
+                messages.append(self._shown | {"command": self._handler.command_as_seen_by(link.station)})
                 for message in messages:
                     await asyncio.wait_for(link.socket.send_str(json.dumps(message)), _SLOW_CLIENT_S)
         link.cut()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from seahold.errors import InputError
 
-PATIENCE_S = 10.0
+TAKEOVER_S = 10.0
 """After this long without an answer, a station that has asked may take over: the other may be unmanned."""
 
 
@@ -14,7 +14,7 @@ class Station:
     has_token: bool = False
 
 
-class CommandPost:
+class CommandTransfer:
     def __init__(self) -> None:
         self.holder: Station | None = None
         self.asking: Station | None = None
@@ -54,4 +54,4 @@ class CommandPost:
             raise InputError(f"{who} is in command. Take command first.")
 
     def wait_s(self, now: float) -> float:
-        return max(0.0, self._asked_t + PATIENCE_S - now)
+        return max(0.0, self._asked_t + TAKEOVER_S - now)

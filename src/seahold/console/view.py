@@ -31,9 +31,9 @@ from seahold.vessel.thrusters import Thrusters
 
 Json = dict[str, Any]
 
-_MOST_POINTS = 1000
+_MAX_POINTS = 1000  # of a route: about one for each pixel
 _ANGLE_IN_DEGREES = np.array([1.0, 1.0, math.degrees(1)])
-_STEERED_BY_HAND = (Mode.STANDBY, Mode.MANUAL)
+_OPEN_LOOP = (Mode.STANDBY, Mode.MANUAL)
 
 
 class View:
@@ -66,27 +66,28 @@ class View:
         latest = self._latest
         status, motion = latest.fresh(Status, 2 * STALE_S), latest.fresh(Motion)
         motion = motion if motion and motion.valid else None
-        reference = latest.fresh(Reference) if status and status.mode not in _STEERED_BY_HAND else None
+        reference = latest.fresh(Reference) if status and status.mode not in _OPEN_LOOP else None
         health = latest.health()
-        at_the_gate = health.get(interlock.NAME)
+        interlock_health = health.get(interlock.NAME)
         return {
             "type": "view",
             "clock": time.monotonic(),
             "silent": [
                 name
-                for name, heard in (("supervisor", status), ("navigation", latest.fresh(Motion)))
-                if heard is None
+                for name, record in (("supervisor", status), ("navigation", latest.fresh(Motion)))
+                if record is None
             ],
-            # The gate's word shows a stop even when the supervisor has hung.
+            # The interlock's own report shows a stop even when the supervisor has hung.
             "stopped": bool(
-                (status and status.stopped) or (at_the_gate and interlock.STOPPED in at_the_gate.faults)
+                (status and status.stopped)
+                or (interlock_health and interlock.STOPPED in interlock_health.faults)
             ),
             "status": status and self._status(status),
             "motion": motion and self._motion(motion),
             "reference": reference and motion and _reference(reference, motion),
             "thrusters": self._thrust(status),
             "sensors": self._sensors(),
-            "nodes": {block: heard is not None for block, heard in sorted(health.items())},
+            "nodes": {block: record is not None for block, record in sorted(health.items())},
         }
 
     def route(self, route: Route) -> list[Any]:
@@ -94,7 +95,7 @@ class View:
         places, frame = route.waypoints[:, :2], self._frame()
         if route.frame is Frame.GEODETIC:
             places = local_points(frame, places) if frame else places[:0]
-        return _thinned(places)
+        return _decimated(places)
 
     def _frame(self) -> LocalFrame | None:
         motion = self._latest.last(Motion)
@@ -106,7 +107,7 @@ class View:
             "not_ready": status.not_ready,
             "controller": status.controller,
             "weathervane": status.weathervane,
-            "route": _thinned(status.route),
+            "route": _decimated(status.route),
             "geofence": _plain(status.geofence),
             "watch_radii": _plain(status.watch_radii),
             "alarms": [
@@ -155,9 +156,9 @@ class View:
         for name, sensor in self._vessel.sensors.items():
             uses = [each for each in navigation.sensors if each.sensor == name] if navigation else []
             own = [fault for fault in faults if fault.source == name]
-            grave = [fault for fault in own if fault.severity is not Severity.NOTICE]
-            if grave:
-                state, note = "fault", grave[0].message
+            serious = [fault for fault in own if fault.severity is not Severity.NOTICE]
+            if serious:
+                state, note = "fault", serious[0].message
             elif any(each.in_use for each in uses):
                 state, note = "in use", ""
             else:
@@ -191,8 +192,8 @@ def _by_name(record: Any, names: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def _thinned(points: Array) -> list[Any]:
-    keep = np.linspace(0, len(points) - 1, min(len(points), _MOST_POINTS)).round().astype(int)
+def _decimated(points: Array) -> list[Any]:
+    keep = np.linspace(0, len(points) - 1, min(len(points), _MAX_POINTS)).round().astype(int)
     return list(_plain(points[keep]))
 
 

@@ -1,4 +1,4 @@
-"""Turns pydantic's findings into messages that name the place, the cause and the way out."""
+"""Turns pydantic's errors into messages that name the place, the cause and the way out."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from seahold.documents.tree import Key, Tree, dotted
 from seahold.errors import suggestion
 
-_MOST_FINDINGS = 10
+_MAX_ERRORS = 10  # about a screenful
 _BOUNDS = {
     "greater_than": "above",
     "greater_than_equal": "at least",
@@ -32,21 +32,21 @@ _WANTED = {
 
 def explain(error: ValidationError, model: type[BaseModel], tree: Tree) -> str:
     # A misspelt key is the cause of the missing one, so it goes first.
-    findings = sorted(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
-    lines = list(dict.fromkeys(_line(finding, model, tree) for finding in findings))
-    more = [f"... and {len(lines) - _MOST_FINDINGS} more."] if len(lines) > _MOST_FINDINGS else []
-    return "\n".join(lines[:_MOST_FINDINGS] + more)
+    errors = sorted(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
+    lines = list(dict.fromkeys(_line(detail, model, tree) for detail in errors))
+    more = [f"... and {len(lines) - _MAX_ERRORS} more."] if len(lines) > _MAX_ERRORS else []
+    return "\n".join(lines[:_MAX_ERRORS] + more)
 
 
-def _line(finding: ErrorDetails, model: type[BaseModel], tree: Tree) -> str:
-    key, owner, name = _locate(model, finding["loc"])
-    kind, context = finding["type"], finding.get("ctx", {})
+def _line(detail: ErrorDetails, model: type[BaseModel], tree: Tree) -> str:
+    key, owner, name = _locate(model, detail["loc"])
+    kind, context = detail["type"], detail.get("ctx", {})
     declared = owner.model_fields.get(name)
     meaning = f" {declared.description}" if declared and declared.description else ""
     if kind == "value_error":
         key += getattr(context["error"], "key", ())
         cause = str(context["error"])
-    elif kind == "extra_forbidden" and name.isdecimal() and finding["input"] is None:
+    elif kind == "extra_forbidden" and name.isdecimal() and detail["input"] is None:
         key, cause = key[:-1], f"has a comma in a number, before {name}. Write it as 2.5 or 2000."
     elif kind == "extra_forbidden":
         cause = f"is not a setting. {suggestion(name, owner.model_fields)}"
@@ -61,32 +61,32 @@ def _line(finding: ErrorDetails, model: type[BaseModel], tree: Tree) -> str:
         cause = f"cannot be {context['tag']}. {suggestion(context['tag'], _quoted(context['expected_tags']))}"
     elif kind in ("literal_error", "enum"):
         cause = (
-            f"cannot be {_shown(finding)}. {suggestion(str(finding['input']), _quoted(context['expected']))}"
+            f"cannot be {_shown(detail)}. {suggestion(str(detail['input']), _quoted(context['expected']))}"
         )
     else:
-        cause = f"{_unfit(finding)}{meaning}"
+        cause = f"{_invalid(detail)}{meaning}"
     return f"{tree.place(key)}: {dotted(key) or 'the file'} {cause}"
 
 
-def _unfit(finding: ErrorDetails) -> str:
-    kind, context = finding["type"], finding.get("ctx", {})
+def _invalid(detail: ErrorDetails) -> str:
+    kind, context = detail["type"], detail.get("ctx", {})
     if kind in _BOUNDS:
         (bound,) = context.values()
-        return f"is {_shown(finding)}, but must be {_BOUNDS[kind]} {bound:g}. Check the unit."
+        return f"is {_shown(detail)}, but must be {_BOUNDS[kind]} {bound:g}. Check the unit."
     if kind in ("too_long", "too_short"):
         limit = (
             f"at most {context['max_length']}" if kind == "too_long" else f"at least {context['min_length']}"
         )
         return f"has {context['actual_length']} values, but takes {limit}."
     if wanted := _WANTED.get(kind.split("_")[0]):
-        if re.fullmatch(r"-?\d+,\d+", str(finding["input"])):
+        if re.fullmatch(r"-?\d+,\d+", str(detail["input"])):
             wanted = "written with a decimal point, not a comma"
-        return f"is {_shown(finding)}, but must be {wanted}."
-    return f"is {_shown(finding)}: {finding['msg']}."
+        return f"is {_shown(detail)}, but must be {wanted}."
+    return f"is {_shown(detail)}: {detail['msg']}."
 
 
-def _shown(finding: ErrorDetails) -> str:
-    value = finding["input"]
+def _shown(detail: ErrorDetails) -> str:
+    value = detail["input"]
     if isinstance(value, dict | list):
         return "a section" if isinstance(value, dict) else "a list"
     return "empty" if value is None else repr(value)[:60].strip("'")

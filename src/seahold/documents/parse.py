@@ -13,9 +13,9 @@ import yaml
 from seahold.documents.tree import Key, Tree, dotted
 from seahold.errors import InputError
 
-MAX_CHARACTERS = 1_000_000
-MAX_DEPTH = 20
-MAX_VALUES = 200_000
+MAX_CHARACTERS = 1_000_000  # a route of 10,000 waypoints fits
+MAX_DEPTH = 20  # a vessel file is 6 deep
+MAX_VALUES = 200_000  # counted with aliases expanded, which could otherwise fill the memory
 
 _TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels."
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

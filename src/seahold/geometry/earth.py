@@ -1,4 +1,4 @@
-"""The WGS 84 ellipsoid, its gravity, and a flat frame that touches it."""
+"""The WGS 84 ellipsoid, its gravity, and a local tangent frame."""
 
 import math
 from dataclasses import dataclass
@@ -8,31 +8,28 @@ import numpy as np
 
 from seahold.geometry.arrays import Array, Vector
 
-EQUATORIAL_RADIUS = 6378137.0
+EQUATORIAL_RADIUS = 6378137.0  # m; these constants are WGS 84's
 FLATTENING = 1 / 298.257223563
 ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING)
-EARTH_RATE = 7.292115e-5
-
-_GRAVITY_AT_EQUATOR = 9.7803253359
-_SOMIGLIANA = 1.93185265241e-3
-_SPIN_OVER_GRAVITY = 3.44978650684e-3
+EARTH_RATE = 7.292115e-5  # rad/s
+_GRAVITY_AT_EQUATOR = 9.7803253359  # m/s²
+_SOMIGLIANA = 1.93185265241e-3  # k
+_CENTRIFUGAL_RATIO = 3.44978650684e-3  # m = ω²a²b / GM
 
 
 def gravity(lat: float, height: float = 0.0) -> float:
     """Normal gravity, the centrifugal part included, by Somigliana's formula."""
     sin2 = math.sin(lat) ** 2
     at_surface = _GRAVITY_AT_EQUATOR * (1 + _SOMIGLIANA * sin2) / math.sqrt(1 - ECCENTRICITY_SQUARED * sin2)
-    lift = height / EQUATORIAL_RADIUS
-    return at_surface * (
-        1 - 2 * (1 + FLATTENING + _SPIN_OVER_GRAVITY - 2 * FLATTENING * sin2) * lift + 3 * lift**2
-    )
+    h = height / EQUATORIAL_RADIUS
+    return at_surface * (1 - 2 * (1 + FLATTENING + _CENTRIFUGAL_RATIO - 2 * FLATTENING * sin2) * h + 3 * h**2)
 
 
 def radii(lat: float) -> tuple[float, float]:
     """The radii of curvature towards north and towards east."""
-    flatness = 1 - ECCENTRICITY_SQUARED * math.sin(lat) ** 2
-    east = EQUATORIAL_RADIUS / math.sqrt(flatness)
-    return east * (1 - ECCENTRICITY_SQUARED) / flatness, east
+    w_squared = 1 - ECCENTRICITY_SQUARED * math.sin(lat) ** 2
+    east = EQUATORIAL_RADIUS / math.sqrt(w_squared)
+    return east * (1 - ECCENTRICITY_SQUARED) / w_squared, east
 
 
 def ecef_from_geodetic(lat: float, lon: float, height: float) -> Vector:
@@ -68,7 +65,7 @@ def ned_from_ecef(lat: float, lon: float) -> Array:
 
 @dataclass(frozen=True)
 class LocalFrame:
-    """North, east and down at an origin: a plane that touches the ellipsoid, exact at any distance."""
+    """North, east and down at an origin: a plane tangent to the ellipsoid, exact at any distance."""
 
     lat: float
     lon: float

@@ -19,7 +19,7 @@ def band(
 
 
 def scale_to(panel: Axes, *series: Array, about_zero: bool = True) -> tuple[float, float]:
-    """Scales to the run, not to the first seconds, in which everything is unsure."""
+    """Scales to the run, not to the first seconds, before the filter has converged."""
     settled = [known for values in series if len(known := (v := values[len(values) // 10 :])[np.isfinite(v)])]
     if about_zero:
         high = 1.3 * max((np.percentile(abs(values), 99) for values in settled), default=0.0) or 1.0

@@ -40,13 +40,8 @@ def write_results(
         "scored_from_s": score_from_s,
     }
     raised = [
-        {
-            "t_s": round(alarm.t, 3),
-            "source": alarm.source,
-            "severity": alarm.severity.value,
-            "message": alarm.message,
-        }
-        for alarm in alarms
+        {"t_s": round(a.t, 3), "source": a.source, "severity": a.severity.value, "message": a.message}
+        for a in alarms
     ]
     write_summary(out, {**facts, "metrics": metrics, "alarms": raised, "problems": list(problems)})
 

@@ -14,7 +14,7 @@ from seahold.reports.plots import BLUE, ORANGE, figure, legend_above, thinned, t
 from seahold.simulation.sweep import Case
 
 _BARS = ("max_distance_m", "max_heading_error_deg", "energy_wh", "azimuth_travel_deg")
-_MOST_CURVES = 8
+_MAX_CURVES = 8  # one for each colour
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,9 @@ def _add_bars(page: Page, named: Mapping[str, list[SweepOutcome]]) -> None:
 
 def _add_curves(page: Page, named: Mapping[str, list[SweepOutcome]]) -> None:
     drawing, (distance, heading) = time_panels(["Distance (m)", "Heading error (°)"])
-    for label, (first, *_) in list(named.items())[:_MOST_CURVES]:
+    for label, (first, *_) in list(named.items())[:_MAX_CURVES]:
         distance.plot(*first.distance, label=label)
         heading.plot(*first.heading_error)
     legend_above(distance)
     page.section("Errors")
-    page.plot(drawing, f"The first seed of the first {min(len(named), _MOST_CURVES)} variants.")
+    page.plot(drawing, f"The first seed of the first {min(len(named), _MAX_CURVES)} variants.")

@@ -13,8 +13,8 @@ from seahold.geometry import Array
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#1565a7", "#e07b00", "#1b8a5a", "#c62f3e", "#7b52ab", "#77828c"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, "#00979d", "#8c6239", GREY)
 
-_WIDTH_INCHES = 9.6
-_MOST_POINTS = 4000
+_WIDTH_INCHES = 9.6  # the report's column
+_MAX_POINTS = 4000  # of a curve: three or four for each pixel
 
 mpl.rcParams.update(
     {
@@ -58,7 +58,7 @@ def legend_above(panel: Axes) -> None:
 
 def thinned(t: Array, values: Array) -> tuple[Array, Array]:
     """Few enough points to draw, with the peaks kept."""
-    size = len(t) // (_MOST_POINTS // 2)
+    size = len(t) // (_MAX_POINTS // 2)
     if size < 3:
         return t, values
     spans = np.nan_to_num(values[: len(t) // size * size]).reshape(-1, size)

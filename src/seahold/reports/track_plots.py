@@ -12,7 +12,7 @@ from seahold.vessel import Vessel
 from seahold.vessel.hull import outline
 from seahold.vessel.settings.hull import HullSettings
 
-_MOST_OUTLINES = 14
+_MAX_OUTLINES = 14  # along the track: more would hide it
 
 
 def chart(track: Track, vessel: Vessel) -> Figure:
@@ -49,8 +49,10 @@ def errors(track: Track, alarm_times: list[float]) -> Figure:
     t, error = track["t"], tracking_errors(track)
     distance.plot(*thinned(t, error.distance), color=BLUE, label="From the reference")
     if not pose_prefix(track):
-        missed = np.hypot(track["est_north_m"] - track["north_m"], track["est_east_m"] - track["east_m"])
-        distance.plot(*thinned(t, missed), color=GREY, lw=0.7, label="Estimate from truth")
+        estimate_error = np.hypot(
+            track["est_north_m"] - track["north_m"], track["est_east_m"] - track["east_m"]
+        )
+        distance.plot(*thinned(t, estimate_error), color=GREY, lw=0.7, label="Estimate from truth")
     for index, raised in enumerate(alarm_times[:100]):
         distance.axvline(raised, color=RED, lw=0.8, ls=":", label=None if index else "Alarm")
     parts.plot(*thinned(t, error.ahead), color=GREEN, label="Ahead")
@@ -86,10 +88,10 @@ def _spaced(poses: Array, hull: HullSettings) -> Array:
     """Poses far enough apart, in place or in heading, that their outlines can be told apart."""
     if not len(poses):
         return poses
-    gap = max(hull.length_m / 2, np.ptp(poses[:, :2], axis=0).sum() / _MOST_OUTLINES)
+    gap = max(hull.length_m / 2, np.ptp(poses[:, :2], axis=0).sum() / _MAX_OUTLINES)
     kept = poses[:1]
     for pose in poses[:: max(len(poses) // 1000, 1)]:
         turned = np.abs((kept[:, 2] - pose[2] + 180) % 360 - 180)
         if np.all((np.hypot(*(kept[:, :2] - pose[:2]).T) > 0.98 * gap) | (turned > 44)):
             kept = np.vstack([kept, pose])
-    return kept[: 3 * _MOST_OUTLINES]
+    return kept[: 3 * _MAX_OUTLINES]

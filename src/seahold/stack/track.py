@@ -32,14 +32,14 @@ _POSE = ("north_m", "east_m", "heading_deg")
 _VELOCITY = ("surge_mps", "sway_mps", "yaw_rate_deg_s")
 _FORCE = ("surge_n", "sway_n", "yaw_nm")
 _MODES = tuple(Mode)
-_ROWS_A_CHUNK = 100
-_MOST_KEPT_FREE_MB = 100
-_FRESH_S = 0.5
+_CHUNK_ROWS = 100  # written together: a crash loses 10 s at most
+_MAX_KEPT_FREE_MB = 100  # the table is small, so it may go on after the recorder has stopped
+_FRESH_S = 0.5  # a record that is five cycles old counts as unknown
 _UNKNOWN = [math.nan] * 3
 
 
 class TrackLog(Block):
-    """Notes one row each control cycle. Given a path it streams them there, and its memory stays flat.
+    """Logs one row each control cycle. Given a path it streams them there, and its memory stays flat.
 
     Times count from its first tick, unless `start` is set before that. With `resume` it adds to the file.
     """
@@ -59,7 +59,7 @@ class TrackLog(Block):
             *(f"{name}_{column}" for name in vessel.thrusters for column in ("order_n", "order_deg")),
         ]
         self._path = path
-        self._keep_free_bytes = min(vessel.recording.keep_free_mb, _MOST_KEPT_FREE_MB) * 1e6
+        self._keep_free_bytes = min(vessel.recording.keep_free_mb, _MAX_KEPT_FREE_MB) * 1e6
         self._latest: dict[type, Any] = {}
         self._alarms: dict[tuple[float, int], Alarm] = {}
         self._rows: list[list[float]] = []
@@ -72,15 +72,15 @@ class TrackLog(Block):
         """Each as it was raised, with its time counted from the start."""
         return list(self._alarms.values())
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         kinds = (Truth, Motion, Reference, Directive, Demand, Delivered, ThrusterOutput)
-        return {**dict.fromkeys(kinds, self._remember), Alarm: self._note_alarm}
+        return {**dict.fromkeys(kinds, self._store), Alarm: self._note_alarm}
 
     def tick(self, now: float) -> Records:
         if self.start is None:
             self.start = now
         self._rows.append(self._row(now, self.start))
-        if len(self._rows) >= _ROWS_A_CHUNK:
+        if len(self._rows) >= _CHUNK_ROWS:
             self.flush()
         return ()
 
@@ -122,7 +122,7 @@ class TrackLog(Block):
         track["mode"] = np.array([mode.value for mode in _MODES])[track["mode"].astype(int)]
         return track
 
-    def _remember(self, record: Any, now: float) -> None:
+    def _store(self, record: Any, now: float) -> None:
         self._latest[type(record)] = record
 
     def _note_alarm(self, alarm: Alarm, now: float) -> None:
@@ -131,21 +131,21 @@ class TrackLog(Block):
         self._alarms.setdefault((alarm.t, alarm.id), raised)
 
     def _row(self, now: float, start: float) -> list[float]:
-        """Poses are carried forward to `now`, since on topics they are of slightly different ages."""
+        """Poses are extrapolated to `now`, since on topics they are of slightly different ages."""
         fresh = {kind: record for kind, record in self._latest.items() if now - record.t < _FRESH_S}
         truth, motion, reference = fresh.get(Truth), fresh.get(Motion), fresh.get(Reference)
         true_pose = estimated_pose = wanted_pose = velocity = _UNKNOWN
         if motion and motion.valid:
             pose, velocity = motion.pose.tolist(), motion.velocity_body.tolist()
-            estimated_pose = _carried(pose, _turned(velocity, pose[2]), now - motion.t)
+            estimated_pose = _extrapolated(pose, _rotated(velocity, pose[2]), now - motion.t)
         if reference:
-            wanted_pose = _carried(
+            wanted_pose = _extrapolated(
                 reference.pose.tolist(), reference.velocity_ned.tolist(), now - reference.t
             )
         if truth:
             pose = [*truth.position_local.tolist()[:2], float(truth.euler[2])]
             rate = [*truth.velocity_ned.tolist()[:2], float(truth.angular_rate_body[2])]
-            true_pose, velocity = _carried(pose, rate, now - truth.t), _turned(rate, -pose[2])
+            true_pose, velocity = _extrapolated(pose, rate, now - truth.t), _rotated(rate, -pose[2])
         given, demand = truth or fresh.get(Delivered), fresh.get(Demand)
         return [
             now - start,
@@ -178,10 +178,10 @@ def _write_rows(file: TextIO, track: Track) -> None:
     file.writelines(line % row for row in zip(*(values.tolist() for values in track.values()), strict=True))
 
 
-def _carried(pose: list[float], rate: list[float], dt: float) -> list[float]:
+def _extrapolated(pose: list[float], rate: list[float], dt: float) -> list[float]:
     return [pose[0] + rate[0] * dt, pose[1] + rate[1] * dt, pose[2] + rate[2] * dt]
 
 
-def _turned(vector: list[float], angle: float) -> list[float]:
+def _rotated(vector: list[float], angle: float) -> list[float]:
     cos, sin = math.cos(angle), math.sin(angle)
     return [cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1], vector[2]]

@@ -1,4 +1,4 @@
-// The alarm list, the headline in the top bar, and the veil over a plot that cannot be believed.
+// The alarm list, the headline in the top bar, and the veil over a plot whose data is stale.
 
 import { command } from "./dialogue.js";
 import { $, element, keepList, write } from "./dom.js";
@@ -6,22 +6,22 @@ import { $, element, keepList, write } from "./dom.js";
 const RANK = { emergency: 3, alarm: 2, warning: 1, notice: 0 };
 
 export class Alarms {
-  #blindnessAcknowledged = false;
+  #stalenessAcknowledged = false;
 
   constructor(link, dialogue, horn) {
     Object.assign(this, { link, dialogue, horn });
     $("#acknowledge-all").onclick = () => {
-      if (this.blind) this.#blindnessAcknowledged = true;
+      if (this.stale) this.#stalenessAcknowledged = true;
       else dialogue.order(command("acknowledge"));
     };
   }
 
   show() {
     const { view, inCommand } = this.link;
-    this.blind = blindness(this.link);
-    this.#blindnessAcknowledged &&= Boolean(this.blind);
-    $("#stale").hidden = !this.blind;
-    this.blind?.forEach((text, index) => write($("#stale").children[index], text));
+    this.stale = staleness(this.link);
+    this.#stalenessAcknowledged &&= Boolean(this.stale);
+    $("#stale").hidden = !this.stale;
+    this.stale?.forEach((text, index) => write($("#stale").children[index], text));
 
     const alarms = [...(view?.status?.alarms ?? [])].sort(
       (a, b) => a.acknowledged - b.acknowledged || b.active - a.active || RANK[b.severity] - RANK[a.severity] || b.id - a.id,
@@ -34,15 +34,15 @@ export class Alarms {
       Object.assign(button, { hidden: alarm.acknowledged, disabled: !inCommand });
     });
 
-    const first = this.blind
-      ? { severity: "alarm", source: this.blind[0], message: this.blind[1], acknowledged: this.#blindnessAcknowledged }
+    const first = this.stale
+      ? { severity: "alarm", source: this.stale[0], message: this.stale[1], acknowledged: this.#stalenessAcknowledged }
       : alarms[0];
-    const calling = Boolean(first) && !first.acknowledged;
-    const more = !this.blind && alarms.length > 1 ? ` (and ${alarms.length - 1} more)` : "";
-    $("#headline").className = first ? `${first.severity} ${calling ? "unacknowledged" : ""}` : "";
+    const unacknowledged = Boolean(first) && !first.acknowledged;
+    const more = !this.stale && alarms.length > 1 ? ` (and ${alarms.length - 1} more)` : "";
+    $("#headline").className = first ? `${first.severity} ${unacknowledged ? "unacknowledged" : ""}` : "";
     write($("#headline-text"), first ? `${first.source}: ${first.message}${more}` : "No alarms");
-    Object.assign($("#acknowledge-all"), { hidden: !calling, disabled: !inCommand && !this.blind });
-    this.horn.sound(calling ? first.severity : null);
+    Object.assign($("#acknowledge-all"), { hidden: !unacknowledged, disabled: !inCommand && !this.stale });
+    this.horn.sound(unacknowledged ? first.severity : null);
   }
 
   #row(alarm) {
@@ -55,7 +55,7 @@ export class Alarms {
 }
 
 /** A title and an explanation if the picture is not live, else null. */
-function blindness({ view, ageS }) {
+function staleness({ view, ageS }) {
   if (!view) return ["No link", `Nothing from the vessel for ${ageS.toFixed(0)} s. This page cannot stop it.`];
   if (view.silent.length) return ["Stale data", `Nothing is heard from ${view.silent.join(" or ")}.`];
   return null;

@@ -1,9 +1,9 @@
 // The north-up plot.
 
-import { paper } from "./dom.js";
+import { drawingContext } from "./dom.js";
 import { fixed, known, placed, radians, roundUp } from "./units.js";
 
-const LEAST_HULL_PX = 28;
+const MIN_HULL_PX = 28;
 const GRID_PX = 60;
 const DASHED = [6, 5];
 
@@ -37,9 +37,9 @@ export function drawChart(viewport, vessel, view, history, question) {
 
 class Chart {
   constructor(viewport, vessel) {
-    Object.assign(this, paper(viewport.canvas), { viewport, vessel });
+    Object.assign(this, drawingContext(viewport.canvas), { viewport, vessel });
     // Zoomed far out, the hull becomes a symbol that is larger than life.
-    this.enlarged = Math.max(1, LEAST_HULL_PX / (vessel.length_m * viewport.scale));
+    this.enlarged = Math.max(1, MIN_HULL_PX / (vessel.length_m * viewport.scale));
   }
 
   /** A missing place breaks the line. */
@@ -48,22 +48,22 @@ class Chart {
   }
 
   stroke(pixels, colour, width, dash = []) {
-    const { pen } = this;
-    pen.beginPath();
-    pixels.forEach((pixel, index) => pixel && pen[pixels[index - 1] ? "lineTo" : "moveTo"](...pixel));
-    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width });
-    pen.setLineDash(dash);
-    pen.stroke();
+    const { ctx } = this;
+    ctx.beginPath();
+    pixels.forEach((pixel, index) => pixel && ctx[pixels[index - 1] ? "lineTo" : "moveTo"](...pixel));
+    Object.assign(ctx, { strokeStyle: this.colour(colour), lineWidth: width });
+    ctx.setLineDash(dash);
+    ctx.stroke();
   }
 
   fill(colour) {
-    this.pen.fillStyle = this.colour(colour);
-    this.pen.fill();
+    this.ctx.fillStyle = this.colour(colour);
+    this.ctx.fill();
   }
 
   text(words, x, y, colour = "muted", align = "left") {
-    Object.assign(this.pen, { fillStyle: this.colour(colour), textAlign: align });
-    this.pen.fillText(words, x, y);
+    Object.assign(this.ctx, { fillStyle: this.colour(colour), textAlign: align });
+    this.ctx.fillText(words, x, y);
   }
 
   grid() {
@@ -88,19 +88,19 @@ class Chart {
     if (places.length <= 100) places.forEach((place) => this.dot(place, 4, colour));
   }
 
-  aboard(pose, [forward, starboard]) {
+  fromBody(pose, [forward, starboard]) {
     return placed(pose, [forward * this.enlarged, starboard * this.enlarged]);
   }
 
   hull(pose, colour, filling = null, dash = []) {
-    const corners = this.vessel.outline.map((corner) => this.aboard(pose, corner));
+    const corners = this.vessel.outline.map((corner) => this.fromBody(pose, corner));
     const outline = [...corners, corners[0]];
     if (filling) {
       this.line(outline, colour, 1);
       this.fill(filling);
     }
     this.line(outline, colour, filling ? 2 : 1.5, dash);
-    this.line([0.5, 0.75].map((lengths) => this.aboard(pose, [lengths * this.vessel.length_m, 0])), colour, 1.5, dash);
+    this.line([0.5, 0.75].map((lengths) => this.fromBody(pose, [lengths * this.vessel.length_m, 0])), colour, 1.5, dash);
   }
 
   mark(pose, colour) {
@@ -110,8 +110,8 @@ class Chart {
   }
 
   dot(place, radiusPx, colour) {
-    this.pen.beginPath();
-    this.pen.arc(...this.viewport.pixel(place), radiusPx, 0, 2 * Math.PI);
+    this.ctx.beginPath();
+    this.ctx.arc(...this.viewport.pixel(place), radiusPx, 0, 2 * Math.PI);
     this.fill(colour);
   }
 
@@ -123,7 +123,7 @@ class Chart {
 
   /** Full thrust is an arrow as long as two thirds of the hull. */
   thruster(pose, fitted, now) {
-    const root = this.aboard(pose, fitted.position);
+    const root = this.fromBody(pose, fitted.position);
     const pixelsPerNewton = (0.67 * this.vessel.length_m * this.enlarged * this.viewport.scale) / fitted.thrust[1];
     for (const [thrust, colour, width] of [[now.actual, "thrust", 6], [now.commanded, "text", 1.5]]) {
       if (!known(thrust)) continue;

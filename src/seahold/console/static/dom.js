@@ -33,15 +33,15 @@ export function keepList(parent, items, keyOf, make, update) {
 }
 
 /** A cleared drawing context in CSS pixels, with the palette's colours. */
-export function paper(canvas) {
+export function drawingContext(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
   const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
   if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
-  const pen = canvas.getContext("2d");
+  const ctx = canvas.getContext("2d");
   const style = getComputedStyle(canvas);
-  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-  pen.clearRect(0, 0, width, height);
-  pen.font = `11px ${style.fontFamily}`;
-  pen.lineJoin = pen.lineCap = "round";
-  return { pen, width, height, colour: (name) => style.getPropertyValue(`--${name}`) };
+  ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  ctx.clearRect(0, 0, width, height);
+  ctx.font = `11px ${style.fontFamily}`;
+  ctx.lineJoin = ctx.lineCap = "round";
+  return { ctx, width, height, colour: (name) => style.getPropertyValue(`--${name}`) };
 }

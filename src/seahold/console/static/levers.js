@@ -23,7 +23,7 @@ export class Levers {
     this.live = false;
   }
 
-  /** Called ten times a second. Until they steer, the levers follow the thrusters, so that they take over with no bump. */
+  /** Called ten times a second. Until they steer, the levers follow the thrusters, for a bumpless transfer. */
   steer() {
     const { view, inCommand } = this.link;
     const wasLive = this.live;

@@ -1,9 +1,9 @@
 // The WebSocket to the vessel: it reconnects by itself, and knows when what it has is stale.
 
-const STALE_MS = 1500;
-const DEAD_MS = 5000;
+const STALE_MS = 1500; // fifteen views missed
+const DEAD_MS = 5000; // longer than a Wi-Fi roam
 const RETRY_MS = 500;
-const ANSWER_MS = 3000;
+const ANSWER_MS = 3000; // the supervisor answers within a cycle
 const DRIFT_MS = 0.1; // between the two clocks, from one view to the next
 const HISTORY_S = 600;
 
@@ -22,7 +22,7 @@ export class Link {
   history = [];
   token = readToken();
   #last = null;
-  #heardMs = performance.now();
+  #receivedMs = performance.now();
   #offsetMs = Infinity;
   #triedMs = 0;
   #socket;
@@ -36,11 +36,11 @@ export class Link {
       this.#hello();
     });
     this.#connect();
-    setInterval(() => this.#mend(), RETRY_MS);
+    setInterval(() => this.#reconnectIfDead(), RETRY_MS);
   }
 
   get ageS() {
-    return (performance.now() - this.#heardMs) / 1000;
+    return (performance.now() - this.#receivedMs) / 1000;
   }
 
   /** The newest view, or null when it is too old to be believed. */
@@ -73,15 +73,15 @@ export class Link {
     this.#triedMs = performance.now();
     this.#socket = new WebSocket(`${location.origin.replace("http", "ws")}/link`);
     this.#socket.onopen = () => this.#hello();
-    this.#socket.onmessage = (event) => this.#hear(JSON.parse(event.data));
+    this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
   }
 
   #hello() {
     if (this.token) this.send({ type: "hello", token: this.token, resume: holds(this.#last) });
   }
 
-  #mend() {
-    const silentMs = performance.now() - Math.max(this.#heardMs, this.#triedMs);
+  #reconnectIfDead() {
+    const silentMs = performance.now() - Math.max(this.#receivedMs, this.#triedMs);
     if (this.#socket.readyState === WebSocket.CLOSED || silentMs > DEAD_MS) {
       this.#socket.onmessage = null;
       this.#socket.close();
@@ -89,7 +89,7 @@ export class Link {
     }
   }
 
-  #hear(message) {
+  #receive(message) {
     if (message.type === "reply") {
       this.#waiting.get(message.id)?.(message.reason);
     } else if (message.type === "welcome") {
@@ -100,7 +100,7 @@ export class Link {
       this.#last = message;
       // A view is as old as the vessel's clock says, so one that waited in a queue does not pass for live.
       this.#offsetMs = Math.min(this.#offsetMs + DRIFT_MS, performance.now() - 1000 * message.clock);
-      this.#heardMs = 1000 * message.clock + this.#offsetMs;
+      this.#receivedMs = 1000 * message.clock + this.#offsetMs;
       if (message.clock - (this.history.at(-1)?.clock ?? -Infinity) >= 0.5) this.history.push(message);
       while (this.history[0].clock < message.clock - HISTORY_S) this.history.shift();
       this.onView();

@@ -3,11 +3,11 @@
 import { $, write } from "./dom.js";
 import { clamp } from "./units.js";
 
-const DEAD_BAND = 0.1;
+const DEAD_BAND = 0.1; // of full travel: a worn gamepad rests this far off centre
 
 export class Stick {
-  #pad = new Grip($("#pad"));
-  #twist = new Grip($("#twist"));
+  #pad = new TouchPad($("#pad"));
+  #twist = new TouchPad($("#twist"));
   #gamepadTrusted = false;
   #steering = false;
 
@@ -45,7 +45,7 @@ function pastDeadBand(axis) {
   return Math.abs(axis) > DEAD_BAND ? clamp((axis - Math.sign(axis) * DEAD_BAND) / (1 - DEAD_BAND), -1, 1) : 0;
 }
 
-class Grip {
+class TouchPad {
   x = 0;
   y = 0;
   held = false;

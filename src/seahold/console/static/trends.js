@@ -1,6 +1,6 @@
 // Error and thrust, over the last five minutes at most.
 
-import { $, paper } from "./dom.js";
+import { $, drawingContext } from "./dom.js";
 import { roundUp } from "./units.js";
 
 const SPANS_S = [60, 120, 300];
@@ -21,7 +21,7 @@ function thrustInUse(past, vessel) {
 }
 
 export function drawTrends(vessel, history) {
-  const { pen, width, height, colour } = paper($("#trends"));
+  const { ctx, width, height, colour } = drawingContext($("#trends"));
   const now = history.at(-1)?.clock;
   const spanS = SPANS_S.find((span) => span > now - history[0]?.clock) ?? SPANS_S.at(-1);
   const recent = history.filter((past) => past.clock > now - spanS);
@@ -33,26 +33,26 @@ export function drawTrends(vessel, history) {
     const high = roundUp(Math.max(trend.least, ...values.map((value) => Math.abs(value ?? 0))));
     const low = trend.signed ? -high : 0;
     const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
-    const label = (words, x, level, align) => Object.assign(pen, { textAlign: align }).fillText(words, x, level);
+    const label = (words, x, level, align) => Object.assign(ctx, { textAlign: align }).fillText(words, x, level);
 
-    Object.assign(pen, { fillStyle: colour("muted"), strokeStyle: colour("line"), lineWidth: 1 });
+    Object.assign(ctx, { fillStyle: colour("muted"), strokeStyle: colour("line"), lineWidth: 1 });
     label(`${trend.title}, ${trend.unit}`, left, 17, "left");
     label(`−${spanS / 60} min`, left, height - 7, "left");
     label("now", right, height - 7, "right");
-    pen.beginPath();
+    ctx.beginPath();
     for (const level of [low, (low + high) / 2, high]) {
       label(String(Number(level.toPrecision(3))).replace("-", "−"), left - 4, y(level) + 4, "right");
-      pen.moveTo(left, y(level));
-      pen.lineTo(right, y(level));
+      ctx.moveTo(left, y(level));
+      ctx.lineTo(right, y(level));
     }
-    pen.stroke();
+    ctx.stroke();
 
-    pen.beginPath();
+    ctx.beginPath();
     recent.forEach(({ clock }, index) => {
       if (values[index] == null) return;
       const joined = values[index - 1] != null && clock - recent[index - 1].clock < GAP_S;
-      pen[joined ? "lineTo" : "moveTo"](right - ((now - clock) / spanS) * (right - left), y(values[index]));
+      ctx[joined ? "lineTo" : "moveTo"](right - ((now - clock) / spanS) * (right - left), y(values[index]));
     });
-    Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: 1.5 }).stroke();
+    Object.assign(ctx, { strokeStyle: colour("accent"), lineWidth: 1.5 }).stroke();
   });
 }

@@ -4,8 +4,8 @@ import { $, press } from "./dom.js";
 import { clamp } from "./units.js";
 
 const DRAG_PX = 8;
-const LEAST_SPAN_M = 2;
-const MOST_SPAN_M = 400_000;
+const MIN_SPAN_M = 2;
+const MAX_SPAN_M = 400_000;
 
 export class Viewport {
   centre = [0, 0];
@@ -71,7 +71,7 @@ export class Viewport {
   }
 
   #zoom(factor) {
-    this.span = clamp(this.span * factor, LEAST_SPAN_M, MOST_SPAN_M);
+    this.span = clamp(this.span * factor, MIN_SPAN_M, MAX_SPAN_M);
     this.#follow(false);
   }
 
