@@ -15,7 +15,7 @@ from seahold.console.handler import RequestHandler
 from seahold.console.latest import Latest
 from seahold.console.server import Server
 from seahold.console.view import View
-from seahold.signals import Block, Fault, Handler, HealthReporter, Records, Reply, Severity
+from seahold.signals import Block, Fault, Handler, HealthReporter, Records, Reply, Severity, codes
 from seahold.vessel import Vessel
 
 NAME = "console"
@@ -23,7 +23,7 @@ _SHOWN = (
     *(signals.Motion, signals.Reference, signals.Status, signals.Health, signals.NavigationStatus),
     *(signals.ThrusterOutput, signals.ThrusterFeedback, signals.Delivered),
 )
-_SERVER_DOWN = Fault(NAME, "server", Severity.ALARM, "The console's server has stopped.")
+_SERVER_DOWN = Fault(NAME, codes.SERVER, Severity.ALARM, "The console's server has stopped.")
 
 
 class Console(Block):
