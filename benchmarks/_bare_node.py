@@ -11,8 +11,8 @@ from rclpy.node import Node
 
 from seahold import signals
 from seahold.messages import TOPICS
-from seahold.messages.outlets import OUTLETS
 from seahold.messages.parts import set_stamp
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.middleware import Middleware
 
@@ -51,8 +51,10 @@ def main() -> None:
             signals.Health,
         )
     }
-    outlets = [sender(each.name, each.type_name) for each in OUTLETS if wire.is_installed(each.type_name)]
-    each_cycle = [ours[signals.Motion], ours[signals.Estimate], ours[signals.Intake], *outlets]
+    standard = [
+        sender(each.name, each.type_name) for each in STANDARD_ESTIMATES if wire.is_installed(each.type_name)
+    ]
+    each_cycle = [ours[signals.Motion], ours[signals.Estimate], ours[signals.Intake], *standard]
     each_second = [
         ours[signals.NavigationStatus],
         ours[signals.Health],

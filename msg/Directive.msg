@@ -1,4 +1,4 @@
-# The supervisor's standing order to the blocks, said every cycle. Without it there is no thrust.
+# The supervisor's standing order to the blocks, published every cycle. Without it there is no thrust.
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 std_msgs/Header header
@@ -11,7 +11,7 @@ bool weathervane
 string[] settings
 # The thrusters that are left cannot hold both position and heading, so heading is given up.
 bool heading_free
-# How often the emergency stop has been released. The thruster driver unlatches only when this rises.
+# How often the emergency stop has been released. The output interlock unlatches only when this rises.
 int64 releases
 # Empty, or an angle to add to each thruster's order, which tests one that seems to be stuck.
 float64[] nudges

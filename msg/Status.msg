@@ -1,4 +1,4 @@
-# What the operator sees. Said twice a second, and at once when it changes.
+# What the operator sees. Published twice a second, and at once when it changes.
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 std_msgs/Header header

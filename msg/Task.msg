@@ -1,4 +1,4 @@
-# What guidance is to do, in the local frame. It is said again until a Reference carries its number.
+# What guidance is to do, in the local frame. It is published again until a Reference carries its number.
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 std_msgs/Header header

@@ -8,8 +8,8 @@ import pytest
 
 from seahold.errors import InputError
 from seahold.messages import TOPICS
-from seahold.messages.inlets import INLETS
-from seahold.messages.outlets import OUTLETS
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.ros.generate import generated_files
 from seahold.ros.launch.graph import processes
 from seahold.ros.launch.planning import RunRequest, planned
@@ -31,7 +31,9 @@ def test_the_ros_package_declares_every_ros_package_that_it_uses():
         path.read_text() for folder in ("src", "launch") for path in shipped(folder).rglob("*.py")
     )
     used = set(re.findall(r"^\s*(?:from|import) (\w+_msgs|rclpy|launch\w*|ament\w*)", code, re.MULTILINE))
-    used |= {each.type_name.partition("/")[0] for each in (*TOPICS.values(), *INLETS, *OUTLETS)}
+    used |= {
+        each.type_name.partition("/")[0] for each in (*TOPICS.values(), *STANDARD_ORDERS, *STANDARD_ESTIMATES)
+    }
     assert used - declared == {"seahold_gnc"}
 
 
@@ -73,7 +75,7 @@ def test_a_simulation_is_given_no_real_port_and_leaves_no_folder(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("plan", "settings", "said"),
+    ("plan", "settings", "records"),
     [
         (Plan(namespace="my boat"), [], "cannot be a ROS namespace"),
         (Plan(duration_s=float("nan")), [], "seconds above zero"),
@@ -85,15 +87,15 @@ def test_a_simulation_is_given_no_real_port_and_leaves_no_folder(tmp_path):
         (Plan("replay", inputs=("nowhere",)), [], "nowhere cannot be read"),
     ],
 )
-def test_what_cannot_work_is_refused_before_a_node_starts(plan, settings, said, tmp_path, monkeypatch):
+def test_what_cannot_work_is_refused_before_a_node_starts(plan, settings, records, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=said), planned(RunRequest(plan, settings=settings), print):
+    with pytest.raises(InputError, match=records), planned(RunRequest(plan, settings=settings), print):
         pass
     assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "records"),
     [
         (("up", "--sim", "hold", "--replay", "x"), "Give one"),
         (("order", "amr"), "Did you mean arm"),
@@ -101,9 +103,9 @@ def test_what_cannot_work_is_refused_before_a_node_starts(plan, settings, said, 
         (("order", "arm", "--namspace", "x"), "not an option"),
     ],
 )
-def test_bad_usage_has_status_two_and_a_way_out(seahold, arguments, said):
+def test_bad_usage_has_status_two_and_a_way_out(seahold, arguments, records):
     done = seahold(*arguments)
-    assert (done.returncode, said in done.stderr) == (2, True), done.stderr
+    assert (done.returncode, records in done.stderr) == (2, True), done.stderr
 
 
 def test_an_order_with_no_vessel_to_hear_it_fails_and_says_where_it_looked(seahold):

@@ -38,7 +38,7 @@ def records(milliampere):
     latest = {}
 
     class Listener(signals.Block):
-        def hears(self):
+        def subscribes(self):
             return dict.fromkeys(TOPICS, lambda record, now: latest.update({type(record): record}))
 
     simulate(milliampere, Scenario(duration_s=5), blocks=[Listener()])

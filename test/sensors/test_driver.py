@@ -120,13 +120,13 @@ from seahold.transports import Port
 from seahold.vessel.settings.address import Address
 
 def opened(group, output=False):
-    port = Port(Address.parse(f"udp://239.192.0.{group}:60003?interface=127.0.0.1"), output)
+    port = Port(Address.parse(f"udp://239.192.0.{group}:60003?interface=127.0.0.1&id=HE0001"), output)
     port.read(0)
     assert port.is_open, port.problem
     return port
 
 one, two, other_group, sender = opened(3), opened(3), opened(4), opened(3, output=True)
-sender.write(encoder.as_datagram(b"$HEHDT,10.5,T*1B\\r\\n", "HE0001"))
+sender.write(b"$HEHDT,10.5,T*1B\\r\\n")
 print([len(NmeaDecoder().feed(port.read(wait_s), 0)) for port, wait_s in ((one, 9), (two, 9), (other_group, 0))])
 """
 

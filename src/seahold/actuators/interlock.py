@@ -19,24 +19,26 @@ from seahold.signals import (
     Severity,
     ThrusterCommand,
     ThrusterOutput,
+    codes,
 )
 from seahold.signals.clock import WatchdogClock
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
 
 NAME = "thrusters"
-STOPPED = Fault(NAME, "emergency-stop", Severity.NOTICE, "The emergency stop is latched.")
-CUT = "cut"
+STOPPED = Fault(NAME, codes.EMERGENCY_STOP, Severity.NOTICE, "The emergency stop is latched.")
+CUT = codes.CUT
 """The code of the fault that tells the supervisor that thrust is off although it is armed."""
+_OVERDUE = 1.5  # cycles without an output, midway between one command and the next
 
 
 class OutputInterlock(Block):
     """Passes thrust only while the vessel is armed, nothing is stale and the emergency stop is released.
 
-    After a cut, and after its own start, it stays shut until the supervisor has been in standby.
+    After a cut, and after its own start, it passes none until the supervisor has been in standby.
     """
 
-    says = (ThrusterOutput, Health)
+    publishes = (ThrusterOutput, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         thrusters = Thrusters(vessel)
@@ -56,27 +58,27 @@ class OutputInterlock(Block):
         self._directive_t = self._command_t = self._levers_t = self._output_t = -math.inf
         self._health = HealthReporter(NAME)
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {
             ThrusterCommand: self._pass_command,
             ManualThrust: self._pass_levers,
-            Directive: self._obey,
+            Directive: self._note_directive,
             EmergencyStop: self._stop,
         }
 
     def tick(self, now: float) -> Records:
         t = self._clock.read(now)
         self._watch(t)
-        overdue = t - self._output_t > 1.5 * self._period_s or self._directive.mode is Mode.MANUAL
-        output = self._output(now) if overdue or (any(self._thrust) and not self._open) else []
+        overdue = t - self._output_t > _OVERDUE * self._period_s or self._directive.mode is Mode.MANUAL
+        output = self._output(now) if overdue or (any(self._thrust) and not self._enabled) else []
         return [*output, *self._health.report(now, self._faults())]
 
     @property
-    def _open(self) -> bool:
+    def _enabled(self) -> bool:
         return not (self._stopped or self._cut or self._directive.mode is Mode.STANDBY)
 
     def _watch(self, t: float) -> None:
-        if not self._open:
+        if not self._enabled:
             return
         if t - self._directive_t > self._settings.command_timeout_s:
             self._cut = "the supervisor fell silent"
@@ -93,7 +95,7 @@ class OutputInterlock(Block):
             faults.append(Fault(NAME, CUT, Severity.NOTICE, self._cut))
         return faults
 
-    def _obey(self, directive: Directive, now: float) -> Records:
+    def _note_directive(self, directive: Directive, now: float) -> Records:
         t = self._clock.read(now)
         self._watch(t)
         before, self._directive = self._directive, directive
@@ -106,7 +108,7 @@ class OutputInterlock(Block):
                 self._command_t = t
         if directive.mode is Mode.STANDBY:
             self._cut = ""
-        return self._output(now) if not self._open and any(self._thrust) else ()
+        return self._output(now) if not self._enabled and any(self._thrust) else ()
 
     def _stop(self, stop: EmergencyStop, now: float) -> Records:
         self._clock.read(now)
@@ -126,14 +128,14 @@ class OutputInterlock(Block):
         nudges = self._directive.nudges.tolist()
         if len(nudges) == len(angle) and math.isfinite(sum(nudges)):
             angle = [ordered + nudge for ordered, nudge in zip(angle, nudges, strict=True)]
-        if self._open:
+        if self._enabled:
             self._thrust, self._angle = thrust, angle
         return self._output(now)
 
     def _pass_levers(self, levers: ManualThrust, now: float) -> Records:
         t = self._clock.read(now)
         self._watch(t)
-        if not (self._open and self._directive.mode is Mode.MANUAL and levers.usable):
+        if not (self._enabled and self._directive.mode is Mode.MANUAL and levers.usable):
             return ()
         self._levers_t = t
         self._thrust = [0.0] * len(self._names)
@@ -147,7 +149,7 @@ class OutputInterlock(Block):
 
     def _output(self, now: float) -> list[ThrusterOutput]:
         """Azimuths stay where they are when thrust is off: nothing moves unasked."""
-        out = self._directive.thrusters_out if self._open else self._names
+        out = self._directive.thrusters_out if self._enabled else self._names
         thrust, angle = self._thrust, self._angle
         for index, (least, most, lowest, highest) in enumerate(self._limits):
             thrust[index] = 0.0 if self._names[index] in out else min(max(thrust[index], least), most)

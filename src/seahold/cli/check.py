@@ -43,8 +43,8 @@ def _check_file(boat: "Vessel") -> None:
     from seahold.allocation.allocators import ALLOCATORS
     from seahold.control.controllers import CONTROLLERS
     from seahold.navigation.estimators import ESTIMATORS
-    from seahold.sensors import sensor_ports
     from seahold.stack.blocks import check_steerable
+    from seahold.stack.wiring import sensor_ports
 
     if not boat.sensors:
         raise boat.refusal("sensors", "is missing. List them, or extend a shipped vessel.")
@@ -65,10 +65,10 @@ def _on_topics(boat: "Vessel", seconds: float, namespace: str) -> list["PortFind
     if not sensors:
         return []
     require_messages()
-    from seahold.ros.topic_check import overhear
+    from seahold.ros.topic_check import listen_to_topics
 
     tell(f"Listening to the topics of {', '.join(sensors)}.")
-    return overhear(boat, seconds, namespace)
+    return listen_to_topics(boat, seconds, namespace)
 
 
 def _table(findings: list["PortFinding"]) -> list[str]:

@@ -45,18 +45,15 @@ def sim(
         run = simulate(boat, setup, seed, thrusters is options.ThrusterKind.IDEAL, listeners, progress)
     write_track(run.track, out / "track.csv")
 
-    from seahold.reports.closed_loop import write_results
+    from seahold.reports.closed_loop import headline, write_results
 
     facts = {"scenario": name, "description": setup.description, "thrusters": thrusters.value, "seed": seed}
     metrics = write_results(
         out, name, run.vessel, run.track, run.alarms, setup.score_from_s, facts, run.problems
     )
     if metrics:
-        tell(
-            f"Worst error {metrics['max_distance_m']:.2f} m and {metrics['max_heading_error_deg']:.1f}°, "
-            f"{metrics['energy_wh']:.0f} Wh, {len(run.alarms)} alarms. "
-            f"Ran at {setup.duration_s / max(run.cpu_s, 1e-6):.0f} times real time."
-        )
+        speed = f"Ran at {setup.duration_s / max(run.cpu_s, 1e-6):.0f} times real time."
+        tell(f"{headline(metrics, run.track, setup.score_from_s, len(run.alarms))} {speed}")
     tell(f"Report: {out / 'report.html'}")
     if run.problems:
         raise RunError("\n".join(run.problems))

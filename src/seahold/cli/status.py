@@ -11,7 +11,7 @@ def status(
     timeout: TimeoutOption = TIMEOUT_S,
 ) -> None:
     """Print the mode and the alarms of a running vessel. Fails if its supervisor does not answer."""
-    from seahold.ros.launch.ticker import alarm_line, situation
+    from seahold.ros.launch.status_line import alarm_line, situation
     from seahold.signals import Motion, Reference
 
     latest: dict[type, object] = {}

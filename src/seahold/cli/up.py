@@ -85,5 +85,5 @@ def up(
     )
     changes = options.all_settings(settings, controller=controller, estimator=estimator, allocator=allocator)
     with planned(RunRequest(plan, vessel, changes, sim, scenario_settings or ()), tell) as run:
-        ProcessSupervisor(run, tell).keep()
+        ProcessSupervisor(run, tell).run()
         conclude(run, tell)

@@ -61,6 +61,15 @@ def write_results(
     return metrics
 
 
+def headline(metrics: Mapping[str, float], track: Track, score_from_s: float, alarms: int) -> str:
+    """For the terminal."""
+    since = f" from {score_from_s:g} s on" if 0 < score_from_s < track["t"][-1] else ""
+    return (
+        f"Worst error {metrics['max_distance_m']:.2f} m and {metrics['max_heading_error_deg']:.1f}°{since}, "
+        f"{metrics['energy_wh']:.0f} Wh, {alarms} alarms."
+    )
+
+
 def _add_metrics(page: Page, metrics: Mapping[str, float], from_s: float) -> None:
     if not metrics:
         page.warning("The vessel was not armed, so there is nothing to score.")

@@ -113,7 +113,7 @@ def _build() -> None:
             )
             if done.returncode:
                 raise InputError(
-                    f"The ROS 2 messages did not build. CMake said:\n{done.stdout[-1500:]}\n{done.stderr[-3000:]}"
+                    f"The ROS 2 messages did not build. CMake records:\n{done.stdout[-1500:]}\n{done.stderr[-3000:]}"
                 )
 
 

@@ -12,8 +12,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from seahold.pause import pause
-from seahold.ros.runtime.dead_man import DeadMansSwitch, end_with_parent
 from seahold.ros.runtime.signal_wait import await_signal
+from seahold.ros.runtime.watchdog import KernelWatchdog, end_with_parent
 
 if TYPE_CHECKING:
     from seahold.ros.launch.graph import NodeSpec
@@ -26,12 +26,12 @@ STOP_SIGNALS = frozenset(
     {signal.SIGINT, signal.SIGTERM, signal.SIGTSTP, *([] if _UNDER_NOHUP else [signal.SIGHUP])}
 )
 
-_BUILDING_S = 300.0
-_GATHERING_S = 60.0
-_REJOINING_S = 3.0
-_CLOSING_S = 15.0
-_PULSE_S = 0.4
-_GIVING_WAY = 5
+_BUILDING_S = 300.0  # compiling every kernel on a small computer
+_DISCOVERY_S = 60.0  # then the graph starts without the missing node, which is an alarm
+_REJOINING_S = 3.0  # Fast DDS announces itself that often
+_CLOSING_S = 15.0  # closing a recording on a slow disk
+_PULSE_S = 0.4  # under half of the least ros.frozen_after_s
+_LOW_PRIORITY = 5  # niceness: a third of the share of the CPU
 
 
 def main() -> None:
@@ -59,11 +59,11 @@ def serve(
 
     end_with_parent()
     threading.excepthook = _die
-    switch = DeadMansSwitch()
-    switch.allow(_BUILDING_S)
+    watchdog = KernelWatchdog()
+    watchdog.allow(_BUILDING_S)
     graph = processes(run.plan, run.vessel)
-    if all(node.gives_way for node in graph[name]):
-        os.nice(_GIVING_WAY)
+    if all(node.low_priority for node in graph[name]):
+        os.nice(_LOW_PRIORITY)
     middleware = Middleware(run.vessel.ros.discovery, ros_arguments)
     hosts = {node: Host(node.name, run, middleware.context) for node in graph[name]}
     for node, host in hosts.items():
@@ -73,20 +73,20 @@ def serve(
     gc.freeze()  # a full collection would otherwise walk every import in the middle of a control cycle
 
     first = next(iter(hosts.values()))
-    if _gather(run, first, [node.name for nodes in graph.values() for node in nodes], stop_signals):
+    if _await_graph(run, first, [node.name for nodes in graph.values() for node in nodes], stop_signals):
 
-        def prove_alive() -> None:
+        def feed_watchdog() -> None:
             """It runs only if the executor does, and no thread hangs while it holds a node."""
             if all(host.guarded(lambda: True)() for host in hosts.values()):
-                switch.allow(run.vessel.ros.frozen_after_s)
+                watchdog.allow(run.vessel.ros.frozen_after_s)
 
         for host in hosts.values():
             host.begin()
-        prove_alive()
+        feed_watchdog()
         middleware.spin([host.node for host in hosts.values()])
         while not await_signal(stop_signals, _PULSE_S):
-            middleware.call_soon(prove_alive)
-    switch.allow(_CLOSING_S)
+            middleware.call_soon(feed_watchdog)
+    watchdog.allow(_CLOSING_S)
     _stop(hosts)
     middleware.close()
 
@@ -97,10 +97,10 @@ def _die(failure: threading.ExceptHookArgs) -> None:
     os._exit(1)
 
 
-def _gather(run: "GraphRun", host: "Host", names: list[str], stop_signals: Collection[int]) -> bool:
+def _await_graph(run: "GraphRun", host: "Host", names: list[str], stop_signals: Collection[int]) -> bool:
     """Waits for the other nodes, so that none is missed or blamed at the start. False if told to stop."""
     rejoining = run.marked("begun")
-    deadline = time.monotonic() + (_REJOINING_S if rejoining else _GATHERING_S)
+    deadline = time.monotonic() + (_REJOINING_S if rejoining else _DISCOVERY_S)
     awaited = [host.name] if run.plan.one_process or rejoining else names
     while time.monotonic() < deadline and (rejoining or not run.marked("begun")):
         if await_signal(stop_signals, 0.05):
@@ -117,7 +117,7 @@ def _gather(run: "GraphRun", host: "Host", names: list[str], stop_signals: Colle
 def _stop(hosts: "dict[NodeSpec, Host]") -> None:
     told = time.monotonic()
     for host in hosts.values():
-        host.guarded.insist(host.stopping)
+        host.guarded.run_regardless(host.stopping)
     for node, host in sorted(hosts.items(), key=lambda each: each[0].linger_s):
         pause(told + node.linger_s - time.monotonic())
         host.guarded.close(reversed(host.exits))

@@ -16,12 +16,12 @@ from seahold.pause import pause
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.discovery import checked_namespace
 from seahold.ros.runtime.middleware import Middleware
-from seahold.signals import Command, EmergencyStop, Goal, Health, Reply, Route, Status
+from seahold.signals import Command, EmergencyStop, Goal, Health, Reply, Route, Status, codes
 
 _Record = TypeVar("_Record")
 _POLL_S = 0.01
-_STOP_AGAIN_S = 0.05
-_GATE, _LATCHED = "thrusters", "emergency-stop"
+_STOP_AGAIN_S = 0.05  # a stop is repeated, since the first may leave before discovery
+_INTERLOCK = "thrusters"
 
 
 class Remote:
@@ -97,7 +97,7 @@ class Remote:
     def order(self, order: Command | Goal | Route) -> Reply:
         """Gives an order once, and returns the supervisor's answer."""
         send, name = self._sender(type(order)), self._name(type(order))
-        self._until(lambda: self._supervisor_hears(name), "No supervisor was found")
+        self._until(lambda: self._supervisor_subscribes(name), "No supervisor was found")
         unsent = [replace(order, id=order.id or uuid.uuid4().hex)]
         label = unsent[0].id
         return self.next(Reply, lambda reply: reply.id == label, lambda: unsent and send(unsent.pop()))
@@ -106,7 +106,10 @@ class Remote:
         """Latches the emergency stop, and returns when the thrusters' own node says that it has."""
         self.next(
             Health,
-            lambda health: health.block == _GATE and any(fault.code == _LATCHED for fault in health.faults),
+            lambda health: (
+                health.block == _INTERLOCK
+                and any(fault.code == codes.EMERGENCY_STOP for fault in health.faults)
+            ),
             lambda: self.send(EmergencyStop(0.0, source)),
         )
 
@@ -118,7 +121,7 @@ class Remote:
             self._senders[kind] = wire.publisher(self.node, kind)
         return self._senders[kind]
 
-    def _supervisor_hears(self, topic: str) -> bool:
+    def _supervisor_subscribes(self, topic: str) -> bool:
         readers = self.node.get_subscriptions_info_by_topic(topic)
         matched = max(
             each.get_subscription_count() for each in self.node.publishers if each.topic_name == topic

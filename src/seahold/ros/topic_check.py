@@ -15,20 +15,22 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.address import topics_of
 
 
-def overhear(vessel: Vessel, seconds: float, namespace: str = "") -> list[PortFinding]:
+def listen_to_topics(vessel: Vessel, seconds: float, namespace: str = "") -> list[PortFinding]:
     middleware = Middleware(vessel.ros.discovery)
     try:
         node = Node("seahold_check", context=middleware.context, namespace=checked_namespace(namespace))
-        clock, said = SteadyClock(time.time() - time.monotonic()), list[Any]()
+        clock, records = SteadyClock(time.time() - time.monotonic()), list[Any]()
         names = [name for name, sensor in vessel.sensors.items() if topics_of(sensor.source)]
-        sources = {name: TopicSource(node, vessel, name, clock, said.append) for name in names}
+        sources = {name: TopicSource(node, vessel, name, clock, records.append) for name in names}
         middleware.spin([node])
         end = time.monotonic() + seconds
         while time.monotonic() < end:
             pause(0.1)
             for source in sources.values():
-                source.look()
+                source.discover()
         troubles = {name: source.trouble() for name, source in sources.items()}
     finally:
         middleware.close()
-    return [sensor_finding(vessel, name, said, found[2] if found else "") for name, found in troubles.items()]
+    return [
+        sensor_finding(vessel, name, records, found[2] if found else "") for name, found in troubles.items()
+    ]

@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Iterable
 
 from seahold.messages import SAMPLE_READERS, TOPICS, Delivery, Topic, plain_thrust
-from seahold.messages.inlets import INLETS
-from seahold.messages.outlets import OUTLETS
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.messages.topics import SERVED_ORDERS
 
 _PAGE = """\
@@ -19,13 +19,13 @@ north-east-down and forward-starboard-down, in SI units and radians: their field
 
 ## Orders in standard messages
 
-Poses are in `map`. `goal_pose` and `route` need a reliable publisher, which is ROS's default. The others hear any.
+Poses are in `map`. `goal_pose` and `route` need a reliable publisher, which is ROS's default. The others take any.
 
-{inlets}
+{orders}
 
 ## The estimate in standard messages
 
-{outlets}
+{estimates}
 
 `/diagnostics` has the health of each node and sensor, once a second. [Gazebo](gazebo.md) has what is drawn for RViz.
 
@@ -64,8 +64,12 @@ def topics_page() -> str:
     sensors = [topic for topic in TOPICS.values() if topic.sensor_types]
     plain = (("command", plain_thrust.COMMANDS), ("feedback", plain_thrust.FEEDBACK))
     return _PAGE.format(
-        inlets=_table("Topic | Type | Does", ((i.name, i.type_name, _about(i.read)) for i in INLETS)),
-        outlets=_table("Topic | Type | Holds", ((o.name, o.type_name, _about(o.write)) for o in OUTLETS)),
+        orders=_table(
+            "Topic | Type | Does", ((i.name, i.type_name, _about(i.read)) for i in STANDARD_ORDERS)
+        ),
+        estimates=_table(
+            "Topic | Type | Holds", ((o.name, o.type_name, _about(o.write)) for o in STANDARD_ESTIMATES)
+        ),
         sensors=_table(
             "Topic | Type | Sensor | Also read from",
             ((t.name("NAME"), t.type_name, ", ".join(t.sensor_types), _other_types(t)) for t in sensors),

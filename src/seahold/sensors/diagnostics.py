@@ -10,7 +10,7 @@ from seahold.sensors.protocols.xsens.framing import XbusFramer
 from seahold.sensors.refusals import JUNK, WRONG_CHECKSUM, Refusals
 from seahold.signals import Fault, Health, HealthReporter, ImuSample, Severity, TurnRateSample, VelocitySample
 from seahold.transports import Port
-from seahold.transports.port_block import Patience, Trouble
+from seahold.transports.port_block import FaultDebounce, Trouble
 
 _SILENCE_S = 2.5
 _WINDOW_S = 3.0
@@ -33,7 +33,7 @@ class DriverDiagnostics:
         self._stamps: deque[float] = deque(maxlen=4000)
         self._heard_t = self._t = -math.inf
         self._tallies: deque[tuple[float, int, int, Counter[str]]] = deque(maxlen=round(_WINDOW_S))
-        self._patience = Patience()
+        self._debounce = FaultDebounce()
         self._health = HealthReporter(name, self._figures)
 
     def note(self, sample: Any, t: float) -> None:
@@ -41,14 +41,14 @@ class DriverDiagnostics:
             return
         if not (isinstance(sample, ImuSample) and math.isnan(sample.acc[0] + sample.gyro[0])):
             self.samples += 1
-            self._heard_t, self._patience.has_worked = t, True
+            self._heard_t, self._debounce.has_worked = t, True
             self._stamps.append(sample.t)
 
     def report(self, t: float) -> list[Health]:
         self._t = t
         if not self._tallies or not 0 <= t - self._tallies[-1][0] < 1:
             self._tallies.append((t, *self._tally()))
-        faults = self._patience.faults(t, self.name, self.trouble())
+        faults = self._debounce.faults(t, self.name, self.trouble())
         if not faults and (remark := self.remark()):
             faults = [Fault(self.name, "remark", Severity.NOTICE, f"{self.name}: {remark}")]
         return self._health.report(t, faults)

@@ -6,19 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from seahold.geometry import euler_from_matrix, matrix_from_quaternion
-from seahold.sensors.output_block import OutputBlock
 from seahold.sensors.protocols.nmea import encoder
 from seahold.signals import Estimate, Handler, Health, Motion, PositionFix, Severity
+from seahold.transports.output_block import OutputBlock
 from seahold.vessel import Vessel
 
 _TALKER = "IN"
-_DEAD_RECKONING_S = 3.0
+_DEAD_RECKONING_S = 3.0  # longer than a few missed fixes at 1 Hz
+ESTIMATE_BYTES = 300  # the six sentences together
 
 
 class NmeaOutput(OutputBlock):
     """Sends GGA, GST, RMC, VTG, HDT and ROT for the vessel's origin, and says when it is dead reckoning."""
 
-    says = (Health,)
+    publishes = (Health,)
 
     def __init__(self, vessel: Vessel) -> None:
         super().__init__("nmea-output", vessel, "nmea", Severity.WARNING)
@@ -26,7 +27,7 @@ class NmeaOutput(OutputBlock):
         self._slot = -math.inf
         self._mode = ""
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {Estimate: self._send_if_due, Motion: self._note_motion}
 
     def _note_motion(self, motion: Motion, now: float) -> None:

@@ -134,7 +134,7 @@ class ManualThrust:
 
 @dataclass(slots=True)
 class EmergencyStop:
-    """Latches. The thruster driver hears it itself, so it works whatever else has hung."""
+    """Latches. The output interlock subscribes to it itself, so it works whatever else has hung."""
 
     t: float
     source: str = ""
@@ -152,7 +152,7 @@ class Reply:
 
 @dataclass(slots=True)
 class Directive:
-    """The supervisor's standing order to the blocks, said every cycle. Without it there is no thrust."""
+    """The supervisor's standing order to the blocks, published every cycle. Without it there is no thrust."""
 
     t: float
     mode: Mode = Mode.STANDBY
@@ -165,7 +165,7 @@ class Directive:
     heading_free: bool = False
     """The thrusters that are left cannot hold both position and heading, so heading is given up."""
     releases: int = 0
-    """How often the emergency stop has been released. The thruster driver unlatches only when this rises."""
+    """How often the emergency stop has been released. The output interlock unlatches only when this rises."""
     nudges: Array = field(default_factory=lambda: np.zeros(0))
     """Empty, or an angle to add to each thruster's order, which tests one that seems to be stuck."""
 
@@ -177,7 +177,7 @@ class Directive:
 
 @dataclass(slots=True)
 class Task:
-    """What guidance is to do, in the local frame. It is said again until a Reference carries its number."""
+    """What guidance is to do, in the local frame. It is published again until a Reference carries its number."""
 
     t: float
     number: int
@@ -191,7 +191,7 @@ class Task:
 
 @dataclass(slots=True)
 class Status:
-    """What the operator sees. Said twice a second, and at once when it changes."""
+    """What the operator sees. Published twice a second, and at once when it changes."""
 
     t: float
     mode: Mode

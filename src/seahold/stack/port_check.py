@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from seahold.actuators.links.trc import ThrusterLink
+from seahold.actuators.link import ThrusterLink
 from seahold.geometry import compass_deg
 from seahold.pause import pause
 from seahold.sensors.driver import Driver
-from seahold.sensors.wiring import sensor_ports
 from seahold.signals import (
     AttitudeSample,
     HeadingSample,
@@ -20,12 +19,13 @@ from seahold.signals import (
     ThrusterFeedback,
     WindSample,
 )
+from seahold.stack.wiring import sensor_ports
 from seahold.transports.port_block import PortBlock
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import ImuSettings
 
-_GRAVITY = (8.0, 11.6)
-_MOST_TILT_DEG = 30.0
+_GRAVITY = (8.0, 11.6)  # m/s²: 0.2 g either way, for a vessel that moves at its mooring
+_MOST_TILT_DEG = 30.0  # more than a moored vessel heels, and less than any wrong mounting
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,11 @@ def survey(vessel: Vessel, seconds: float, progress: Callable[[float], None]) ->
     """One finding for each sensor on a port, and one for the thruster link. Nothing is sent to thrusters."""
     drivers = [Driver(vessel, names) for names in sensor_ports(vessel)]
     links = [ThrusterLink(vessel)] if vessel.outputs.thrusters else []
-    said: list[Any] = []
+    records: list[Any] = []
     start = time.monotonic()
     try:
         for block in (*drivers, *links):
-            PortBlock.start(block, said.extend, time.time)  # without the link's watchdog, which sends
+            PortBlock.start(block, records.extend, time.time)  # without the link's watchdog, which sends
         while (share := (time.monotonic() - start) / seconds) < 1 and (drivers or links):
             progress(share)
             pause(0.05)
@@ -59,16 +59,16 @@ def survey(vessel: Vessel, seconds: float, progress: Callable[[float], None]) ->
         for name, vitals in driver.vitals.items():
             trouble = vitals.trouble()
             findings.append(
-                sensor_finding(vessel, name, said, trouble[2] if trouble else "", vitals.remark())
+                sensor_finding(vessel, name, records, trouble[2] if trouble else "", vitals.remark())
             )
-    return [*findings, *(_link_finding(vessel, link, said, seconds) for link in links)]
+    return [*findings, *(_link_finding(vessel, link, records, seconds) for link in links)]
 
 
 def sensor_finding(
-    vessel: Vessel, name: str, said: Iterable[Any], problem: str, remark: str = ""
+    vessel: Vessel, name: str, records: Iterable[Any], problem: str, remark: str = ""
 ) -> PortFinding:
     sensor = vessel.sensors[name]
-    samples = [each for each in said if getattr(each, "sensor", "") == name and _in_words(each)]
+    samples = [each for each in records if getattr(each, "sensor", "") == name and _in_words(each)]
     span_s = samples[-1].t - samples[0].t if samples else 0.0
     if samples and isinstance(sensor, ImuSettings):
         problem = problem or _against_gravity(name, sensor, samples)
@@ -77,23 +77,23 @@ def sensor_finding(
     return PortFinding(name, sensor.type, rate_hz, latest, problem, remark)
 
 
-def _link_finding(vessel: Vessel, link: ThrusterLink, said: list[Any], seconds: float) -> PortFinding:
-    rounds = [each for each in said if isinstance(each, ThrusterFeedback)]
+def _link_finding(vessel: Vessel, link: ThrusterLink, records: list[Any], seconds: float) -> PortFinding:
+    rounds = [each for each in records if isinstance(each, ThrusterFeedback)]
     thrusts = {
         name: f"{name} {thrust:.0f} N"
         for each in rounds
         for name, thrust in zip(each.names, each.thrust, strict=True)
         if math.isfinite(thrust)
     }
-    unheard = [name for name in vessel.thrusters if name not in thrusts]
+    silent = [name for name in vessel.thrusters if name not in thrusts]
     remark = ""
-    if unheard and vessel.supervision.thruster_feedback and not link.port.problem:
+    if silent and vessel.supervision.thruster_feedback and not link.port.problem:
         cause = (
             link.refusals.summary()
             if link.refusals.counts
             else "Some answer only to orders, and none is sent."
         )
-        remark = f"No TRD from {', '.join(unheard)}. {cause}"
+        remark = f"No TRD from {', '.join(silent)}. {cause}"
     latest = ", ".join(thrusts.values())
     return PortFinding(link.name, "thrusters", len(rounds) / seconds, latest, link.port.problem, remark)
 

@@ -14,7 +14,7 @@ _NOISE = np.array([0.01, 0.01, math.radians(0.05)])
 
 
 class TruthNavigation(Block):
-    says = (Motion, NavigationStatus, Health)
+    publishes = (Motion, NavigationStatus, Health)
 
     def __init__(self, vessel: Vessel, seed: int = 0) -> None:
         self.period_s = vessel.period_s
@@ -28,7 +28,7 @@ class TruthNavigation(Block):
         self._health = HealthReporter("navigation")
         self._truth: Truth | None = None
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {Truth: self._remember}
 
     def tick(self, now: float) -> Records:

@@ -8,6 +8,8 @@ import sys
 import termios
 
 READ_BYTES = 1 << 16
+_MOST_QUEUED = 3  # orders: 0.3 s at the slowest control rate
+_UART_BYTES = 128  # what a USB adapter may hold although the line keeps up
 
 
 class Connection:
@@ -46,6 +48,8 @@ def write_unless_backed_up(descriptor: int, data: bytes) -> bool:
     """An order that waited in a queue would be obeyed when it is stale, so it is better dropped."""
     waiting = int.from_bytes(fcntl.ioctl(descriptor, termios.TIOCOUTQ, bytes(4)), sys.byteorder)
     try:
-        return waiting <= max(3 * len(data), 128) and os.write(descriptor, data) == len(data)
+        return waiting <= max(_MOST_QUEUED * len(data), _UART_BYTES) and os.write(descriptor, data) == len(
+            data
+        )
     except BlockingIOError:
         return False

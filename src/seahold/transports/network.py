@@ -5,15 +5,17 @@ import ipaddress
 import socket
 import time
 from collections.abc import Iterator
+from functools import reduce
+from operator import xor
 from typing import Any
 
 from seahold.transports.connection import READ_BYTES, Connection, ready, write_unless_backed_up
 from seahold.vessel.settings.address import Address
 
-_CONNECT_S = 1.0
-_DEAD_PEER_S = 2
-_HUNG_DEVICE_S = 10.0
-_MOST_CLIENTS = 8
+_CONNECT_S = 1.0  # a device on the vessel's own network answers in milliseconds
+_DEAD_PEER_S = 2  # two keep-alive probes, at the shortest interval that Linux allows
+_HUNG_DEVICE_S = 10.0  # twice the interval of the slowest instruments
+_MOST_CLIENTS = 8  # more plotters than a bridge has
 _FILE_TRANSFERS = (b"RaUdP\0", b"RpUdP\0", b"RrUdP\0")
 """IEC 61162-450 datagrams that hold no sentences."""
 
@@ -24,6 +26,7 @@ class Udp(Connection):
     def __init__(self, address: Address, output: bool) -> None:
         family, _, _, _, place = socket.getaddrinfo(address.host, address.port, type=socket.SOCK_DGRAM)[0]
         self._output = output
+        self._source_id = address.source_id if output else ""
         self._peer: Any = place if output else None
         host = ipaddress.ip_address(place[0])
         with _closed_on_failure(socket.socket(family, socket.SOCK_DGRAM)) as self._socket:
@@ -52,6 +55,7 @@ class Udp(Connection):
         return b"" if data.startswith(_FILE_TRANSFERS) else data
 
     def write(self, data: bytes) -> bool:
+        data = _as_datagram(data, self._source_id) if self._source_id else data
         try:
             return self._peer is not None and self._socket.sendto(data, self._peer) == len(data)
         except BlockingIOError:
@@ -75,17 +79,17 @@ class Udp(Connection):
 
 class TcpClient(Connection):
     def __init__(self, address: Address, output: bool) -> None:
-        self._socket = _watched(socket.create_connection((address.host, address.port), _CONNECT_S))
+        self._socket = _with_keepalive(socket.create_connection((address.host, address.port), _CONNECT_S))
         self._output = output
-        self._heard_t = time.monotonic()
+        self._received_t = time.monotonic()
 
     def fileno(self) -> int:
         return self._socket.fileno()
 
     def read(self, wait_s: float) -> bytes:
         if data := super().read(wait_s):
-            self._heard_t = time.monotonic()
-        elif not self._output and time.monotonic() - self._heard_t > _HUNG_DEVICE_S:
+            self._received_t = time.monotonic()
+        elif not self._output and time.monotonic() - self._received_t > _HUNG_DEVICE_S:
             raise TimeoutError(f"nothing came for {_HUNG_DEVICE_S:.0f} s")
         return data
 
@@ -124,7 +128,7 @@ class TcpServer(Connection):
 
     def _accept(self) -> None:
         with contextlib.suppress(BlockingIOError, ConnectionError):
-            client = _watched(self._server.accept()[0])
+            client = _with_keepalive(self._server.accept()[0])
             self._clients[client.fileno()] = client
         if len(self._clients) > _MOST_CLIENTS:
             self._clients.pop(next(iter(self._clients))).close()
@@ -143,7 +147,14 @@ class TcpServer(Connection):
         return b""
 
 
-def _watched(connection: socket.socket) -> socket.socket:
+def _as_datagram(sentences: bytes, source_id: str) -> bytes:
+    """IEC 61162-450: a header, and a tag block that names the sender before each sentence."""
+    tag = f"s:{source_id}".encode("ascii")
+    block = b"\\%b*%02X\\" % (tag, reduce(xor, tag))
+    return b"UdPbC\0" + b"".join(block + line for line in sentences.splitlines(keepends=True))
+
+
+def _with_keepalive(connection: socket.socket) -> socket.socket:
     """A pulled cable sends no word, so the kernel is told to probe for it."""
     with _closed_on_failure(connection):
         connection.setblocking(False)

@@ -24,8 +24,8 @@ TRANSPORTS: dict[str, Opener] = {
     "file": FollowedFile,
 }
 
-_RETRY_S = 0.25
-_BYTES_KEPT = 600
+_RETRY_S = 0.25  # so that a blip is over before it becomes an alarm
+_BYTES_KEPT = 600  # enough to tell one protocol from another
 
 
 class Port:

@@ -1,117 +1,123 @@
-"""The thruster driver: TRC out and TRD back."""
+"""TRC and TRD for one vessel's thrusters, from either end of the link."""
 
 import math
-import threading
-import time
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from seahold.sensors.output_block import OutputBlock
-from seahold.sensors.protocols.nmea.thrusters import Setting, ThrusterSentences
-from seahold.signals import Handler, Health, Records, Severity, ThrusterFeedback, ThrusterOutput
-from seahold.signals.health import THRUSTER_LINK
+from seahold.actuators.links import LinkProtocol
+from seahold.sensors.protocols.nmea.encoder import bearing
+from seahold.sensors.protocols.nmea.framing import framed
+from seahold.sensors.protocols.nmea.reader import NmeaReader
+from seahold.sensors.protocols.nmea.readings import Thruster
+from seahold.sensors.protocols.nmea.sentences import SHAFT_UNITS
+from seahold.signals import Records, Severity, ThrusterFeedback, ThrusterOutput, codes
 from seahold.transports.port_block import Trouble
 from seahold.vessel import Vessel
+from seahold.vessel.thrusters import ThrustCurve, Thrusters
 
-_WATCH_S = 0.02
-_ZEROS_EVERY_S = 0.1
+_TALKER = "RC"
+_LETTERS = {unit: letter for letter, unit in SHAFT_UNITS.items()}
 
 
-class ThrusterLink(OutputBlock):
-    """Each order is sent at once. While none comes, its watchdog sends zero thrust and leaves azimuths be.
+class Setting(NamedTuple):
+    """What one sentence says of the thruster at `place` in the vessel file. What it leaves out is NaN."""
 
-    The watchdog has its own thread and clock, and never waits for the host.
-    """
+    place: int
+    thrust: float
+    angle: float
 
-    says = (ThrusterFeedback, Health)
 
+def thruster_numbers(vessel: Vessel) -> list[int]:
+    given = vessel.outputs.thruster_numbers
+    if not given:
+        return list(range(1, len(vessel.thrusters) + 1))
+    if given.keys() != vessel.thrusters.keys() or len(set(given.values())) < len(given):
+        raise vessel.refusal(
+            "outputs.thruster_numbers",
+            f"must give each of {', '.join(vessel.thrusters)} a number of its own.",
+        )
+    return [given[name] for name in vessel.thrusters]
+
+
+class Trc(LinkProtocol):
     def __init__(self, vessel: Vessel) -> None:
-        super().__init__(THRUSTER_LINK, vessel, "thrusters", Severity.ALARM)
-        self._sentences = ThrusterSentences(vessel)
-        self.refusals = self._sentences.reader.refusals
-        self._names = self._sentences.names
-        self._zeros = self._sentences.commands([0.0] * len(self._names), [math.nan] * len(self._names))
-        self._timeout_s = vessel.outputs.thruster_timeout_s
-        self._ordering = threading.Lock()
-        self._order_t = self._zeros_t = -math.inf
+        self.names = tuple(vessel.thrusters)
+        self.reader = NmeaReader("have the thrusters' controller send them")
+        self.refusals = self.reader.refusals
+        self._wrong_unit, self._responses = "", 0
         self._round: dict[int, Setting] = {}
-        self._responses = self._timeouts = 0
+        self._numbers = thruster_numbers(vessel)
+        self._curves = [ThrustCurve(thruster) for thruster in vessel.thrusters.values()]
+        self._stops: list[tuple[float, float]] = (
+            Thrusters(vessel).specification[["min_angle", "max_angle"]].tolist()
+        )
 
-    def hears(self) -> Mapping[type, Handler]:
-        return {ThrusterOutput: self._order}
+    def encode(self, order: ThrusterOutput) -> bytes:
+        fields = self._fields(order.shaft.tolist(), order.angle.tolist())
+        return b"".join(framed(f"{_TALKER}TRC,{each},B,C") for each in fields)
 
-    def start(self, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
-        super().start(say, now)
-        self._spawn(self._watch)
-
-    def stop(self) -> None:
-        with self._ordering:
-            self.send(self._zeros)
-            self._stopping.set()
-        super().stop()
-
-    def receive(self, data: bytes, t: float) -> Records:
-        said = []
-        for setting in self._sentences.read(data, "response") if data else ():
+    def decode(self, data: bytes, t: float) -> Records:
+        feedback = []
+        for setting in self.read(data, "response") if data else ():
             self._responses += 1
             # A round ends when all have answered, or when one answers again before the others.
             if setting.place in self._round:
-                said.append(self._feedback(t))
+                feedback.append(self._feedback(t))
             self._round[setting.place] = setting
-            if len(self._round) == len(self._names):
-                said.append(self._feedback(t))
-        return [*said, *super().receive(data, t)]
+            if len(self._round) == len(self.names):
+                feedback.append(self._feedback(t))
+        return feedback
 
-    def interrupted(self) -> Records:
-        self._sentences.reader.framer.interrupt()
+    def interrupt(self) -> None:
+        self.reader.framer.interrupt()
         self._round.clear()
-        return ()
 
     def trouble(self) -> Trouble | None:
-        blocked = f"Orders do not get through {self.port.address.place}. Is the thrusters' controller on?"
-        trouble = super().trouble() or (
-            None if self.getting_through else ("blocked", Severity.ALARM, blocked)
-        )
-        if trouble is None and (wrong := self._sentences.wrong_unit):
-            return (
-                "unit",
-                Severity.WARNING,
-                f"The feedback gives {wrong}, so a dead thruster would go unseen.",
-            )
-        return trouble
+        message = f"The feedback gives {self._wrong_unit}, so a dead thruster would go unseen."
+        return (codes.UNIT, Severity.WARNING, message) if self._wrong_unit else None
 
     def figures(self) -> dict[str, str]:
-        return super().figures() | {
-            "responses": str(self._responses),
-            "watchdog_cuts": str(self._timeouts),
-            **self.refusals.figures(),
-        }
+        return {"responses": str(self._responses)}
 
-    def _order(self, output: ThrusterOutput, now: float) -> None:
-        shaft, angle = output.shaft.tolist(), output.angle.tolist()
-        whole = tuple(output.names) == self._names and len(shaft) == len(angle) == len(self._names)
-        if not (whole and math.isfinite(sum(shaft + angle))):
-            self.refusals.add("an order that is not whole")
-            return
-        with self._ordering:
-            if not self._stopping.is_set():
-                self._order_t = time.monotonic()
-                self.send(self._sentences.commands(shaft, angle))
+    def responses(self, thrust: Sequence[float], angle: Sequence[float]) -> bytes:
+        shaft = [curve.shaft(force) for curve, force in zip(self._curves, thrust, strict=True)]
+        return b"".join(framed(f"{_TALKER}TRD,{fields}") for fields in self._fields(shaft, angle))
 
-    def _watch(self) -> None:
-        while not self._stopping.wait(_WATCH_S):
-            with self._ordering:
-                t = time.monotonic()
-                if t - self._order_t > self._timeout_s and t - self._zeros_t >= _ZEROS_EVERY_S:
-                    self._timeouts += self._zeros_t < self._order_t
-                    self._zeros_t = t
-                    self.send(self._zeros)
+    def read(self, data: bytes, kind: str) -> list[Setting]:
+        """`kind` is command or response."""
+        readings = [heard.reading for heard in self.reader.feed(data) if isinstance(heard.reading, Thruster)]
+        return [setting for each in readings if each.kind == kind and (setting := self._setting(each))]
 
     def _feedback(self, t: float) -> ThrusterFeedback:
-        thrust, angle = np.full((2, len(self._names)), math.nan)
+        thrust, angle = np.full((2, len(self.names)), math.nan)
         for place, setting in self._round.items():
             thrust[place], angle[place] = setting.thrust, setting.angle
         self._round.clear()
-        return ThrusterFeedback(t, self._names, thrust, angle)
+        return ThrusterFeedback(t, self.names, thrust, angle)
+
+    def _fields(self, shafts: Sequence[float], angles: Sequence[float]) -> list[str]:
+        return [
+            f"{number},{round(shaft, 2) + 0.0:.2f},{_LETTERS[curve.unit]},,V,{bearing(angle, 2) * (low < high)}"
+            for number, curve, (low, high), shaft, angle in zip(
+                self._numbers, self._curves, self._stops, shafts, angles, strict=True
+            )
+        ]
+
+    def _setting(self, reading: Thruster) -> Setting | None:
+        if reading.number not in self._numbers:
+            self.refusals.add("a thruster number that is not in outputs.thruster_numbers")
+            return None
+        place = self._numbers.index(reading.number)
+        curve, (low, high) = self._curves[place], self._stops[place]
+        if reading.unit not in ("", curve.unit):
+            self._wrong_unit = f"{self.names[place]} in {reading.unit}, but its curve is in {curve.unit}"
+            self.refusals.add(self._wrong_unit)
+        thrust = curve.thrust(reading.shaft) if reading.unit == curve.unit else math.nan
+        # A direction is from 0 to 360, but end stops may lie anywhere.
+        middle = (low + high) / 2 if math.isfinite(low) else 0.0
+        angle = middle + math.remainder(math.radians(reading.angle_deg) - middle, math.tau)
+        if low == high:
+            angle = low if math.isfinite(thrust) else math.nan
+        return Setting(place, thrust, angle)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from seahold.errors import InputError, suggestion
 from seahold.messages.topics import topic_word
 from seahold.ros.launch.run import Plan
-from seahold.sensors import sensor_ports
+from seahold.stack.wiring import sensor_ports
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import topics_of
 
 ALL_IN_ONE = "seahold"
 """The name of the process, where there is just one."""
 
-# At the end, the thrusters' last order must get out, and the witnesses must see it arrive.
-_LAST_ORDER_S, _WITNESS_S = 0.2, 0.5
+# At the end, the thrusters' last order must get out, and the simulator and the recorder must see it arrive.
+_LAST_ORDER_S, _LAST_RECORD_S = 0.2, 0.5
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class NodeSpec:
     arguments: tuple[str, ...] = ()
     linger_s: float = 0.0
     """How long it goes on after it has been told to stop."""
-    gives_way: bool = False
+    low_priority: bool = False
     """It only shows things, so on a busy computer the control loop goes first."""
 
 
@@ -48,13 +48,13 @@ def _nodes(plan: Plan, vessel: Vessel) -> Iterator[NodeSpec]:
             yield NodeSpec(name, "nodes.blocks:start")
         yield NodeSpec("supervisor", "nodes.blocks:start_supervisor")
         yield NodeSpec("thrusters", "nodes.thrusters:start", linger_s=_LAST_ORDER_S)
-        yield NodeSpec("logbook", "nodes.logbook:start", gives_way=True)
+        yield NodeSpec("logbook", "nodes.logbook:start", low_priority=True)
     if steering and vessel.console.enabled:
-        yield NodeSpec("console", "nodes.console:start", gives_way=True)
+        yield NodeSpec("console", "nodes.console:start", low_priority=True)
     if vessel.ros.visuals and vessel.hull:
-        yield NodeSpec("visuals", "nodes.visuals:start", gives_way=True)
+        yield NodeSpec("visuals", "nodes.visuals:start", low_priority=True)
     if vessel.recording.enabled:
-        yield NodeSpec("recorder", "nodes.recorder:start", linger_s=_WITNESS_S)
+        yield NodeSpec("recorder", "nodes.recorder:start", linger_s=_LAST_RECORD_S)
 
 
 def _world(plan: Plan, vessel: Vessel) -> Iterator[NodeSpec]:
@@ -62,10 +62,10 @@ def _world(plan: Plan, vessel: Vessel) -> Iterator[NodeSpec]:
         yield NodeSpec("player", "nodes.player:start")
     elif plan.world in ("gazebo", "vrx"):
         start = "start_vrx" if plan.world == "vrx" else "start"
-        yield NodeSpec("gazebo_adapter", f"nodes.gazebo:{start}", linger_s=_WITNESS_S)
+        yield NodeSpec("gazebo_adapter", f"nodes.gazebo:{start}", linger_s=_LAST_RECORD_S)
     else:
         if plan.world == "simulator":
-            yield NodeSpec("simulator", "nodes.simulator:start", linger_s=_WITNESS_S)
+            yield NodeSpec("simulator", "nodes.simulator:start", linger_s=_LAST_RECORD_S)
         for names in sensor_ports(vessel):
             yield NodeSpec(f"{topic_word(names[0])}_driver", "nodes.drivers:start", names)
         for name, sensor in vessel.sensors.items():

@@ -22,7 +22,7 @@ from seahold.vessel import Vessel
 
 Tell = Callable[[str], None]
 
-_FASTEST = 20.0
+_FASTEST = 20.0  # times real time: 2,000 IMU messages a second, all that rclpy carries
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
             held.enter_context(_claim(plan, name))
         ensure_messages()
         tell(f"Preparing {vessel.name}. The first run compiles its kernels, and takes longer.")
-        _rehearse(plan, vessel, scenario)
+        _warm_up(plan, vessel, scenario)
         prepare(Path(plan.out), map(Path, plan.inputs), ["track.csv", "estimate.csv"])
         if "console" in names:
             from seahold.console import address, new_token, with_free_port
@@ -130,7 +130,7 @@ def _fitted(plan: Plan, vessel: Vessel, scenario: Scenario | None, folder: Path)
     return vessel
 
 
-def _rehearse(plan: Plan, vessel: Vessel, scenario: Scenario | None) -> None:
+def _warm_up(plan: Plan, vessel: Vessel, scenario: Scenario | None) -> None:
     """Builds each block once. That finds bad settings, and compiles the kernels for all the nodes."""
     if plan.world == "replay":
         build_block("navigation", vessel)

@@ -17,10 +17,10 @@ from seahold.ros.process import STOP_SIGNALS, serve, start_function
 from seahold.ros.runtime.signal_wait import await_signal
 
 _FIRST_TO_STOP = "thrusters"
-_HEAD_START_S = 0.1
-_ENDING_S = 20.0
-_RESTART_EVERY_S = 1.0
-_FALSE_STARTS = 3
+_HEAD_START_S = 0.1  # one control cycle, in which zero thrust goes out
+_ENDING_S = 20.0  # more than a node allows itself
+_RESTART_EVERY_S = 1.0  # so that a node that cannot start leaves the CPU to the others
+_FALSE_STARTS = 3  # more than bad luck with a port
 
 
 class ProcessSupervisor:
@@ -36,7 +36,7 @@ class ProcessSupervisor:
         self._started = dict.fromkeys(self._graph, -math.inf)
         self._false_starts = 0
 
-    def keep(self) -> None:
+    def run(self) -> None:
         """Returns when the run has finished or a signal has stopped it, with no process left."""
         self._load()
         greeting = self._run.kept("greeting")
@@ -44,7 +44,7 @@ class ProcessSupervisor:
         before = signal.pthread_sigmask(signal.SIG_BLOCK, awaited)
         try:
             while not self._run.marked("finished"):
-                self._bury()
+                self._reap()
                 self._start_missing()
                 if greeting and self._run.marked("begun"):
                     self._tell(greeting)
@@ -64,7 +64,7 @@ class ProcessSupervisor:
         _ = self._run.scenario
         gc.freeze()  # keeps the collector from copying the pages that the children share
 
-    def _bury(self) -> None:
+    def _reap(self) -> None:
         for name, child in list(self._children.items()):
             if child.exitcode is None or self._run.marked("finished"):
                 continue

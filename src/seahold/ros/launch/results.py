@@ -19,7 +19,7 @@ def conclude(run: GraphRun, tell: Callable[[str], None]) -> None:
 
 
 def _conclude_voyage(run: GraphRun, tell: Callable[[str], None]) -> None:
-    from seahold.reports.closed_loop import write_results
+    from seahold.reports.closed_loop import headline, write_results
 
     plan, scenario = run.plan, run.scenario
     try:
@@ -37,10 +37,7 @@ def _conclude_voyage(run: GraphRun, tell: Callable[[str], None]) -> None:
     score_from_s = scenario.score_from_s if scenario else 0.0
     metrics = write_results(run.out, plan.title, run.vessel, track, alarms, score_from_s, facts, problems)
     if metrics:
-        tell(
-            f"Worst error {metrics['max_distance_m']:.2f} m and {metrics['max_heading_error_deg']:.1f}°, "
-            f"{metrics['energy_wh']:.0f} Wh, {len(alarms)} alarms."
-        )
+        tell(headline(metrics, track, score_from_s, len(alarms)))
     tell(f"Report: {run.out / 'report.html'}")
     if problems:
         raise RunError("\n".join(problems))

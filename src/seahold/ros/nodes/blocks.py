@@ -32,7 +32,7 @@ def start_supervisor(host: Host) -> None:
             return Reply(host.now(), request.id, False, str(error))
         command.t = host.now()
         record(command)
-        return next(said for said in host.deliver(command) if isinstance(said, Reply))
+        return next(each for each in host.deliver(command) if isinstance(each, Reply))
 
     def serve(request: Message, response: Message) -> Message:
         reply = answer(request) or Reply(host.now(), request.id, False, "The supervisor could not answer.")

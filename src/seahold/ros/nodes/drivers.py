@@ -6,5 +6,5 @@ from seahold.sensors import Driver
 
 def start(host: Host, *sensors: str) -> None:
     driver = Driver(host.vessel, sensors)
-    host.advertise(driver.says, sensors)
+    host.advertise(driver.publishes, sensors)
     host.run_thread(driver)

@@ -54,10 +54,12 @@ def _sense(host: Host, topics: Topics) -> None:
     sensing = Sensing(host.vessel)
     host.advertise((ImuSample, PositionFix, HeadingSample))
     for name in host.vessel.sensors_of(ImuSettings):
-        host.subscribe(Imu, topics.imu(name), partial(lambda it, imu: host.say(sensing.imu(it, imu)), name))
+        host.subscribe(
+            Imu, topics.imu(name), partial(lambda it, imu: host.publish(sensing.imu(it, imu)), name)
+        )
     for name in host.vessel.sensors_of(GnssSettings):
         host.subscribe(
-            NavSatFix, topics.fix(name), partial(lambda it, fix: host.say(sensing.fix(it, fix)), name)
+            NavSatFix, topics.fix(name), partial(lambda it, fix: host.publish(sensing.fix(it, fix)), name)
         )
 
 
@@ -71,5 +73,5 @@ def _drive(host: Host, topics: Topics) -> None:
 
     driving = host.run(partial(Driving, host.vessel, topics, send))
     host.subscribe(JointState, topics.joints, lambda state: driving.block.joints(state, host.now()), _NEWEST)
-    host.subscribe(Odometry, topics.truth, lambda odometry: host.say(driving.block.truth(odometry)))
+    host.subscribe(Odometry, topics.truth, lambda odometry: host.publish(driving.block.truth(odometry)))
     host.at_exit(lambda: driving.block.stop(host.now()))

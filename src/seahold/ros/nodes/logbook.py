@@ -4,7 +4,7 @@ import os
 from dataclasses import asdict
 from pathlib import Path
 
-from seahold.ros.launch.ticker import Bulletin, Ticker
+from seahold.ros.launch.status_line import StatusLine, StatusPrinter
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.host import Host
 from seahold.signals import Alarm
@@ -16,8 +16,8 @@ _PERIOD_S = 0.5
 
 def start(host: Host) -> None:
     logbook = _Logbook(host)
-    host.every(_PERIOD_S, logbook.look_up)
-    host.at_exit(logbook.write_up)
+    host.every(_PERIOD_S, logbook.update)
+    host.at_exit(logbook.save)
 
 
 class _Logbook:
@@ -32,20 +32,20 @@ class _Logbook:
         host.listen(Alarm, lambda alarm, now: (), wire.BACKLOG)  # those raised while it was away, too
         self._log = host.run(self._track_log)
         self._log.block.start = self._run.kept("start")
-        ticker = Ticker()
-        self._bulletin = host.run(lambda: Bulletin(ticker))
-        host.at_exit(ticker.close)
+        status_line = StatusLine()
+        self._printer = host.run(lambda: StatusPrinter(status_line))
+        host.at_exit(status_line.close)
 
-    def look_up(self, now: float) -> None:
+    def update(self, now: float) -> None:
         if (start := self._log.block.start) is None or now - start < _PERIOD_S / 2:
             return
-        self._bulletin.block.show(now - start, now)
+        self._printer.block.show(now - start, now)
         duration_s = self._host.plan.duration_s
         if duration_s is not None and now - start >= duration_s:
             self._host.finish()
-        self.write_up()
+        self.save()
 
-    def write_up(self) -> None:
+    def save(self) -> None:
         log = self._log.block
         alarms = self._earlier | {(alarm.id, alarm.t): asdict(alarm) for alarm in log.alarms}
         problems = self._script.block.problems() if self._script else []
@@ -63,7 +63,7 @@ class _Logbook:
         try:
             return TrackLog(self._host.vessel, self._run.out / "track.csv", resume=self._host.restarted)
         except OSError as error:
-            self._host.guarded.complain(
+            self._host.guarded.log_throttled(
                 "track", f"track.csv cannot be written: {error.strerror}. Control goes on."
             )
             return TrackLog(self._host.vessel, Path(os.devnull))

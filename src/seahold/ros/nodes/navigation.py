@@ -3,24 +3,24 @@
 import math
 from dataclasses import asdict, replace
 
-from seahold.messages.outlets import OUTLETS
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
 from seahold.ros.nodes import blocks
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.host import Host
 from seahold.sensors import NmeaOutput
 from seahold.signals import Estimate, Motion, NavigationStatus, State
 
-_REWOUND_S = 1.0
+_REWOUND_S = 1.0  # a longer step back is a rewind of simulated time, not jitter
 
 
 def start(host: Host) -> None:
     _keep_origin(host)
     blocks.start(host)
-    outlets = _Outlets(host)
-    host.tap(NavigationStatus, outlets.follow)
-    host.tap(Estimate, outlets.note_estimate)
-    if outlets.between_cycles:
-        host.tap(State, outlets.note_state)
+    estimates = _EstimatePublisher(host)
+    host.tap(NavigationStatus, estimates.follow)
+    host.tap(Estimate, estimates.note_estimate)
+    if estimates.between_cycles:
+        host.tap(State, estimates.note_state)
     if host.vessel.outputs.nmea:
         output = NmeaOutput(host.vessel)
         host.attach(output)
@@ -43,7 +43,7 @@ def _keep_origin(host: Host) -> None:
     host.tap(Motion, note)
 
 
-class _Outlets:
+class _EstimatePublisher:
     """The steering estimator's estimate, and not those of the estimators that run beside it."""
 
     def __init__(self, host: Host) -> None:
@@ -52,9 +52,9 @@ class _Outlets:
         self._estimate: Estimate | None = None
         self._steering, self._due = "", -math.inf
         self._senders = [
-            wire.writer(host.node, *outlet, wire.LOSSLESS)
-            for outlet in OUTLETS
-            if wire.is_installed(outlet.type_name)
+            wire.writer(host.node, *standard, wire.LOSSLESS)
+            for standard in STANDARD_ESTIMATES
+            if wire.is_installed(standard.type_name)
         ]
 
     def follow(self, status: NavigationStatus) -> None:

@@ -12,14 +12,14 @@ from seahold.errors import InputError
 from seahold.messages.parts import set_stamp
 from seahold.recordings import Recording
 from seahold.recordings.recording import SAMPLES
-from seahold.ros.launch.ticker import Ticker
+from seahold.ros.launch.status_line import StatusLine
 from seahold.ros.runtime.clocks import SteadyClock
 from seahold.ros.runtime.host import Host
 from seahold.signals import Delivered, NavigationStatus, Truth
 
 _KINDS = (*SAMPLES, Delivered, Truth)
-_STEP_S = 0.02
-_READ_AHEAD = 20_000
+_STEP_S = 0.02  # of the recording, for each tick of /clock: a fifth of a control cycle
+_READ_AHEAD = 20_000  # records: minutes of a usual recording
 _SETTLING_S = 0.5
 """Time for the nodes to take up a new clock before the samples come, and the last samples before the end."""
 
@@ -31,7 +31,7 @@ def start(host: Host) -> None:
     beat = SteadyClock(0.0)
     beat.every(max(0.005, _STEP_S / host.plan.speed), host.guarded(player.step))
     host.beginning.append(beat.start)
-    host.at_exit(player.ticker.close)
+    host.at_exit(player.status_line.close)
 
 
 class _Player:
@@ -39,7 +39,7 @@ class _Player:
 
     def __init__(self, host: Host) -> None:
         self._host, self._plan = host, host.plan
-        self.ticker = Ticker()
+        self.status_line = StatusLine()
         self._clock = host.node.create_publisher(Clock, host.plan.clock_topic, 10)
         self._recording = Recording(host.plan.inputs, host.vessel, topics=host.plan.topics)
         self._ahead: queue.Queue[Any] = queue.Queue(_READ_AHEAD)
@@ -68,7 +68,7 @@ class _Player:
             self._clock.publish(tick)
             if now - self._shown_at > 0.5:
                 self._shown_at = now
-                self.ticker.show(self._t - self._first_t, self._state)
+                self.status_line.show(self._t - self._first_t, self._state)
 
     def _play(self, step_s: float, now: float) -> None:
         until = self._t + step_s
@@ -88,7 +88,7 @@ class _Player:
                 self._t = until
                 return
             record, self._next = self._next, None
-            self._host.say([record])
+            self._host.publish([record])
 
     def _read(self) -> None:
         try:
@@ -97,7 +97,7 @@ class _Player:
                 self._ahead.put(None)
                 self._read_once()
         except InputError as error:
-            self.ticker.tell(str(error))
+            self.status_line.tell(str(error))
         self._ahead.put(None)
 
     def _read_once(self) -> None:

@@ -6,8 +6,8 @@ from functools import partial
 from rclpy.qos import QoSProfile
 
 from seahold.messages import TOPICS, plain_thrust
-from seahold.messages.inlets import INLETS
-from seahold.messages.outlets import OUTLETS
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.messages.topics import SERVED_ORDERS
 from seahold.recordings.recorder.blocks import SOURCE, FlightRecorder
 from seahold.ros.runtime import wire
@@ -43,10 +43,10 @@ def _topics(vessel: Vessel) -> Iterator[tuple[str, str, QoSProfile]]:
                 topic.type_name,
                 wire.SENSOR_DATA if outside else wire.OFFERED[topic.delivery],
             )
-    for inlet in INLETS:
-        yield inlet.name, inlet.type_name, wire.REQUESTED[inlet.deliveries[-1]]
-    for outlet in OUTLETS:
-        yield outlet.name, outlet.type_name, wire.SENSOR_DATA
+    for standard in STANDARD_ORDERS:
+        yield standard.name, standard.type_name, wire.REQUESTED[standard.deliveries[-1]]
+    for standard in STANDARD_ESTIMATES:
+        yield standard.name, standard.type_name, wire.SENSOR_DATA
     for thruster in vessel.thrusters:
         for way, quantities in (("command", plain_thrust.COMMANDS), ("feedback", plain_thrust.FEEDBACK)):
             for quantity in quantities:

@@ -4,21 +4,21 @@ from seahold.messages import TOPICS
 from seahold.ros.runtime.host import Host
 from seahold.ros.runtime.sources import TopicSource
 from seahold.signals import Health, HealthReporter, Records
-from seahold.transports.port_block import Patience
+from seahold.transports.port_block import FaultDebounce
 
-_LOOK_EVERY_S = 0.25
+_DISCOVER_EVERY_S = 0.25
 
 
 def start(host: Host, sensor: str) -> None:
     source = TopicSource(
-        host.node, host.vessel, sensor, host.clock, lambda sample: host.say([sample]), host.guarded
+        host.node, host.vessel, sensor, host.clock, lambda sample: host.publish([sample]), host.guarded
     )
-    health, patience = HealthReporter(sensor, source.figures), Patience()
+    health, debounce = HealthReporter(sensor, source.figures), FaultDebounce()
 
     def review(now: float) -> Records:
-        source.look()
-        patience.has_worked = source.samples > 0
-        return health.report(now, patience.faults(now, sensor, source.trouble()))
+        source.discover()
+        debounce.has_worked = source.samples > 0
+        return health.report(now, debounce.faults(now, sensor, source.trouble()))
 
     host.advertise([Health, *(kind for kind, topic in TOPICS.items() if topic.sensor_types)], [sensor])
-    host.every(_LOOK_EVERY_S, review)
+    host.every(_DISCOVER_EVERY_S, review)

@@ -1,4 +1,4 @@
-"""The last node before the thrusters: the gate, the TRC link, and plain topics for other hardware."""
+"""The last node before the thrusters: the output interlock, the link, and plain topics for other hardware."""
 
 import math
 from functools import partial
@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from std_msgs.msg import Float64
 
+from seahold.actuators.link import ThrusterLink
 from seahold.messages.plain_thrust import COMMANDS, FEEDBACK, SIGNS, plain_topic
 from seahold.ros.nodes import blocks
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.host import Host, HostedBlock
-from seahold.sensors import ThrusterLink
 from seahold.signals import Directive, ThrusterFeedback, ThrusterOutput
 
-_FRESH_S = 0.5
+_FRESH_S = 0.5  # five of the slowest control cycles
 
 
 def start(host: Host) -> None:
@@ -22,18 +22,18 @@ def start(host: Host) -> None:
         link = ThrusterLink(host.vessel)
         host.attach(link)
         host.run_thread(link)
-    _command_plainly(host)
-    _hear_plain_feedback(host)
+    _publish_plain_commands(host)
+    _subscribe_plain_feedback(host)
 
 
-def _stand_down(host: Host, gate: HostedBlock) -> None:
+def _stand_down(host: Host, interlock: HostedBlock) -> None:
     """Zero thrust now, and whatever the supervisor says in the moments that are left."""
-    obey = gate.handlers[Directive]
-    gate.handlers = {**gate.handlers, Directive: lambda _, now: obey(Directive(now), now)}
+    obey = interlock.handlers[Directive]
+    interlock.handlers = {**interlock.handlers, Directive: lambda _, now: obey(Directive(now), now)}
     host.deliver(Directive(host.now()))
 
 
-def _command_plainly(host: Host) -> None:
+def _publish_plain_commands(host: Host) -> None:
     publishers = [
         (quantity, index, host.node.create_publisher(Float64, plain_topic(name, "command", quantity), 1))
         for index, name in enumerate(host.vessel.thrusters)
@@ -48,22 +48,22 @@ def _command_plainly(host: Host) -> None:
     host.tap(ThrusterOutput, publish)
 
 
-def _hear_plain_feedback(host: Host) -> None:
+def _subscribe_plain_feedback(host: Host) -> None:
     """Gathers the numbers, which come one by one, into a record each cycle."""
-    heard: dict[tuple[str, str], tuple[float, float]] = {}
+    latest: dict[tuple[str, str], tuple[float, float]] = {}
 
     def note(name: str, quantity: str, message: Float64) -> None:
         if math.isfinite(message.data):
-            heard[name, quantity] = host.now(), SIGNS[quantity] * message.data
+            latest[name, quantity] = host.now(), SIGNS[quantity] * message.data
 
     def gather(_: ThrusterOutput) -> None:
         now = host.now()
-        fresh = {key: value for key, (t, value) in heard.items() if 0 <= now - t < _FRESH_S}
+        fresh = {key: value for key, (t, value) in latest.items() if 0 <= now - t < _FRESH_S}
         if names := tuple(dict.fromkeys(name for name, _ in fresh)):
             thrust, angle = (
                 np.array([fresh.get((name, each), math.nan) for name in names]) for each in FEEDBACK
             )
-            host.say([ThrusterFeedback(now, names, thrust, angle)])
+            host.publish([ThrusterFeedback(now, names, thrust, angle)])
 
     host.advertise([ThrusterFeedback])
     for name in host.vessel.thrusters:

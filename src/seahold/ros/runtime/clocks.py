@@ -16,8 +16,8 @@ from rclpy.node import Node
 from seahold.pause import pause
 
 _ROUNDING_S = 1e-6
-_STRAGGLING_S = 1.0
-_STEP_S = 0.05
+_IN_FLIGHT_S = 1.0  # longer than a message is on its way
+_STEP_S = 0.05  # a smaller step of the system clock is lost in a sensor's latency
 
 
 @dataclass
@@ -51,7 +51,7 @@ class SteadyClock:
         is_theirs = abs(stepped_s) > _STEP_S and abs(t - stepped_s - now) < abs(t - now)
         return t - stepped_s if is_theirs else t
 
-    def was_undone(self, t: float) -> bool:
+    def is_before_rewind(self, t: float) -> bool:
         return False
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
@@ -84,9 +84,9 @@ class SimulatedClock:
     def from_ros_time(self, t: float) -> float:
         return t
 
-    def was_undone(self, t: float) -> bool:
+    def is_before_rewind(self, t: float) -> bool:
         """Whether a stamp is from before a rewind, on a message that was still on its way."""
-        return self._now < self._rewound_to + _STRAGGLING_S and t > self._now + _STRAGGLING_S
+        return self._now < self._rewound_to + _IN_FLIGHT_S and t > self._now + _IN_FLIGHT_S
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         self._timers.append(_NodeTimer(period_s, callback))

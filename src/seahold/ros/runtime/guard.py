@@ -7,17 +7,17 @@ import traceback
 from collections.abc import Callable, Iterable
 from typing import Any
 
-_COMPLAIN_EVERY_S = 10.0
-_PATIENCE_S = 0.2
+_LOG_EVERY_S = 10.0  # slow enough to read
+_LOCK_TIMEOUT_S = 0.2  # two control cycles: a callback that takes longer hangs
 _NOTHING = object()
 
 
-class Guard:
+class CallbackGuard:
     def __init__(self, log: Callable[[str], Any]) -> None:
         self._log = log
         self._lock = threading.RLock()
         self._closed = False
-        self._complained: dict[str, float] = {}
+        self._logged_t: dict[str, float] = {}
 
     def __call__(self, callback: Callable[..., Any]) -> Callable[..., Any]:
         # rclpy reads from the signature whether a callback wants the message's metadata too.
@@ -28,20 +28,20 @@ class Guard:
                 try:
                     return callback() if argument is _NOTHING else callback(argument)
                 except Exception as error:
-                    self.complain(type(error).__name__, traceback.format_exc())
+                    self.log_throttled(type(error).__name__, traceback.format_exc())
 
         return guarded
 
-    def complain(self, key: str, text: str) -> None:
+    def log_throttled(self, key: str, text: str) -> None:
         """Logs an error, but the same kind only now and then."""
-        if time.monotonic() - self._complained.get(key, -math.inf) > _COMPLAIN_EVERY_S:
-            self._complained[key] = time.monotonic()
+        if time.monotonic() - self._logged_t.get(key, -math.inf) > _LOG_EVERY_S:
+            self._logged_t[key] = time.monotonic()
             # rclpy's logger searches every module for its caller, and a terminal can block.
             threading.Thread(target=lambda: self._log(text), name="log", daemon=True).start()
 
-    def insist(self, callbacks: Iterable[Callable[[], Any]]) -> None:
+    def run_regardless(self, callbacks: Iterable[Callable[[], Any]]) -> None:
         """Runs them all, even if another callback hangs: that must not keep the thrusters from stopping."""
-        locked = self._lock.acquire(timeout=_PATIENCE_S)
+        locked = self._lock.acquire(timeout=_LOCK_TIMEOUT_S)
         try:
             self._try_each(callbacks)
         finally:
@@ -50,7 +50,7 @@ class Guard:
 
     def close(self, exits: Iterable[Callable[[], Any]]) -> None:
         """No callback runs after this. The exits run unlocked, as they may wait for a thread that wants the lock."""
-        self.insist([lambda: setattr(self, "_closed", True)])
+        self.run_regardless([lambda: setattr(self, "_closed", True)])
         self._try_each(exits)
 
     def _try_each(self, callbacks: Iterable[Callable[[], Any]]) -> None:

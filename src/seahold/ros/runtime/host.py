@@ -13,20 +13,20 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
-from seahold.messages import TOPICS, Delivery, FrameNames
-from seahold.messages.inlets import INLETS, Inlet
+from seahold.messages import TOPICS, Delivery, FrameNames, Topic
 from seahold.messages.parts import Message
+from seahold.messages.standard_orders import STANDARD_ORDERS, StandardOrder
 from seahold.ros.launch.run import GraphRun
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.clocks import SimulatedClock, SteadyClock
 from seahold.ros.runtime.diagnostics import diagnostics_publisher
-from seahold.ros.runtime.guard import Guard
-from seahold.signals import Block, Fault, Handler, Health, HealthReporter, ImuBatch, Records, Severity
+from seahold.ros.runtime.guard import CallbackGuard
+from seahold.signals import Block, Fault, Handler, Health, HealthReporter, ImuBatch, Records, Severity, codes
 
 TRUE_CLOCK = "/true_clock"
 """A node's own name for /clock itself, since that name leads it to the plan's clock."""
 
-_RESTART_SHOWN_S = 5.0
+_RESTART_SHOWN_S = 5.0  # long enough for a supervisor that restarts at the same time
 
 
 class Threaded(Protocol):
@@ -50,7 +50,7 @@ class Host:
             parameter_overrides=[Parameter("use_sim_time", value=self.plan.use_sim_time)],
             start_parameter_services=False,  # there is nothing to set, and they slow every discovery
         )
-        self.guarded = Guard(self.node.get_logger().error)
+        self.guarded = CallbackGuard(self.node.get_logger().error)
         """Wraps a callback, so that it is safe from any thread and the node survives what it raises."""
         self.clock = (
             SimulatedClock(self.node, self.guarded(self._rebuild))
@@ -72,24 +72,24 @@ class Host:
         self._blocks: list[HostedBlock] = []
 
     def run(self, build: Callable[[], Block], sensors: Iterable[str] | None = None) -> "HostedBlock":
-        """Hosts a block, and builds it anew when simulated time goes back. `sensors` are those it speaks for."""
+        """Hosts a block, and builds it anew when simulated time goes back. `sensors` are those it publishes for."""
         hosted = HostedBlock(build)
         self._blocks.append(hosted)
-        self.advertise(hosted.block.says, sensors)
+        self.advertise(hosted.block.publishes, sensors)
         for kind in hosted.handlers:
-            self.listen(kind, hosted.hear)
+            self.listen(kind, hosted.handle)
         if hosted.block.period_s is not None:
             self.every(hosted.block.period_s, hosted.tick)
         return hosted
 
     def attach(self, block: Block) -> None:
-        """Hosts a block that hears just what this node says, with no topic between."""
-        self.advertise(block.says)
-        for kind, handler in block.hears().items():
-            self.tap(kind, lambda record, handler=handler: self.say(handler(record, self.now())))  # type: ignore[misc]
+        """Hosts a block that gets just what this node publishes, with no topic between."""
+        self.advertise(block.publishes)
+        for kind, handler in block.subscribes().items():
+            self.tap(kind, lambda record, handler=handler: self.publish(handler(record, self.now())))  # type: ignore[misc]
 
     def run_thread(self, block: Threaded) -> None:
-        self.beginning.append(lambda: block.start(self.guarded(self.say), self.now))
+        self.beginning.append(lambda: block.start(self.guarded(self.publish), self.now))
         self.at_exit(block.stop)
 
     def advertise(self, kinds: Iterable[type], sensors: Iterable[str] | None = None) -> None:
@@ -99,39 +99,37 @@ class Host:
                 if sensors is None or not sensor or sensor in sensors:
                     self._publisher(kind, sensor)
 
-    def say(self, records: Records | None) -> None:
+    def publish(self, records: Records | None) -> None:
         for record in records or ():
             kind = type(record)
             if kind is ImuBatch:
-                self.say(record.samples())
+                self.publish(record.samples())
                 continue
-            said = self._with_restart(record) if kind is Health and self.restarted else record
-            self._publisher(kind, getattr(said, "sensor", ""))(said)
+            sent = self._with_restart(record) if kind is Health and self.restarted else record
+            self._publisher(kind, getattr(sent, "sensor", ""))(sent)
             for tap in self._taps.get(kind, ()):
-                tap(said)
+                tap(sent)
 
     def tap(self, kind: type, callback: Callable[[Any], Any]) -> None:
-        """Calls back with each record of a kind that this node says."""
+        """Calls back with each record of a kind that this node publishes."""
         self._taps.setdefault(kind, []).append(self.guarded(callback))
 
     def listen(self, kind: type, handler: Handler, qos: QoSProfile | None = None) -> None:
         """Hands it each record of a kind, from Seahold's topics and from the standard ones that mean the same."""
         if kind in TOPICS and kind not in self._handlers:
             for sensor in TOPICS[kind].sensors(self.vessel):
-                wire.subscribe(
-                    self.node, TOPICS[kind], sensor, self.guarded(self._receiver(kind, sensor)), qos
-                )
-            for inlet in INLETS:
-                if inlet.kind is kind:
-                    self._open(inlet)
+                self._subscribe_own(TOPICS[kind], sensor, qos)
+            for standard in STANDARD_ORDERS:
+                if standard.kind is kind:
+                    self._subscribe_standard(standard)
         self._handlers.setdefault(kind, []).append(handler)
 
     def deliver(self, record: Any) -> list[Any]:
-        """Gives a record to this node's handlers, and says and returns their answers."""
+        """Gives a record to this node's handlers, and publishes and returns their answers."""
         now, answers = self.now(), list[Any]()
         for handler in self._handlers.get(type(record), ()):
             answers += handler(record, now) or ()
-        self.say(answers)
+        self.publish(answers)
         return answers
 
     def subscribe(
@@ -144,11 +142,11 @@ class Host:
         self.node.create_subscription(message_class, topic, self.guarded(callback), qos)
 
     def every(self, period_s: float, callback: Callable[[float], Records | None]) -> None:
-        """Calls back with the time, and says what is returned."""
-        self.clock.every(period_s, self.guarded(lambda: self.say(callback(self.now()))))
+        """Calls back with the time, and publishes what is returned."""
+        self.clock.every(period_s, self.guarded(lambda: self.publish(callback(self.now()))))
 
     def ensure_heartbeat(self) -> None:
-        """For a node whose blocks say no Health: by that the supervisor knows that it lives."""
+        """For a node whose blocks publish no Health: by that the supervisor knows that it lives."""
         if (Health, "") not in self._publishers:
             self.advertise([Health])
             self.every(HealthReporter.PERIOD_S, lambda now: [Health(now, self.name)])
@@ -172,38 +170,31 @@ class Host:
                 self.tap(Health, diagnostics_publisher(self.node, self.vessel.name))
         return self._publishers[kind, sensor]
 
-    def _receiver(self, kind: type, sensor: str) -> Callable[[Message], None]:
-        topic = TOPICS[kind]
-
+    def _receiver(
+        self, topic: str, read: Callable[[Message], Any], is_order: bool
+    ) -> Callable[[Message], None]:
         def receive(message: Message) -> None:
             try:
-                record = topic.read(message, sensor)
+                record = read(message)
             except ValueError as error:
-                self._refuse(topic.name(sensor), error)
+                self.guarded.log_throttled(topic, f"A message on {topic} was refused: {error}")
                 return
-            if topic.delivery is Delivery.ORDER:
+            if record is not None and is_order:
                 record.t = self.clock.from_ros_time(record.t) if record.t else self.now()
-            if record is not None and not self.clock.was_undone(record.t):
+            if record is not None and not self.clock.is_before_rewind(record.t):
                 self.deliver(record)
 
         return receive
 
-    def _open(self, inlet: Inlet) -> None:
-        def receive(message: Message) -> None:
-            try:
-                order = inlet.read(message, self.vessel.ros)
-            except ValueError as error:
-                self._refuse(inlet.name, error)
-                return
-            if order is not None:
-                order.t = self.clock.from_ros_time(order.t) if order.t else self.now()
-                self.deliver(order)
+    def _subscribe_own(self, topic: Topic, sensor: str, qos: QoSProfile | None) -> None:
+        is_order = topic.delivery is Delivery.ORDER
+        receive = self._receiver(topic.name(sensor), lambda message: topic.read(message, sensor), is_order)
+        wire.subscribe(self.node, topic, sensor, self.guarded(receive), qos)
 
-        for delivery in inlet.deliveries:
-            self.subscribe(wire.message_class(inlet.type_name), inlet.name, receive, wire.REQUESTED[delivery])
-
-    def _refuse(self, topic: str, error: ValueError) -> None:
-        self.guarded.complain(topic, f"A message on {topic} was refused: {error}")
+    def _subscribe_standard(self, order: StandardOrder) -> None:
+        receive = self._receiver(order.name, lambda message: order.read(message, self.vessel.ros), True)
+        for delivery in order.deliveries:
+            self.subscribe(wire.message_class(order.type_name), order.name, receive, wire.REQUESTED[delivery])
 
     def _with_restart(self, health: Health) -> Health:
         if not self._first_health[0]:
@@ -212,7 +203,7 @@ class Host:
         if health.block != block or time.monotonic() - since > _RESTART_SHOWN_S:
             return health
         message = f"The {self.name} node stopped or froze, and was restarted."
-        code = f"restarted-{os.getpid()}"  # so that a second restart is news while the first is still shown
+        code = f"{codes.RESTARTED}-{os.getpid()}"  # so that a second restart is news while the first is still shown
         return replace(health, faults=(*health.faults, Fault(block, code, Severity.WARNING, message)))
 
     def _rebuild(self) -> None:
@@ -229,11 +220,10 @@ class HostedBlock:
 
     def rebuild(self) -> None:
         self.block: Any = self._build()
-        self.handlers = self.block.hears()
+        self.handlers = self.block.subscribes()
 
     def tick(self, now: float) -> Records:
-        records: Records = self.block.tick(now)
-        return records
+        return list(self.block.tick(now) or ())
 
-    def hear(self, record: Any, now: float) -> Records | None:
+    def handle(self, record: Any, now: float) -> Records | None:
         return self.handlers[type(record)](record, now)

@@ -15,5 +15,5 @@ def await_signal(blocked: Collection[int], seconds: float) -> int | None:
         select.select([descriptor], (), (), seconds)
     finally:
         os.close(descriptor)
-    heard = signal.sigtimedwait(blocked, 0)
-    return heard.si_signo if heard else None
+    received = signal.sigtimedwait(blocked, 0)
+    return received.si_signo if received else None

@@ -12,18 +12,18 @@ from seahold.messages import SAMPLE_READERS, TOPICS
 from seahold.messages.parts import Message
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.clocks import SimulatedClock, SteadyClock
-from seahold.signals import Severity, TurnRateSample, VelocitySample
+from seahold.signals import Severity, TurnRateSample, VelocitySample, codes
 from seahold.transports.port_block import Trouble
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import topics_of
 
-_SILENCE_S = 2.5
-_MOST_ASTRAY_S = 5.0
-_RATE_OVER = 20
+_SILENCE_S = 2.5  # two missed messages at 1 Hz
+_MOST_SKEW_S = 5.0  # later than any sensor is, so it is the clock
+_RATE_OVER = 20  # messages
 
 
 class TopicSource:
-    """Call `look` now and then: a topic's type is known only once something publishes it."""
+    """Call `discover` now and then: a topic's type is known only once something publishes it."""
 
     def __init__(
         self,
@@ -42,29 +42,37 @@ class TopicSource:
             self._readers |= SAMPLE_READERS.get(topic.kind, {})
         # What already comes on the sensor's own topic is only watched: passed on, it would come back for ever.
         self._own = {node.resolve_topic_name(topic.name(sensor)) for topic in ours}
-        self._unmet = dict.fromkeys(self._topics, "")
+        self._unmatched = dict.fromkeys(self._topics, "")
         self._arrivals: deque[float] = deque(maxlen=_RATE_OVER)
         self._refusals = Counter[str]()
         self._last_refusal = ""
         self.samples = 0
 
-    def look(self) -> None:
-        for name in list(self._unmet):
+    def discover(self) -> None:
+        for name in list(self._unmatched):
             offered = {each.topic_type for each in self._node.get_publishers_info_by_topic(name)}
             if usable := sorted(offered & self._readers.keys()):
-                del self._unmet[name]
+                del self._unmatched[name]
                 receive = self._guarded(partial(self._receive, self._readers[usable[0]], name in self._own))
                 self._node.create_subscription(wire.message_class(usable[0]), name, receive, wire.SENSOR_DATA)
             elif offered:
-                self._unmet[name] = f"{name} carries {min(offered)}. It needs {' or '.join(self._readers)}."
+                self._unmatched[name] = (
+                    f"{name} carries {min(offered)}. It needs {' or '.join(self._readers)}."
+                )
             else:
-                self._unmet[name] = f"Nothing publishes {name}. Is its driver running, in this ROS domain?"
+                self._unmatched[name] = (
+                    f"Nothing publishes {name}. Is its driver running, in this ROS domain?"
+                )
 
     def trouble(self) -> Trouble | None:
-        if self._unmet:
-            return "no-topic", Severity.WARNING, " ".join(self._unmet.values())
+        if self._unmatched:
+            return codes.NO_TOPIC, Severity.WARNING, " ".join(self._unmatched.values())
         if self._age_s > _SILENCE_S:
-            return "no-data", Severity.WARNING, self._last_refusal or f"Nothing comes on {self._topics[0]}."
+            return (
+                codes.NO_DATA,
+                Severity.WARNING,
+                self._last_refusal or f"Nothing comes on {self._topics[0]}.",
+            )
         return None
 
     def figures(self) -> dict[str, str]:
@@ -88,11 +96,9 @@ class TopicSource:
             self._refuse("no measurement", "Its messages hold no measurement: no fix, or a field left out.")
             return
         sample.t = self._clock.from_ros_time(sample.t) if sample.t else now
-        if (astray_s := abs(sample.t - now)) > _MOST_ASTRAY_S:
+        if (skew_s := abs(sample.t - now)) > _MOST_SKEW_S:
             remedy = "Synchronise the clocks, or use simulated time if it comes from a bag."
-            self._refuse(
-                "wrong time", f"Its stamps are {astray_s:,.0f} s from this computer's clock. {remedy}"
-            )
+            self._refuse("wrong time", f"Its stamps are {skew_s:,.0f} s from this computer's clock. {remedy}")
             return
         if not isinstance(sample, VelocitySample | TurnRateSample):
             self.samples, self._last_refusal = self.samples + 1, ""

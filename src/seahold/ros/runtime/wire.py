@@ -18,11 +18,11 @@ _RELIABLE, _BEST_EFFORT = ReliabilityPolicy.RELIABLE, ReliabilityPolicy.BEST_EFF
 _KEPT = DurabilityPolicy.TRANSIENT_LOCAL
 
 SENSOR_DATA = QoSProfile(depth=200, reliability=_BEST_EFFORT)
-"""Hears any publisher, and rides out two seconds of a busy computer at 100 Hz."""
+"""Matches any publisher, and rides out two seconds of a busy computer at 100 Hz."""
 LOSSLESS = QoSProfile(depth=500, reliability=_RELIABLE)
 """What is lost on the way is sent again. It suits subscribers of either kind, so all of ours publish so."""
 BACKLOG = QoSProfile(depth=100, reliability=_RELIABLE, durability=_KEPT)
-"""The same, and a subscriber gets what was said before it joined."""
+"""The same, and a subscriber gets what was published before it joined."""
 ORDERS = QoSProfile(depth=20, reliability=_RELIABLE)
 
 OFFERED = {Delivery.STREAM: LOSSLESS, Delivery.EVENT: BACKLOG, Delivery.ORDER: ORDERS}

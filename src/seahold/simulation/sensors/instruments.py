@@ -10,9 +10,9 @@ from urllib.parse import quote
 
 import numpy as np
 
+from seahold.actuators.links.trc import Trc
 from seahold.errors import RunError
 from seahold.sensors.protocols.nmea import encoder
-from seahold.sensors.protocols.nmea.thrusters import ThrusterSentences
 from seahold.sensors.protocols.xsens.encoder import XsensUnit
 from seahold.signals import (
     AttitudeSample,
@@ -103,7 +103,7 @@ class Instruments(Block):
         self._ports = {name: by_url[url] for name, url in sources.items()}
         self._units = {name: XsensUnit() for name in sources if vessel.sensors[name].type == "imu"}
         self._link = _far_end(vessel.outputs.thrusters or "", of_output=True)
-        self._sentences = ThrusterSentences(scenario.real(vessel).with_values(_numbers_of(vessel)))
+        self._sentences = Trc(scenario.real(vessel).with_values(_numbers_of(vessel)))
         self._thrust = np.zeros(len(vessel.thrusters))
         self._angle = self.simulator.plant.thrusters.rest_angle.copy()
         self._ordered_t = np.full(len(vessel.thrusters), -math.inf)

@@ -5,7 +5,7 @@ from datetime import datetime, timezone
 
 from seahold.geometry import Array
 from seahold.sensors.protocols.nmea.fields import KNOT
-from seahold.sensors.protocols.nmea.framing import checksum, framed
+from seahold.sensors.protocols.nmea.framing import framed
 from seahold.signals import AttitudeSample, PositionFix, WindSample
 
 _GGA_QUALITY = {"A": 1, "D": 2, "R": 4, "F": 5, "E": 6, "N": 0}
@@ -54,13 +54,6 @@ def mwv(talker: str, wind: WindSample) -> bytes:
 def psxn_23(attitude: AttitudeSample) -> bytes:
     roll, pitch = math.degrees(attitude.roll), math.degrees(attitude.pitch)
     return framed(f"PSXN,23,{_number(roll, 3)},{_number(pitch, 3)},,{_number(attitude.heave, 3)}")
-
-
-def as_datagram(sentences: bytes, source_id: str) -> bytes:
-    """IEC 61162-450: a header, and a tag block that names the sender before each sentence."""
-    tag = f"s:{source_id}".encode("ascii")
-    block = b"\\%b*%02X\\" % (tag, checksum(tag))
-    return b"UdPbC\0" + b"".join(block + line for line in sentences.splitlines(keepends=True))
 
 
 def bearing(angle: float, digits: int) -> str:

@@ -14,10 +14,10 @@ _CLEAR_LINE = "\r\x1b[K"
 _LOGGED_EVERY_S = 2.0
 _LOGGED_AT_LENGTH_S = 120.0
 _SLOW_LOG_EVERY_S = 60.0
-_FRESH_S = 1.5
+_FRESH_S = 1.5  # three Status messages
 
 
-class Ticker:
+class StatusLine:
     """One line that is written over on a terminal. A file gets a new one now and then."""
 
     def __init__(self) -> None:
@@ -40,32 +40,34 @@ class Ticker:
         _write("\n" * self._on_terminal)
 
 
-class Bulletin(Block):
-    """The mode and the errors on a ticker, and each new alarm above it."""
+class StatusPrinter(Block):
+    """The mode and the errors on a status line, and each new alarm above it."""
 
-    def __init__(self, ticker: Ticker) -> None:
-        self.ticker = ticker
+    def __init__(self, status_line: StatusLine) -> None:
+        self.status_line = status_line
         self._latest: dict[type, Any] = {}
         self._told_t = -math.inf
         self._told: set[int] = set()
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {**dict.fromkeys((Motion, Reference, Status), self._remember), Alarm: self._tell}
 
     def show(self, elapsed_s: float, now: float) -> None:
         fresh = {kind: record for kind, record in self._latest.items() if now - record.t < _FRESH_S}
-        self.ticker.show(elapsed_s, situation(fresh.get(Status), fresh.get(Motion), fresh.get(Reference)))
+        self.status_line.show(
+            elapsed_s, situation(fresh.get(Status), fresh.get(Motion), fresh.get(Reference))
+        )
 
     def _remember(self, record: Any, now: float) -> None:
         self._latest[type(record)] = record
 
     def _tell(self, alarm: Alarm, now: float) -> None:
-        """An alarm is said again at each change, with the time at which it was raised."""
+        """An alarm is published again at each change, with the time at which it was raised."""
         if alarm.t > self._told_t:
             self._told_t, self._told = alarm.t, set()
         if alarm.t == self._told_t and alarm.id not in self._told:
             self._told.add(alarm.id)
-            self.ticker.tell(alarm_line(alarm))
+            self.status_line.tell(alarm_line(alarm))
 
 
 def situation(status: Status | None, motion: Motion | None, reference: Reference | None) -> str:

@@ -6,13 +6,13 @@ from scipy.spatial.transform import Rotation
 
 from seahold.messages import TOPICS, FrameNames
 from seahold.messages.cdr import Encoder, blank, typestore
-from seahold.messages.inlets import INLETS
-from seahold.messages.outlets import OUTLETS
 from seahold.messages.parts import Context
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.signals import Estimate, Frame, HeadingSample, ImuSample, PositionFix
 from seahold.vessel.settings.ros import RosSettings
 
-INLET = {inlet.name: inlet for inlet in INLETS}
+ORDERS = {standard.name: standard for standard in STANDARD_ORDERS}
 
 
 def on_the_wire(record):
@@ -21,7 +21,7 @@ def on_the_wire(record):
 
 
 def read(name, message, **settings):
-    return INLET[name].read(message, RosSettings(**settings))
+    return ORDERS[name].read(message, RosSettings(**settings))
 
 
 def test_an_imu_at_rest_reads_plus_g_upwards_and_a_starboard_turn_is_negative():
@@ -63,9 +63,11 @@ def test_odometry_has_its_pose_in_the_map_and_its_twist_in_the_vessel():
     east = np.array([math.sqrt(0.5), 0.0, 0.0, math.sqrt(0.5)])
     place, velocity, rate = np.array([[1.0, 2.0, 3.0], [-0.5, 2.0, 0.0], [0.0, 0.0, 0.1]])
     estimate = Estimate(1.0, "eskf", 1.0, 0.2, 0.0, place, velocity, east, rate, *np.zeros((2, 3)), np.eye(9))
-    odometry, transforms = (blank(outlet.type_name) for outlet in (OUTLETS[0], OUTLETS[2]))
-    OUTLETS[0].write(estimate, odometry, Context(blank, FrameNames("ferry")))
-    OUTLETS[2].write(estimate, transforms, Context(blank, FrameNames("ferry")))
+    odometry, transforms = (
+        blank(standard.type_name) for standard in (STANDARD_ESTIMATES[0], STANDARD_ESTIMATES[2])
+    )
+    STANDARD_ESTIMATES[0].write(estimate, odometry, Context(blank, FrameNames("ferry")))
+    STANDARD_ESTIMATES[2].write(estimate, transforms, Context(blank, FrameNames("ferry")))
     pose, twist, (stamped,) = odometry.pose.pose, odometry.twist.twist, transforms.transforms
     assert (pose.position.x, pose.position.y, pose.position.z, abs(pose.orientation.w)) == pytest.approx(
         (2, 1, -3, 1)

@@ -1,9 +1,8 @@
 """What the thruster link and the NMEA output share: a port to write to, and its health."""
 
-from seahold.sensors.protocols.nmea.encoder import as_datagram
-from seahold.signals import HealthReporter, Records, Severity
+from seahold.signals import HealthReporter, Records, Severity, codes
 from seahold.transports import Port
-from seahold.transports.port_block import Patience, PortBlock, Trouble
+from seahold.transports.port_block import FaultDebounce, PortBlock, Trouble
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address
 
@@ -19,21 +18,20 @@ class OutputBlock(PortBlock):
         self.getting_through = True
         self._severity = severity
         self._sent = self._dropped = 0
-        self._patience = Patience()
+        self._debounce = FaultDebounce()
         self._health = HealthReporter(name, self.figures)
 
-    def send(self, sentences: bytes) -> None:
-        source_id = self.port.address.source_id
-        self.getting_through = self.port.write(as_datagram(sentences, source_id) if source_id else sentences)
-        self._patience.has_worked |= self.getting_through
+    def send(self, data: bytes) -> None:
+        self.getting_through = self.port.write(data)
+        self._debounce.has_worked |= self.getting_through
         self._sent += self.getting_through
         self._dropped += not self.getting_through
 
     def receive(self, data: bytes, t: float) -> Records:
-        return self._health.report(t, self._patience.faults(t, self.name, self.trouble()))
+        return self._health.report(t, self._debounce.faults(t, self.name, self.trouble()))
 
     def trouble(self) -> Trouble | None:
-        return ("port", self._severity, self.port.problem) if self.port.problem else None
+        return (codes.PORT, self._severity, self.port.problem) if self.port.problem else None
 
     def figures(self) -> dict[str, str]:
         return {

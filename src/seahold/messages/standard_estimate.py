@@ -14,7 +14,7 @@ from seahold.signals import Estimate, PositionFix
 _FLU_FROM_BODY = np.diag([1.0, -1.0, -1.0])
 
 
-class Outlet(NamedTuple):
+class StandardEstimate(NamedTuple):
     name: str
     type_name: str
     write: Callable[[Estimate, Message, Context], None]
@@ -53,8 +53,8 @@ def _transform(estimate: Estimate, message: Message, context: Context) -> None:
     set_wxyz(stamped.transform.rotation, swap_attitude(estimate.ned_from_body))
 
 
-OUTLETS = (
-    Outlet("odom", "nav_msgs/msg/Odometry", _odometry),
-    Outlet("navigation/fix", "sensor_msgs/msg/NavSatFix", _fix),
-    Outlet("/tf", "tf2_msgs/msg/TFMessage", _transform),
+STANDARD_ESTIMATES = (
+    StandardEstimate("odom", "nav_msgs/msg/Odometry", _odometry),
+    StandardEstimate("navigation/fix", "sensor_msgs/msg/NavSatFix", _fix),
+    StandardEstimate("/tf", "tf2_msgs/msg/TFMessage", _transform),
 )

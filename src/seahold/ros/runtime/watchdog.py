@@ -17,7 +17,7 @@ class _SignalEvent(ctypes.Structure):
     )
 
 
-class DeadMansSwitch:
+class KernelWatchdog:
     """A kernel timer that sends SIGKILL, which ends even a process that is stopped or stuck in compiled code.
 
     It needs no watcher, so a frozen node is restarted by whatever restarts a dead one.

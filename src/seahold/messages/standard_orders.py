@@ -21,14 +21,14 @@ _MOST_POINTS = 2000
 
 
 @dataclass(frozen=True)
-class Inlet:
+class StandardOrder:
     name: str
     type_name: str
     kind: type
     read: Callable[[Message, "RosSettings"], Any]
     """Gives the order, with a time of 0 for "now", or None. Raises ValueError with what is wrong."""
     deliveries: tuple[Delivery, ...] = (Delivery.STREAM,)
-    """As a stream it hears every publisher. As an order it hears only reliable ones, but misses nothing."""
+    """As a stream it matches every publisher. As an order it matches only reliable ones, but misses nothing."""
 
 
 def _goal(message: Message, _: "RosSettings") -> Goal:
@@ -97,12 +97,14 @@ def _require_world(message: Message) -> None:
         raise ValueError(f"it is in the frame {frame!r}, which Seahold cannot place. Send it in map.")
 
 
-INLETS = (
-    Inlet("goal_pose", "geometry_msgs/msg/PoseStamped", Goal, _goal, (Delivery.ORDER,)),
-    Inlet("route", "nav_msgs/msg/Path", Route, _route, (Delivery.ORDER,)),
-    Inlet("trajectory", "trajectory_msgs/msg/MultiDOFJointTrajectory", Trajectory, _trajectory),
-    Inlet("joy", "sensor_msgs/msg/Joy", Joystick, _joy),
-    Inlet("cmd_vel", "geometry_msgs/msg/Twist", Joystick, _twist),
-    Inlet("cmd_vel_stamped", "geometry_msgs/msg/TwistStamped", Joystick, _twist),
-    Inlet("emergency_stop", "std_msgs/msg/Bool", EmergencyStop, _stop, (Delivery.ORDER, Delivery.STREAM)),
+STANDARD_ORDERS = (
+    StandardOrder("goal_pose", "geometry_msgs/msg/PoseStamped", Goal, _goal, (Delivery.ORDER,)),
+    StandardOrder("route", "nav_msgs/msg/Path", Route, _route, (Delivery.ORDER,)),
+    StandardOrder("trajectory", "trajectory_msgs/msg/MultiDOFJointTrajectory", Trajectory, _trajectory),
+    StandardOrder("joy", "sensor_msgs/msg/Joy", Joystick, _joy),
+    StandardOrder("cmd_vel", "geometry_msgs/msg/Twist", Joystick, _twist),
+    StandardOrder("cmd_vel_stamped", "geometry_msgs/msg/TwistStamped", Joystick, _twist),
+    StandardOrder(
+        "emergency_stop", "std_msgs/msg/Bool", EmergencyStop, _stop, (Delivery.ORDER, Delivery.STREAM)
+    ),
 )
