@@ -14,8 +14,8 @@ from seahold.vessel._kernels import advance_thrusters, follow_thrust, one_force
 def compare(units: Any, states: Any, thrust: Array, angle: Array) -> None:
     """Notes what feedback says, less what the model says. Zero where it is unknown."""
     for index, unit in enumerate(units):
-        believable = abs(thrust[index]) <= 2 * max(unit.max_thrust, -unit.min_thrust)
-        unit.thrust_error = thrust[index] - states[index].thrust if believable else 0.0
+        plausible = abs(thrust[index]) <= 2 * max(unit.max_thrust, -unit.min_thrust)
+        unit.thrust_error = thrust[index] - states[index].thrust if plausible else 0.0
         turns = unit.turn_rate > 0 and math.isfinite(angle[index])
         unit.angle_error = wrap(angle[index] - states[index].angle) if turns else 0.0
 
@@ -25,7 +25,7 @@ def deliver(
     units: Any,
     specification: Any,
     states: Any,
-    coming: Any,
+    predicted: Any,
     orders: Array,
     newest: int,
     dt: float,
@@ -33,7 +33,7 @@ def deliver(
 ) -> None:
     """Runs the cycle that the newest order begins, and writes its mean thrusts, angles, force and power to `given`.
 
-    `coming` is what `states` will be once the dead time has passed.
+    `predicted` is what `states` will be once the dead time has passed.
     """
     count = len(units)
     for index in range(count):
@@ -41,7 +41,7 @@ def deliver(
     advance_thrusters(specification, states, orders, newest, orders[newest, 0], dt)
     given[2 * count :] = 0.0
     for index, unit in enumerate(units):
-        follow_thrust(specification[index], coming[index], unit.thrust, dt)
+        follow_thrust(specification[index], predicted[index], unit.thrust, dt)
         state = states[index]
         thrust = state.thrust - (state.thrust - given[index]) * unit.lag / (2 * unit.lag + dt / 3)
         turn = wrap(state.angle - given[count + index])

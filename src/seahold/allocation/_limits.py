@@ -8,8 +8,7 @@ from seahold.compiled import kernel
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array
 
-_STOPPED = 0.03
-"""Share of full thrust under which an azimuth may enter a forbidden sector."""
+_STOPPED = 0.03  # share of full thrust under which the wash is harmless, and it may enter a forbidden sector
 
 
 @kernel
@@ -24,7 +23,7 @@ def _sweeps_forbidden(sectors: Array, index: int, start: float, turn: float) -> 
 
 
 @kernel
-def _eased(unit: Any, thrust: float, kept: float) -> float:
+def _reduced(unit: Any, thrust: float, kept: float) -> float:
     """This share of the way up from the least thrust that its rate allows."""
     least = min(max(0.0, unit.low), unit.high)
     return float(thrust if kept == 1 else least + kept * (thrust - least))
@@ -34,7 +33,7 @@ def _eased(unit: Any, thrust: float, kept: float) -> float:
 def _power(units: Any, order: Array, kept: float) -> float:
     power = 0.0
     for index, unit in enumerate(units):
-        power += power_of(unit, _eased(unit, order[0, index], kept))
+        power += power_of(unit, _reduced(unit, order[0, index], kept))
     return power
 
 
@@ -56,10 +55,8 @@ def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float
             thrust = 0.0
         unit.angle = wrap(unit.angle + turn) if math.isinf(unit.max_angle) else unit.angle + turn
         step = unit.thrust_rate * dt
-        unit.low, unit.high = (
-            max(unit.thrust - step, unit.min_thrust),
-            min(unit.thrust + step, unit.max_thrust),
-        )
+        unit.low = max(unit.thrust - step, unit.min_thrust)
+        unit.high = min(unit.thrust + step, unit.max_thrust)
         order[0, index], order[1, index] = min(max(thrust, unit.low), unit.high), unit.angle
     kept, low, high = 1.0, 0.0, 1.0
     for _ in range(16):
@@ -68,5 +65,5 @@ def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float
             break
         kept = (low + high) / 2
     for index, unit in enumerate(units):
-        order[0, index] = unit.thrust = _eased(unit, order[0, index], low)
+        order[0, index] = unit.thrust = _reduced(unit, order[0, index], low)
     return sound

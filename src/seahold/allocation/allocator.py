@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seahold.allocation import _delivery, _limits
-from seahold.allocation.layout import build_units, forbidden_sectors, share_out
+from seahold.allocation.layout import build_units, forbidden_sectors, set_pseudoinverse
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array
 from seahold.signals import Delivered
@@ -28,7 +28,7 @@ class Allocator(ABC):
         self.failed = False
         """The last demand gave no answer, so thrust was ordered to zero."""
         self.load_n = math.nan
-        """The size of the steady load, where that is known. It tells how to catch a drifting vessel."""
+        """The size of the steady load, where that is known. It tells how to stop a drifting vessel."""
         self._dt = vessel.period_s
         self._cycles = 0
         self._units, self._arcs = build_units(vessel, self.thrusters)
@@ -73,7 +73,7 @@ class Allocator(ABC):
         model.thrust[:], model.angle[:] = thrust, angle
         model.orders[:, 1:] = *thrust, *angle
         model.state["direction"] = self._units["sense"] = np.where(model.thrust < 0, -1.0, 1.0)
-        self._coming = model.state.copy()
+        self._predicted = model.state.copy()
         self.follow(thrust, angle)
 
     def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:
@@ -81,7 +81,7 @@ class Allocator(ABC):
         for name in set(without) - set(self.thrusters.names):
             raise InputError(f"There is no thruster named {name}. {suggestion(name, self.thrusters.names)}")
         self._units["out"] = [name in without for name in self.thrusters.names]
-        share_out(self._units, self._arcs, not heading_free)
+        set_pseudoinverse(self._units, self._arcs, not heading_free)
 
     def observe(self, thrust: ArrayLike, angle: ArrayLike) -> None:
         """Corrects the model by the thrusters' feedback, from the next cycle until the next call. NaN is unknown."""
@@ -110,7 +110,7 @@ class Allocator(ABC):
             self._units,
             model.specification,
             model.state,
-            self._coming,
+            self._predicted,
             model.orders,
             model.newest,
             dt,

@@ -17,14 +17,14 @@ from seahold.vessel.thrusters import Thrusters
 
 _SIDES = 48
 """Of the polygon that stands for a circle, which it overstates by 0.2 % at most."""
-_TOLERANCE = 1e-5
-_MOST_SOLUTIONS = 200
+_TOLERANCE = 1e-5  # relative, above the solver's own
+_MOST_SOLUTIONS = 200  # bounds the time of branch and bound
 _UNBOUNDED = 1e30
-_ASIDE = math.radians(3.0)
+_ASIDE = math.radians(3.0)  # the steering margin of a hull that trails; assumed
 _ANY_MOMENT = np.array([0.0, 0.0, math.inf])
 
 
-class _Reach:
+class _ThrustRegion:
     """The surge and sway that one thruster can give, as convex pieces: `normals @ force <= piece`."""
 
     def __init__(self, specification: Any, arcs: Any, newtons: float) -> None:
@@ -49,8 +49,8 @@ class ThrustEnvelope:
         units, arcs = build_units(vessel, thrusters)
         self._newtons = float(thrusters.max_thrust.max())
         self._metres = vessel.required_hull().length_m / 2
-        self._reaches = [
-            _Reach(specification, arcs[unit["first_arc"] :][: unit["arc_count"]], self._newtons)
+        self._regions = [
+            _ThrustRegion(specification, arcs[unit["first_arc"] :][: unit["arc_count"]], self._newtons)
             for name, unit, specification in zip(thrusters.names, units, thrusters.specification, strict=True)
             if name not in without
         ]
@@ -72,7 +72,7 @@ class ThrustEnvelope:
             return 0.0
         # Branch and bound: each thruster is taken to be convex until an answer falls between its pieces.
         order = itertools.count()
-        waiting = [(0.0, next(order), [reach.hull for reach in self._reaches], None)]
+        waiting = [(0.0, next(order), [region.hull for region in self._regions], None)]
         while waiting:
             share, _, bounds, answer = heapq.heappop(waiting)
             if answer is None:
@@ -81,7 +81,7 @@ class ThrustEnvelope:
                 return share
             else:
                 choices = [
-                    [*bounds[:index], piece, *bounds[index + 1 :]] for piece in self._reaches[index].pieces
+                    [*bounds[:index], piece, *bounds[index + 1 :]] for piece in self._regions[index].pieces
                 ]
             for choice in choices:
                 if (solved := self._solve(choice, wanted - leeway, wanted + leeway)) is not None:
@@ -94,30 +94,30 @@ class ThrustEnvelope:
         return max(self.share(np.array([pull.real, pull.imag, 0.0]), _ANY_MOMENT) for pull in pulls)
 
     def _between_pieces(self, answer: Any) -> int | None:
-        for index, reach in enumerate(self._reaches):
+        for index, region in enumerate(self._regions):
             *force, share = answer[3 * index : 3 * index + 3]
-            slack = 1e-3 * answer[-1] * reach.hull.max()
-            if all((reach.normals @ force > share * piece + slack).any() for piece in reach.pieces):
+            slack = 1e-3 * answer[-1] * region.hull.max()
+            if all((region.normals @ force > share * piece + slack).any() for piece in region.pieces):
                 return index
         return None
 
     def _solve(self, bounds: list[Array], least: Array, most: Array) -> Any:
         """Each thruster's surge, sway and share of its limit; and last the largest share, which is minimised."""
-        count = len(self._reaches)
+        count = len(self._regions)
         size = 3 * count + 1
         balance = np.zeros((3, size))
         limits: list[Array] = []
-        for index, (reach, bound) in enumerate(zip(self._reaches, bounds, strict=True)):
-            x, y = reach.place
+        for index, (region, bound) in enumerate(zip(self._regions, bounds, strict=True)):
+            x, y = region.place
             balance[:, 3 * index : 3 * index + 2] = np.array(
                 [[1.0, 0.0], [0.0, 1.0], [-y / self._metres, x / self._metres]]
             )
             rows = np.zeros((len(bound) + 1, size))
-            rows[:-1, 3 * index : 3 * index + 2], rows[:-1, 3 * index + 2] = reach.normals, -bound
+            rows[:-1, 3 * index : 3 * index + 2], rows[:-1, 3 * index + 2] = region.normals, -bound
             rows[-1, [3 * index + 2, -1]] = 1.0, -1.0
             limits.append(rows)
         cost = np.diag([1e-3 / max(count, 1)] * (size - 1) + [1.0])
-        full_power = np.array([reach.full_power for reach in self._reaches])
+        full_power = np.array([region.full_power for region in self._regions])
         full_power /= self.max_power_w or math.inf
         for _ in range(20):
             A = np.vstack([balance, *limits])

@@ -11,34 +11,24 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.thrusters import AzimuthSettings, ThrusterSettings
 from seahold.vessel.thrusters import SPECIFICATION, Thrusters
 
-_FIXED = ("full_ease", "home_x", "home_y", "slowness")
+_FIXED = ("ahead_inverse_weight", "bias_x", "bias_y", "slowness")
 _PLAN = ("target_thrust", "target_angle", "aim", "turn")
 _ORDER = ("thrust", "angle", "sense")
-_PROBLEM = (
-    "centre_x",
-    "centre_y",
-    "cos_half",
-    "sin_half",
-    "low",
-    "high",
-    "width",
-    "preferred_x",
-    "preferred_y",
-    "ease",
-)
+_SECTOR = ("centre_x", "centre_y", "cos_half", "sin_half", "low", "high", "width")
+_COST = ("preferred_x", "preferred_y", "inverse_weight")
 _ANSWER = ("force_x", "force_y")
 _FEEDBACK = ("thrust_error", "angle_error")
-_ARCS = ("first_arc", "arc_count", "arc", "rival_arc", "trial_arc")
+_ARCS = ("first_arc", "arc_count", "arc", "best_arc", "trial_arc")
 
 UNIT = np.dtype(
     [
-        *((name, np.float64) for name in (*_FIXED, *_PLAN, *_ORDER, *_PROBLEM, *_ANSWER, *_FEEDBACK)),
+        *((name, np.float64) for name in (*_FIXED, *_PLAN, *_ORDER, *_SECTOR, *_COST, *_ANSWER, *_FEEDBACK)),
         *((name, np.int64) for name in (*_ARCS, "out")),
         ("share", np.float64, (2, 3)),
         *SPECIFICATION.descr,
     ]
 )
-"""`share` is its two rows of the pseudoinverse, and `home` its part of a bias that adds up to no force."""
+"""`share` is its two rows of the pseudoinverse, and `bias_x`, `bias_y` its part of a bias that adds up to no force."""
 
 ARC = np.dtype([(name, np.float64) for name in ("centre", "half", "sense")])
 """A convex part of what a thruster can do: shaft angles within `half` of `centre`, ahead (1) or astern (-1).
@@ -46,8 +36,13 @@ ARC = np.dtype([(name, np.float64) for name in ("centre", "half", "sense")])
 A `half` of π is the whole circle, and a `sense` of 0 is either way along one line.
 """
 
-_SLOW_QUARTER_TURN_S = 3.0
-_CLEARANCE = 1e-6
+_QUARTER_TURN_S = (
+    0.3,
+    3.0,
+)  # an azimuth counts as quick at the first, and as slow as milliAmpere's at the second
+_BIAS_TWIST = 0.7  # radians between a bias and the line to the middle: enough for a moment, as in an X layout
+_STEERING_ROOM = 0.5  # radians that a biased azimuth must be free to turn to each side
+_CLEARANCE = 1e-6  # radians from a forbidden sector, against rounding
 
 
 def build_units(vessel: Vessel, thrusters: Thrusters) -> tuple[Any, Any]:
@@ -55,8 +50,8 @@ def build_units(vessel: Vessel, thrusters: Thrusters) -> tuple[Any, Any]:
     units = np.zeros(len(thrusters), UNIT)
     for name in SPECIFICATION.names or ():
         units[name] = thrusters.specification[name]
-    ease = units["max_thrust"] ** 2 / units["max_power"]
-    units["full_ease"] = ease / ease.max()
+    inverse_weight = units["max_thrust"] ** 2 / units["max_power"]
+    units["ahead_inverse_weight"] = inverse_weight / inverse_weight.max()
     units["angle"] = units["target_angle"] = thrusters.rest_angle
     units["sense"] = 1.0
     arcs: list[tuple[float, float, float]] = []
@@ -70,29 +65,29 @@ def build_units(vessel: Vessel, thrusters: Thrusters) -> tuple[Any, Any]:
         arcs += own
         if isinstance(settings, AzimuthSettings):
             quarter_turn_s = unit["turn_delay"] + math.pi / 2 / unit["turn_rate"]
-            unit["slowness"] = np.interp(quarter_turn_s, [0.3, _SLOW_QUARTER_TURN_S], [0.0, 1.0])
+            unit["slowness"] = np.interp(quarter_turn_s, _QUARTER_TURN_S, [0.0, 1.0])
     return units, np.array(arcs, ARC)
 
 
-def share_out(units: Any, arcs: Any, yaw_counts: bool) -> None:
-    """Sets `share` and `home` for the thrusters that are in use."""
+def set_pseudoinverse(units: Any, arcs: Any, controls_yaw: bool) -> None:
+    """Sets `share` and the bias directions for the thrusters that are in use."""
     count = len(units)
     turns = units["max_angle"] > units["min_angle"]
     azimuth = turns & (units["lift"] == 0)
     line = np.where(turns, 0.0, units["min_angle"])
     direction = np.column_stack([np.cos(line), np.sin(line)])
     freedom = np.where(azimuth[:, None, None], np.eye(2), direction[:, :, None] * direction[:, None, :])
-    freedom *= (units["full_ease"] * (units["out"] == 0))[:, None, None]
+    freedom *= (units["ahead_inverse_weight"] * (units["out"] == 0))[:, None, None]
     B = np.zeros((count, 3, 2))
     B[:, 0, 0] = B[:, 1, 1] = 1.0
-    if yaw_counts:
+    if controls_yaw:
         B[:, 2, 0], B[:, 2, 1] = -units["y"], units["x"]
     weighted = freedom @ B.transpose(0, 2, 1)
     units["share"] = weighted @ np.linalg.pinv((B @ weighted).sum(axis=0), rcond=1e-9)
-    units["home_x"], units["home_y"] = _homes(units, arcs, B, freedom).T
+    units["bias_x"], units["bias_y"] = _bias_directions(units, arcs, B, freedom).T
 
 
-def _homes(units: Any, arcs: Any, B: Array, freedom: Array) -> Array:
+def _bias_directions(units: Any, arcs: Any, B: Array, freedom: Array) -> Array:
     """Slow azimuths push towards the middle, so that their wakes part. The others cancel what is left.
 
     Lines through one point give no moment. So neighbours are twisted opposite ways, where that is less singular.
@@ -105,17 +100,17 @@ def _homes(units: Any, arcs: Any, B: Array, freedom: Array) -> Array:
     inward = np.angle(place[slow if slow.sum() > 1 else units["out"] == 0].mean() - place)
     alternate = (-1.0) ** np.argsort(np.argsort(np.where(slow, inward, math.inf)))
     per_arm = np.array([1, 1, 1 / max(np.abs(place).max(), 0.1)])
-    for way, twist in itertools.product((1, -1), (0.0, 0.7, -0.7)):
+    for way, twist in itertools.product((1, -1), (0.0, _BIAS_TWIST, -_BIAS_TWIST)):
         angle = inward + twist * alternate
         pattern = np.einsum("nij,jn->ni", freedom, way * slow * [np.cos(angle), np.sin(angle)])
-        homes = pattern - units["share"] @ np.einsum("nij,nj->i", B, pattern)
-        sizes = np.linalg.norm(homes[slow], axis=1)
-        if sizes.max() > 0.05 and all(map(_allows, units[slow], itertools.repeat(arcs), homes[slow])):
-            homes /= sizes.max()
-            forces = np.einsum("nij,nj->ni", B, homes) * per_arm
+        directions = pattern - units["share"] @ np.einsum("nij,nj->i", B, pattern)
+        sizes = np.linalg.norm(directions[slow], axis=1)
+        if sizes.max() > 0.05 and all(map(_allows, units[slow], itertools.repeat(arcs), directions[slow])):
+            directions /= sizes.max()
+            forces = np.einsum("nij,nj->ni", B, directions) * per_arm
             score = np.linalg.eigvalsh(forces.T @ forces)[0]
             if score > best_score + 1e-3:
-                best, best_score = homes, score
+                best, best_score = directions, score
     return best
 
 
@@ -123,10 +118,8 @@ def _allows(unit: Any, arcs: Any, direction: Array) -> bool:
     """Whether it may push ahead in this direction, with room to steer on both sides."""
     own = arcs[unit["first_arc"] : unit["first_arc"] + unit["arc_count"]]
     own = own[own["sense"] > 0]
-    middle = math.atan2(direction[1], direction[0])
-    return all(
-        np.any(np.cos(middle + aside - own["centre"]) >= np.cos(own["half"])) for aside in (-0.5, 0.0, 0.5)
-    )
+    angles = math.atan2(direction[1], direction[0]) + _STEERING_ROOM * np.array([-1, 0, 1])
+    return all(np.any(np.cos(angle - own["centre"]) >= np.cos(own["half"])) for angle in angles)
 
 
 def _arcs(unit: Any, settings: ThrusterSettings) -> list[tuple[float, float, float]]:

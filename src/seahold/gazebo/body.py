@@ -15,8 +15,8 @@ from seahold.vessel.weather import GRAVITY, WATER_DENSITY
 
 # The file gives only the sum of rigid and added mass, and only the sum moves the hull.
 _RIGID_SHARE = 0.9
-_DAMPING_RATIO = 0.5
-_CUBIC_MATCHED_AT_MPS = 1.0
+_DAMPING_RATIO = 0.5  # of heave, roll and pitch; assumed, so that the hull settles quickly
+_CUBIC_MATCHED_AT_MPS = 1.0  # a usual manoeuvring speed
 
 
 def _mirrored(matrix: Array) -> Array:
@@ -38,7 +38,7 @@ class Body:
         length2, beam2, height2 = hull.length_m**2, hull.beam_m**2, hull.beam_m**2 / 4
         proportions = np.array([beam2 + height2, length2 + height2, length2 + beam2]) / (length2 + beam2)
         self.inertia: Array = _RIGID_SHARE * total[2, 2] * proportions
-        self._bobbing_inertia = np.array([total[1, 1], self.inertia[0], total[2, 2]])
+        self._seakeeping_inertia = np.array([total[1, 1], self.inertia[0], total[2, 2]])
         self.float_radius = (3 * self.mass / (8 * math.pi * WATER_DENSITY)) ** (1 / 3)
         self._float_x = max(hull.length_m / 3, self.float_radius)
         self._float_y = max(hull.beam_m / 2, self.float_radius)
@@ -53,9 +53,9 @@ class Body:
         pairs = combinations_with_replacement(range(3), 2)
         planar = {"xyr"[row] + "xyr"[column]: added[row, column] for row, column in pairs}
         # DART calls the tensor invalid unless heave and pitch are coupled as sway and yaw are.
-        heave, _, pitch = self._bobbing_inertia - (self.mass, *self.inertia[:2])
-        bobbing = {"zz": heave, "zq": -planar["yr"], "qq": pitch}
-        return {name: value for name, value in (planar | bobbing).items() if value}
+        heave, _, pitch = self._seakeeping_inertia - (self.mass, *self.inertia[:2])
+        vertical = {"zz": heave, "zq": -planar["yr"], "qq": pitch}
+        return {name: value for name, value in (planar | vertical).items() if value}
 
     def derivatives(self) -> dict[str, float]:
         """The parameters of the hydrodynamics system, in which drag is negative."""
@@ -71,13 +71,13 @@ class Body:
             for (row, column), value in np.ndenumerate(_mirrored(matrix))
             if value
         }
-        return planar | dict(zip(("zW", "kP", "mQ"), -self._bobbing_damping(), strict=True))
+        return planar | dict(zip(("zW", "kP", "mQ"), -self._seakeeping_damping(), strict=True))
 
     def natural_frequencies(self) -> Array:
         """Of heave, roll and pitch, in rad/s."""
         waterplane = 4 * math.pi * self.float_radius**2
         stiffness = WATER_DENSITY * GRAVITY * waterplane * np.array([1.0, self._float_y**2, self._float_x**2])
-        return np.asarray(np.sqrt(stiffness / self._bobbing_inertia))
+        return np.asarray(np.sqrt(stiffness / self._seakeeping_inertia))
 
-    def _bobbing_damping(self) -> Array:
-        return np.asarray(2 * _DAMPING_RATIO * self.natural_frequencies() * self._bobbing_inertia)
+    def _seakeeping_damping(self) -> Array:
+        return np.asarray(2 * _DAMPING_RATIO * self.natural_frequencies() * self._seakeeping_inertia)

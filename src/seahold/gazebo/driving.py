@@ -23,7 +23,7 @@ from seahold.signals import (
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
 
-TIMEOUT_S = 0.3
+TIMEOUT_S = 0.3  # three control cycles
 _FALSE_RATES_S = 0.15
 """Until then, Gazebo's odometry has the leap to the starting pose in its rates."""
 
@@ -56,7 +56,7 @@ class Driving(Block):
         return {ThrusterOutput: self._order}
 
     def tick(self, now: float) -> Records:
-        joints_heard = not self._joints or now - self._joints_t <= TIMEOUT_S
+        joints_fresh = not self._joints or now - self._joints_t <= TIMEOUT_S
         if now - self._ordered_t <= TIMEOUT_S:
             span = min(now - self._ticked_t, TIMEOUT_S)
             self._model.advance(now + self._step_s - span, span)
@@ -68,7 +68,7 @@ class Driving(Block):
         feedback = ThrusterFeedback(
             now, self._thrusters.names, self._model.thrust.copy(), self._reported_angle()
         )
-        return [*([feedback] if joints_heard else []), *self._health.report(now)]
+        return [*([feedback] if joints_fresh else []), *self._health.report(now)]
 
     def stop(self, now: float) -> None:
         """No thrust, at once. The joints keep their last order."""

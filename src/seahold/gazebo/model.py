@@ -21,10 +21,10 @@ BASE_LINK = "base_link"
 
 # The hull's mass includes its thrusters, but every link must weigh something.
 _PART_SHARE = 1e-4
-_FULL_SPIN_RAD_S = 20.0
+_FULL_SPIN_RAD_S = 20.0  # only for the eye
 # DART can leave a joint stuck where a velocity command drove it into its stop.
 _STOP_MARGIN = math.radians(2.0)
-_FEEDBACK_HZ = 20.0
+_FEEDBACK_HZ = 20.0  # twice the usual control rate
 
 
 def model(vessel: Vessel, topics: Topics, body: Body, current_enu: Vector = (0.0, 0.0, 0.0)) -> Element:
@@ -90,7 +90,6 @@ class _Drives:
 
     def parts(self, name: str, thruster: ThrusterSettings) -> Iterator[Element]:
         at, carrier = placement(thruster), BASE_LINK
-        astern = thruster.max_thrust_n if thruster.max_astern_n is None else thruster.max_astern_n
         if isinstance(thruster, AzimuthSettings):
             carrier = f"{topic_word(name)}_engine_link"
             yield from self._steering(name, thruster, thruster.travel_deg)
@@ -104,7 +103,7 @@ class _Drives:
             )
         topic = self._topics.thrust(name)
         yield from self._propeller(
-            f"{topic_word(name)}_engine", carrier, at, topic, thruster.max_thrust_n, astern
+            f"{topic_word(name)}_engine", carrier, at, topic, thruster.max_thrust_n, thruster.astern_n
         )
 
     def _steering(

@@ -13,7 +13,7 @@ from seahold.signals import HeadingSample, Records
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import GnssSettings, HeadingSettings, ImuSettings
 
-_LEAST_FIX_STD_M = 0.01
+_LEAST_FIX_STD_M = 0.01  # that of RTK
 _ROUNDING = 1e-4
 
 

@@ -14,7 +14,7 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import ImuSettings
 from seahold.vessel.weather import WATER_DENSITY
 
-_LONGEST_STEP_S = 0.01
+_LONGEST_STEP_S = 0.01  # as in Seahold's own simulator
 _FLOOR = 1.2
 """Its depth in radii of the floats, which are half sunk."""
 _WATER = (0.05, 0.25, 0.4, 0.85)
@@ -60,7 +60,7 @@ def world(
 
 
 def _step_s(vessel: Vessel, body: Body) -> float:
-    """Short enough for the fastest IMU, and for the bobbing of a very light hull."""
+    """Short enough for the fastest IMU, and for the heave of a very light hull."""
     periods = [1 / imu.simulated.rate_hz for imu in vessel.sensors_of(ImuSettings).values()]
     return min(_LONGEST_STEP_S, 0.3 / float(body.natural_frequencies().max()), *periods)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seahold.signals import Alarm, Block, Bus
+from seahold.simulation.plant.interface import Plant
 from seahold.simulation.scenario import Scenario
 from seahold.simulation.script import Script
 from seahold.simulation.simulator import Simulator
@@ -14,14 +15,8 @@ from seahold.stack.track import Track, TrackLog
 from seahold.vessel import Vessel
 
 _CYCLES_BETWEEN_PROGRESS = 200
-_INSTANT = {
-    "lag_s": 0,
-    "delay_s": 0,
-    "reverse_s": 0,
-    "thrust_rate_n_s": 1e12,
-    "turn_delay_s": 0,
-    "turn_rate_deg_s": 1e6,
-}
+_INSTANT = dict.fromkeys(("lag_s", "delay_s", "reverse_s", "turn_delay_s"), 0.0)
+_INSTANT |= {"thrust_rate_n_s": 1e12, "turn_rate_deg_s": 1e6}
 
 
 @dataclass(frozen=True)
@@ -42,12 +37,17 @@ def simulate(
     ideal_thrusters: bool = False,
     blocks: Iterable[Block] = (),
     progress: Callable[[float], None] | None = None,
+    plant: Plant | None = None,
 ) -> Run:
-    """Runs a scenario in closed loop. `blocks` join the stack, to listen or to give orders."""
+    """Runs a scenario in closed loop. `blocks` join the stack, to listen or to give orders.
+
+    A `plant` moves the vessel in place of the vessel file's hull.
+    """
     vessel = scenario.fit(with_ideal_thrusters(vessel) if ideal_thrusters else vessel)
     stack = build_stack(vessel, seed)
     script, log = Script(scenario), TrackLog(vessel)
-    bus = Bus([Simulator(vessel, scenario, seed, ideal_thrusters), script, *stack.values(), *blocks, log])
+    simulator = Simulator(vessel, scenario, seed, ideal_thrusters, plant=plant)
+    bus = Bus([simulator, script, *stack.values(), *blocks, log])
 
     cycles = round(scenario.duration_s * vessel.rate_hz)
     started = time.process_time()

@@ -51,6 +51,8 @@ class Scenario(Document):
     true_vessel: str | None = Field(
         None, description="A vessel file for the simulator alone, where it differs."
     )
+    plant: str | None = Field(None, description="Your own model of the hull, as module:Class.")
+    plant_options: dict[str, Any] = Field({}, description="Keywords for that class, after the vessel.")
     settings: tuple[str, ...] = Field(
         (), description="Changes to the vessel file, as key.path=value. --set wins."
     )

@@ -8,7 +8,7 @@ from seahold.simulation.events import CommandOrder, RouteOrder, Setpoint
 from seahold.simulation.scenario import Scenario
 
 _ARMING = "scenario arming"
-_RETRY_S = 0.5
+_RETRY_S = 0.5  # between attempts to arm
 
 
 class Script(Block):
@@ -27,7 +27,7 @@ class Script(Block):
         self._next_try = 0.0
         self._asked: dict[str, float] = {}
         self._refusals: list[str] = []
-        self._not_ready: tuple[str, ...] = ("The supervisor has not been heard.",)
+        self._not_ready: tuple[str, ...] = ("The supervisor has not reported.",)
 
     def problems(self) -> list[str]:
         """Where the scenario has not been carried out."""
@@ -37,7 +37,7 @@ class Script(Block):
         return unarmed + self._refusals
 
     def hears(self) -> Mapping[type, Handler]:
-        return {Status: self._watch, Reply: self._note}
+        return {Status: self._note_status, Reply: self._note_reply}
 
     def tick(self, now: float) -> Records:
         if self._start is None:
@@ -56,11 +56,11 @@ class Script(Block):
             due.append(order.order(now, label))
         return due
 
-    def _watch(self, status: Status, now: float) -> None:
+    def _note_status(self, status: Status, now: float) -> None:
         self._not_ready = status.not_ready
         if status.mode != Mode.STANDBY:
             self._must_arm = False
 
-    def _note(self, reply: Reply, now: float) -> None:
+    def _note_reply(self, reply: Reply, now: float) -> None:
         if reply.id in self._asked and not reply.accepted:
             self._refusals.append(f"The order at {self._asked[reply.id]:g} s was refused: {reply.reason}")

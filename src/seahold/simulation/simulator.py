@@ -21,7 +21,8 @@ from seahold.signals import (
     VelocitySample,
     WindSample,
 )
-from seahold.simulation.plant.vessel import Plant
+from seahold.simulation.plant.interface import Plant, named_plant
+from seahold.simulation.plant.world import World
 from seahold.simulation.scenario import Scenario
 from seahold.simulation.sensors.models import SENSORS
 from seahold.vessel import Vessel
@@ -44,46 +45,47 @@ class Simulator(Block):
         seed: int = 0,
         ideal_thrusters: bool = False,
         period_s: float | None = None,
+        plant: Plant | None = None,
     ) -> None:
         self.period_s = period_s or vessel.period_s
-        self.plant = Plant(vessel, scenario, seed, ideal_thrusters)
+        self.world = World(vessel, scenario, seed, ideal_thrusters, plant or named_plant(vessel, scenario))
         self.sensors = {
             name: SENSORS[sensor.type](
-                name, sensor, self.plant, [f for f in scenario.faults if f.target == name], seed
+                name, sensor, self.world, [f for f in scenario.faults if f.target == name], seed
             )
             for name, sensor in scenario.real(vessel).sensors.items()
         }
         self._start: float | None = None
-        self._under_way: list[tuple[int, int, Any]] = []
+        self._in_transit: list[tuple[int, int, Any]] = []
         self._count = itertools.count()
 
     def hears(self) -> Mapping[type, Handler]:
-        return {ThrusterOutput: self._obey}
+        return {ThrusterOutput: self._order}
 
     def tick(self, now: float) -> Records:
         if self._start is None:
             self._start = now
-        rows = self.plant.advance(now - self._start)
+        rows = self.world.advance(now - self._start)
         if not len(rows):
             return ()
         for sensor in self.sensors.values():
             for sample in sensor.sample(rows, self._start):
-                arrival = sample.t - sensor.sensor.delay_s + sensor.lateness
+                arrival = sample.t - sensor.sensor.delay_s + sensor.latency_s
                 # Rounded, so that samples of one moment keep the order of the vessel file.
                 heapq.heappush(
-                    self._under_way,
+                    self._in_transit,
                     (round((arrival - self._start) * _TICKS_A_SECOND), next(self._count), sample),
                 )
-        said, until = [], (now - self._start + 1e-4) * _TICKS_A_SECOND
-        while self._under_way and self._under_way[0][0] <= until:
-            said.append(heapq.heappop(self._under_way)[2])
-        truth = self.plant.truth(self._start)
+        published, until = [], (now - self._start + 1e-4) * _TICKS_A_SECOND
+        while self._in_transit and self._in_transit[0][0] <= until:
+            published.append(heapq.heappop(self._in_transit)[2])
+        truth = self.world.truth(self._start)
         return [
-            *said,
+            *published,
             truth,
-            ThrusterFeedback(truth.t, self.plant.thrusters.names, truth.thrust, truth.angle),
+            ThrusterFeedback(truth.t, self.world.thrusters.names, truth.thrust, truth.angle),
         ]
 
-    def _obey(self, output: ThrusterOutput, now: float) -> None:
+    def _order(self, output: ThrusterOutput, now: float) -> None:
         if self._start is not None and math.isfinite(sum(output.thrust.tolist() + output.angle.tolist())):
-            self.plant.order(now - self._start, output.thrust, output.angle)
+            self.world.order(now - self._start, output.thrust, output.angle)

@@ -7,7 +7,7 @@ from seahold.compiled import kernel
 from seahold.geometry._kernels import add, wrap
 from seahold.geometry.arrays import Array, Vector
 
-_LONGEST_STEP_S = 0.0101
+_LONGEST_STEP_S = 0.0101  # the simulator's step, so that both integrate alike
 
 
 @kernel

@@ -11,8 +11,9 @@ from seahold.vessel import _kernels
 from seahold.vessel.file import Vessel
 from seahold.vessel.settings.thrusters import AzimuthSettings, FixedSettings, RudderSettings, ThrusterSettings
 
-_WATTS_PER_NEWTON = 4.0
-_ORDERS_KEPT = 1024
+_WATTS_PER_NEWTON = 4.0  # milliAmpere's: 2 kW for 500 N
+_ORDERS_KEPT = 1024  # twice the longest dead time at the fastest control rate
+_SMALL_THRUST, _SMALL_TURN = 0.03, math.radians(3.0)  # a usual correction while holding; the first is a share
 
 SPECIFICATION = np.dtype(
     [
@@ -71,14 +72,11 @@ class Thrusters:
         """A row for the positive way and one for the negative, both as sizes."""
         most = np.zeros((2, 3))
         for thruster in self.specification:
-            angles = np.linspace(
-                max(thruster["min_angle"], -math.tau), min(thruster["max_angle"], math.tau), 49
-            )
             forces = np.array(
                 [
                     _kernels.one_force(thruster, thrust, angle)
                     for thrust in (thruster["min_thrust"], thruster["max_thrust"])
-                    for angle in angles
+                    for angle in _angles(thruster, 49)
                 ]
             )
             most += forces.max(axis=0), -forces.min(axis=0)
@@ -87,9 +85,9 @@ class Thrusters:
     def response_s(self) -> float:
         """How long the slowest takes to answer a small change, when it is driven hard to get there."""
         each = self.specification
-        thrust_s = each["delay"] + each["lag"] / 2 + 0.03 * each["max_thrust"] / each["thrust_rate"]
+        thrust_s = each["delay"] + each["lag"] / 2 + _SMALL_THRUST * each["max_thrust"] / each["thrust_rate"]
         turning = each["turn_rate"] > 0
-        turn_s = each["turn_delay"][turning] + math.radians(3.0) / each["turn_rate"][turning]
+        turn_s = each["turn_delay"][turning] + _SMALL_TURN / each["turn_rate"][turning]
         return float(max([*thrust_s, *turn_s]))
 
     def controllable_axes(self, without: tuple[str, ...] = ()) -> int:
@@ -112,9 +110,7 @@ class Thrusters:
             _kernels.one_force(thruster, 1.0, angle)
             for name, thruster in zip(self.names, self.specification, strict=True)
             if name not in without
-            for angle in np.linspace(
-                max(thruster["min_angle"], -math.tau), min(thruster["max_angle"], math.tau), 8
-            )
+            for angle in _angles(thruster, 8)
         ]
         return np.array(forces).reshape(-1, 3)
 
@@ -157,7 +153,7 @@ class ThrustCurve:
             self._shaft, self._thrust = thruster.curve.table()
         else:
             self._shaft = np.linspace(-100.0, 100.0, 2001)
-            full = np.where(self._shaft < 0, _astern(thruster), thruster.max_thrust_n)
+            full = np.where(self._shaft < 0, thruster.astern_n, thruster.max_thrust_n)
             self._thrust = full * self._shaft * np.abs(self._shaft) / 100.0**2
 
     def thrust(self, shaft: float) -> float:
@@ -168,12 +164,12 @@ class ThrustCurve:
         return float(np.interp(thrust, self._thrust, self._shaft)) if thrust else 0.0
 
 
+def _angles(thruster: Any, count: int) -> Array:
+    return np.linspace(max(thruster["min_angle"], -math.tau), min(thruster["max_angle"], math.tau), count)
+
+
 def _rank(forces: Array) -> int:
     return int(np.linalg.matrix_rank(forces, tol=1e-2)) if len(forces) else 0
-
-
-def _astern(thruster: ThrusterSettings) -> float:
-    return thruster.max_thrust_n if thruster.max_astern_n is None else thruster.max_astern_n
 
 
 def _specified(thruster: ThrusterSettings) -> tuple[Any, ...]:
@@ -190,7 +186,7 @@ def _specified(thruster: ThrusterSettings) -> tuple[Any, ...]:
         stops_deg = angle_deg, angle_deg
     return (
         *thruster.position_m[:2],
-        -_astern(thruster),
+        -thruster.astern_n,
         thruster.max_thrust_n,
         thruster.max_power_w or _WATTS_PER_NEWTON * thruster.max_thrust_n,
         thruster.lag_s,

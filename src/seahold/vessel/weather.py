@@ -10,9 +10,9 @@ import numpy as np
 from seahold.geometry import Array, wrap
 from seahold.vessel.settings.hull import HullSettings, Windage
 
-AIR_DENSITY = 1.226
-WATER_DENSITY = 1026.0
-GRAVITY = 9.81
+AIR_DENSITY = 1.226  # kg/m³
+WATER_DENSITY = 1026.0  # kg/m³
+GRAVITY = 9.81  # m/s²
 
 # The vessel file does not describe the waterline's ends, so these are of an ordinary hull.
 _BOW_ANGLE = math.radians(30.0)
@@ -47,21 +47,10 @@ def wave_drift_load(hull: HullSettings, height: float, peak_period: float, angle
     aftness = _aftness(angle)
     shape = (1 - aftness) * 0.8 * _BOW_ANGLE**0.45 + aftness * 0.7 * _AFT_FULLNESS**2
     direction = 0.05 + 0.95 * math.atan(1.45 * (aftness * math.pi - 1.75))
-    surge = (
-        0.09
-        * pressure
-        * hull.beam_m
-        * shape
-        * direction
-        * _reflected(crossing_period / (0.9 * hull.length_m**0.33))
-    )
-    sway = (
-        -0.09
-        * pressure
-        * hull.length_m
-        * math.sin(angle)
-        * _reflected(crossing_period / (0.75 * hull.beam_m**0.5))
-    )
+    surge = 0.09 * pressure * hull.beam_m * shape * direction
+    surge *= _reflected(crossing_period / (0.9 * hull.length_m**0.33))
+    sway = -0.09 * pressure * hull.length_m * math.sin(angle)
+    sway *= _reflected(crossing_period / (0.75 * hull.beam_m**0.5))
     return np.array([surge, sway, sway * (0.05 - 0.14 * aftness) * hull.length_m])
 
 

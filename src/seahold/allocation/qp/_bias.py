@@ -1,52 +1,50 @@
 """How hard slow azimuths push against each other: the least that lets them turn in time.
 
 An azimuth that pushes with T and turns at ω changes its force sideways at T ω. At no thrust it is useless for
-seconds, and any small demand sends it half way round. Bias keeps each one's force away from zero, on its home side.
+seconds, and any small demand sends it half way round. Bias keeps each one's force away from zero, on its own side.
 """
 
 import math
 from typing import Any
 
-from seahold.allocation.qp._catch import CATCHING, WAITING
+from seahold.allocation.qp._start_up import BRAKING, WAITING
 from seahold.compiled import kernel
+from seahold.geometry._kernels import dot
 from seahold.geometry.arrays import Array, Vector
 
-_LEVELS = 8
-_HORIZON_S = 3.0
-_GRACE_S = 0.4
-"""A turn that takes no longer than this is in time."""
-_PRICE = 0.2
-"""The missed force that a newton of bias must save."""
-_EASE_OFF_S = 4.0
-_LOAD_S = 20.0
+# Empirical. The control benchmark shows their effect.
+_LEVELS, _LEVEL_RATIO = 8, 1.25  # how many levels are tried in a cycle, and the step between them
+_HORIZON_S = 3.0  # of the preview: about a quarter turn of a slow azimuth
+_ALLOWED_TURN_S = 0.4  # a turn that takes no longer than this is in time
+_BIAS_COST = 0.2  # the error in force that a newton of bias must save
+_DECAY_S = 4.0  # the time constant with which a raised bias falls
+_LOAD_S = 20.0  # the time constant that parts the steady load from a manoeuvre
+_STEADY = 0.25  # the demand is steady while it is within this share of the load
+_RELEASE_HYSTERESIS = 0.2  # a share of `allocation.bias_release`
 
 
 @kernel
 def share_of(unit: Any, force: Vector) -> tuple[float, float]:
-    share = unit.share
-    return (
-        share[0, 0] * force[0] + share[0, 1] * force[1] + share[0, 2] * force[2],
-        share[1, 0] * force[0] + share[1, 1] * force[1] + share[1, 2] * force[2],
-    )
+    return dot(unit.share[0], force), dot(unit.share[1], force)
 
 
 @kernel
 def bias_for(units: Any, force: Vector, level: float) -> float:
-    """The least bias that keeps every azimuth `level` of its full thrust to its home side."""
+    """The least bias that keeps every azimuth `level` of its full thrust along its bias direction."""
     bias = 0.0
     for unit in units:
-        size = unit.home_x**2 + unit.home_y**2
+        size = unit.bias_x**2 + unit.bias_y**2
         if unit.slowness > 0 and size > 0.1:
             x, y = share_of(unit, force)
             floor = level * unit.slowness * unit.max_thrust * math.sqrt(size)
-            bias = max(bias, (floor - x * unit.home_x - y * unit.home_y) / size)
+            bias = max(bias, (floor - x * unit.bias_x - y * unit.bias_y) / size)
     return bias
 
 
 @kernel
-def _lateness(units: Any, plan: Any, force: Vector, preview: Array, level: float) -> float:
+def _turning_error(units: Any, plan: Any, force: Vector, preview: Array, level: float) -> float:
     """The force that azimuths would miss by turning too slowly, now and along the preview."""
-    missed, before_s = 0.0, -_GRACE_S
+    error, before_s = 0.0, -_ALLOWED_TURN_S
     for unit in units:
         unit.force_x, unit.force_y = unit.sense * math.cos(unit.angle), unit.sense * math.sin(unit.angle)
     for row in range(-1, len(preview)):
@@ -58,15 +56,15 @@ def _lateness(units: Any, plan: Any, force: Vector, preview: Array, level: float
         for unit in units:
             if unit.slowness > 0 and not unit.out:
                 x, y = share_of(unit, due)
-                x, y = x + bias * unit.home_x, y + bias * unit.home_y
+                x, y = x + bias * unit.bias_x, y + bias * unit.bias_y
                 length = math.sqrt(x * x + y * y) + 1e-9
                 x, y = x / length, y / length
                 # The chord stands in for the angle: it saves an arc cosine, and only small angles matter.
                 chord = math.sqrt((x - unit.force_x) ** 2 + (y - unit.force_y) ** 2)
-                missed += length * max(chord - unit.turn_rate * (ahead_s - before_s), 0.0)
+                error += length * max(chord - unit.turn_rate * (ahead_s - before_s), 0.0)
                 unit.force_x, unit.force_y = x, y
         before_s = ahead_s
-    return missed
+    return error
 
 
 @kernel
@@ -80,31 +78,30 @@ def _note_load(units: Any, plan: Any, force: Vector) -> None:
             x, y = share_of(unit, (plan.load[0], plan.load[1], plan.load[2]))
             busiest = max(busiest, math.sqrt(x * x + y * y) / unit.max_thrust)
     # Letting go sends an azimuth half way round, which must not happen in the middle of a move.
-    steady = math.hypot(force[0] - plan.load[0], force[1] - plan.load[1]) < 0.25 * math.hypot(
-        plan.load[0], plan.load[1]
-    )
-    plan.released = busiest > 0.8 * plan.release if plan.released else steady and busiest > plan.release
+    change = math.hypot(force[0] - plan.load[0], force[1] - plan.load[1])
+    steady = plan.released or change < _STEADY * math.hypot(plan.load[0], plan.load[1])
+    plan.released = steady and busiest > (1 - _RELEASE_HYSTERESIS * plan.released) * plan.release
     if plan.released:  # however great the load was, the bias is back soon after it has gone
         for axis in range(3):
-            plan.load[axis] *= min(1.2 * plan.release / busiest, 1.0)
+            plan.load[axis] *= min((1 + _RELEASE_HYSTERESIS) * plan.release / busiest, 1.0)
 
 
 @kernel
 def choose_bias(units: Any, plan: Any, force: Vector, preview: Array) -> float:
     _note_load(units, plan, force)
-    if plan.released or not plan.biased or plan.stage in (WAITING, CATCHING):
+    if plan.released or not plan.biased or plan.stage in (WAITING, BRAKING):
         plan.level = 0.0
         return 0.0
-    level = max(plan.least_level, plan.level * (1 - plan.dt / _EASE_OFF_S))
+    level = max(plan.least_level, plan.level * (1 - plan.dt / _DECAY_S))
     best_level, best_cost = level, math.inf
     for _ in range(_LEVELS):
-        missed = _lateness(units, plan, force, preview, level)
-        cost = missed + _PRICE * level * plan.thrust_scale
+        error = _turning_error(units, plan, force, preview, level)
+        cost = error + _BIAS_COST * level * plan.thrust_scale
         if cost >= best_cost:
             break
         best_level, best_cost = level, cost
-        if missed == 0 or level >= plan.most_level:
+        if error == 0 or level >= plan.most_level:
             break
-        level = min(level * 1.25, plan.most_level)
+        level = min(level * _LEVEL_RATIO, plan.most_level)
     plan.level = best_level
     return bias_for(units, force, best_level)

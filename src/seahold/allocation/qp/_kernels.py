@@ -3,45 +3,46 @@
 import math
 from typing import Any
 
-from seahold.allocation.qp import _catch
+from seahold.allocation.qp import _start_up
 from seahold.allocation.qp._bias import choose_bias
 from seahold.allocation.qp._solver import solve
-from seahold.allocation.qp._targets import push, set_targets
+from seahold.allocation.qp._targets import force_direction, set_targets
 from seahold.allocation.qp._turning import plan_turns
 from seahold.compiled import kernel
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import one_force
 
-_LEAD_S = 0.33
-"""Thrust is driven so as to get there in this time, and at most four times as hard as it is wanted."""
-_GIVE = 0.012
-_YAW_PRIORITY = 30.0
-"""While azimuths turn, these weigh a miss in force against straying from the targets, and yaw against the rest."""
+# Empirical. The control benchmark shows their effect. Weights are relative to the best thruster's.
+_LEAD_S = 0.33  # lagging thrust is driven so as to get there in this time
+_MOST_LEAD = 4.0  # and at most this many times as hard as it is wanted
+_SLACK_WEIGHT = 0.012  # while azimuths turn: the inverse cost of slack, against straying from the targets
+_YAW_PRIORITY = 30.0  # how much more yaw's slack costs than that of surge and sway
+_MOST_DEMAND = 1.2  # of all thrust together. A larger demand would outweigh yaw's priority
+_SATURATED = 0.02  # the shortfall that counts as saturation, as a share of one thruster's thrust
 
 
 @kernel
-def _within_reach(units: Any, plan: Any, states: Any, wanted: Array) -> Vector:
+def _limited_demand(units: Any, plan: Any, states: Any, wanted: Array) -> Vector:
     """The demand on the thrusters in use, cut to a size at which the solver still puts heading first."""
-    surge, sway, yaw = wanted[0], wanted[1], wanted[2] * plan.yaw_counts
+    surge, sway, yaw = wanted[0], wanted[1], wanted[2] * plan.controls_yaw
     most = most_yaw = 1e-9
     for index, unit in enumerate(units):
         if unit.out:
-            stray = one_force(
-                unit, states[index].thrust + unit.thrust_error, states[index].angle + unit.angle_error
-            )
+            state = states[index]
+            stray = one_force(unit, state.thrust + unit.thrust_error, state.angle + unit.angle_error)
             surge, sway, yaw = surge - stray[0], sway - stray[1], yaw - stray[2]
         else:
-            full = max(unit.max_thrust, -unit.min_thrust)
-            most, most_yaw = most + 1.2 * full, most_yaw + 1.2 * full * math.sqrt(unit.x**2 + unit.y**2)
+            full = _MOST_DEMAND * max(unit.max_thrust, -unit.min_thrust)
+            most, most_yaw = most + full, most_yaw + full * math.sqrt(unit.x**2 + unit.y**2)
     shrink = most / max(math.hypot(surge, sway), most)
     return surge * shrink, sway * shrink, min(max(yaw, -most_yaw), most_yaw)
 
 
 @kernel
-def _pose_thrust(unit: Any, state: Any, angle: float, approach: float) -> None:
+def _bound_to_line(unit: Any, state: Any, angle: float, approach: float) -> None:
     """Confines the force to the thruster's line, and to the thrust that it can reach within the lead time."""
     sense = unit.sense if unit.target_thrust == 0 else math.copysign(1.0, unit.target_thrust)
-    x, y = push(unit, angle + unit.angle_error) if sense > 0 or unit.lift == 0 else (1.0, 0.0)
+    x, y = force_direction(unit, angle + unit.angle_error) if sense > 0 or unit.lift == 0 else (1.0, 0.0)
     gain = math.sqrt(x * x + y * y)
     unit.centre_x, unit.centre_y, unit.cos_half, unit.sin_half = x / gain, y / gain, 1.0, 0.0
     low, high = (0.0, unit.max_thrust) if sense > 0 else (unit.min_thrust, 0.0)
@@ -55,13 +56,13 @@ def _pose_thrust(unit: Any, state: Any, angle: float, approach: float) -> None:
     if unit.out:
         unit.low = unit.high = 0.0
     unit.preferred_x, unit.preferred_y = unit.force_x, unit.force_y
-    unit.ease, unit.sense = unit.full_ease, sense
+    unit.inverse_weight, unit.sense = unit.ahead_inverse_weight, sense
 
 
 @kernel
 def _approach(unit: Any) -> float:
     """The share of a step in its order that thrust covers within the lead time."""
-    return max(1 - math.exp(-_LEAD_S / unit.lag), 0.25) if unit.lag > 0 else 1.0
+    return max(1 - math.exp(-_LEAD_S / unit.lag), 1 / _MOST_LEAD) if unit.lag > 0 else 1.0
 
 
 @kernel
@@ -73,31 +74,31 @@ def allocate(
     if not math.isfinite(wanted[0] + wanted[1] + wanted[2]):
         order[:] = math.nan
         return False
-    force = _within_reach(units, plan, states, wanted)
-    if plan.stage != _catch.OVER:
-        _catch.note_stage(units, plan, states, force, load_n)
-    if plan.stage == _catch.WAITING:
+    force = _limited_demand(units, plan, states, wanted)
+    if plan.stage != _start_up.DONE:
+        _start_up.note_stage(units, plan, states, force, load_n)
+    if plan.stage == _start_up.WAITING:
         force, preview = (0.0, 0.0, 0.0), preview[:0]
     given = set_targets(units, arcs, plan, force, choose_bias(units, plan, force, preview))
-    if plan.stage >= _catch.CATCHING:
-        _catch.retarget(units, plan, states, force)
+    if plan.stage >= _start_up.BRAKING:
+        _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])
-    shortfall += plan.yaw_counts * abs(force[2] - given[2]) / plan.arm
+    shortfall += plan.controls_yaw * abs(force[2] - given[2]) / plan.arm
     plan_turns(units, arcs, plan, states, force, preview)
     for index, unit in enumerate(units):
         order[1, index] = unit.angle + unit.turn
-        _pose_thrust(unit, states[index], order[1, index], _approach(unit))
-    yaw_give = _GIVE * plan.arm**2 / _YAW_PRIORITY if plan.yaw_counts else 1e9
-    solve(units, given, (_GIVE, _GIVE, yaw_give), plan.arm, 1e-6 * plan.thrust_scale)
+        _bound_to_line(unit, states[index], order[1, index], _approach(unit))
+    yaw_slack = _SLACK_WEIGHT * plan.arm**2 / _YAW_PRIORITY if plan.controls_yaw else 1e9
+    solve(units, given, (_SLACK_WEIGHT, _SLACK_WEIGHT, yaw_slack), plan.arm, 1e-6 * plan.thrust_scale)
     for index, unit in enumerate(units):
         thrust = unit.force_x * unit.centre_x + unit.force_y * unit.centre_y
         if unit.width > 0:
             aside = unit.force_y * unit.centre_x - unit.force_x * unit.centre_y
             order[1, index] += unit.sense * aside / unit.width * unit.turn_rate * plan.dt
         if unit.lift > 0 and unit.sense > 0:
-            thrust /= math.hypot(*push(unit, order[1, index] + unit.angle_error))
+            thrust /= math.hypot(*force_direction(unit, order[1, index] + unit.angle_error))
         present = states[index].thrust
         thrust = present + (thrust - present) / _approach(unit)
         # Rounding must not start a reversal, which costs seconds.
         order[0, index] = thrust if unit.reverse_time == 0 or thrust * unit.sense > 0 else 0.0
-    return bool(shortfall > 0.02 * plan.thrust_scale)
+    return bool(shortfall > _SATURATED * plan.thrust_scale)

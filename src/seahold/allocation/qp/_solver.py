@@ -1,8 +1,8 @@
 """The quadratic programme of allocation (Sæther 2019, eq. 4.53), solved through its dual.
 
-    minimise  Σ |fᵢ - preferredᵢ|² / easeᵢ + sᵀ Q s   with   Σ Bᵢ fᵢ + s = τ,   each fᵢ in a sector
+    minimise  Σ |fᵢ - preferredᵢ|² wᵢ + sᵀ Q s   with   Σ Bᵢ fᵢ + s = τ,   each fᵢ in a sector
 
-Given a price λ for surge, sway and yaw, each thruster's best force is a projection onto its sector. So there are
+Given the Lagrange multipliers λ, each thruster's best force is a projection onto its sector. So there are
 three unknowns however many thrusters there are, and every iterate is within all limits, converged or not.
 """
 
@@ -10,11 +10,11 @@ import math
 from typing import Any
 
 from seahold.compiled import kernel
-from seahold.geometry._kernels import add, dot, scale
+from seahold.geometry._kernels import add, dot, scale, subtract
 from seahold.geometry.arrays import Vector
 
-_MOST_STEPS = 30
-_MOST_TRIES = 30
+_MOST_STEPS = 30  # of Newton's method, to bound the cycle's time
+_MOST_TRIES = 30  # of its line search
 
 
 @kernel
@@ -45,23 +45,26 @@ def _project(unit: Any, x: float, y: float) -> tuple[float, float, float, float,
 
 
 @kernel
-def _respond(units: Any, force: Vector, give: Vector, price: Vector) -> tuple[Vector, Vector, Vector]:
-    """Sets each force for this price. Returns the dual's gradient, and its Hessian's diagonal and the rest."""
-    surge, sway, yaw = (
-        force[0] - give[0] * price[0],
-        force[1] - give[1] * price[1],
-        force[2] - give[2] * price[2],
-    )
-    h00, h11, h22 = give
+def _slack(Q_inverse: Vector, multiplier: Vector) -> Vector:
+    return Q_inverse[0] * multiplier[0], Q_inverse[1] * multiplier[1], Q_inverse[2] * multiplier[2]
+
+
+@kernel
+def _dual_derivatives(
+    units: Any, force: Vector, Q_inverse: Vector, multiplier: Vector
+) -> tuple[Vector, Vector, Vector]:
+    """Sets each force for this multiplier. Returns the dual's gradient, and its Hessian's diagonal and the rest."""
+    surge, sway, yaw = subtract(force, _slack(Q_inverse, multiplier))
+    h00, h11, h22 = Q_inverse
     h01 = h02 = h12 = 0.0
     for unit in units:
-        x = unit.preferred_x + unit.ease * (price[0] - unit.y * price[2])
-        y = unit.preferred_y + unit.ease * (price[1] + unit.x * price[2])
+        x = unit.preferred_x + unit.inverse_weight * (multiplier[0] - unit.y * multiplier[2])
+        y = unit.preferred_y + unit.inverse_weight * (multiplier[1] + unit.x * multiplier[2])
         unit.force_x, unit.force_y, free_x, free_y, gain = _project(unit, x, y)
         surge -= unit.force_x
         sway -= unit.force_y
         yaw -= unit.x * unit.force_y - unit.y * unit.force_x
-        gain *= unit.ease
+        gain *= unit.inverse_weight
         if free_x == 0 and free_y == 0:
             xx, xy, yy = gain, 0.0, gain
         else:
@@ -86,27 +89,23 @@ def _newton_step(gradient: Vector, diagonal: Vector, rest: Vector) -> Vector:
 
 
 @kernel
-def solve(units: Any, force: Vector, give: Vector, arm: float, tolerance: float) -> Vector:
-    """Leaves the answer in each unit's `force_x` and `force_y`, and returns the slack. `give` is Q⁻¹."""
-    price = (0.0, 0.0, 0.0)
-    gradient, diagonal, rest = _respond(units, force, give, price)
+def solve(units: Any, force: Vector, Q_inverse: Vector, arm: float, tolerance: float) -> Vector:
+    """Leaves the answer in each unit's `force_x` and `force_y`, and returns the slack. `Q_inverse` is a diagonal."""
+    multiplier = (0.0, 0.0, 0.0)
+    gradient, diagonal, rest = _dual_derivatives(units, force, Q_inverse, multiplier)
     for _ in range(_MOST_STEPS):
         if abs(gradient[0]) + abs(gradient[1]) + abs(gradient[2]) / arm <= tolerance:
             break
         step = _newton_step(gradient, diagonal, rest)
         first_slope = dot(gradient, step)
-        start, length, short, long = price, 1.0, 0.0, 1.0
+        start, length, short, long = multiplier, 1.0, 0.0, 1.0
         for _ in range(_MOST_TRIES):
-            price = add(start, scale(step, length))
-            gradient, diagonal, rest = _respond(units, force, give, price)
+            multiplier = add(start, scale(step, length))
+            gradient, diagonal, rest = _dual_derivatives(units, force, Q_inverse, multiplier)
             slope = dot(gradient, step)
             if -1e-9 * first_slope <= slope and (length == 1 or slope <= 0.5 * first_slope):
                 break
             short, long = (length, long) if slope > 0 else (short, length)
             # With thrusters at their limits the dual is nearly flat, and a step can be 1e6 times too long.
             length = long / 8 if short == 0 else (short + long) / 2
-    return (
-        gradient[0] + give[0] * price[0],
-        gradient[1] + give[1] * price[1],
-        gradient[2] + give[2] * price[2],
-    )
+    return add(gradient, _slack(Q_inverse, multiplier))

@@ -5,21 +5,23 @@ from typing import Any
 
 from seahold.allocation.qp._solver import solve
 from seahold.compiled import kernel
-from seahold.geometry._kernels import wrap
+from seahold.geometry._kernels import subtract, wrap
 from seahold.geometry.arrays import Vector
 
-_GIVE = 1e-5
-_YAW_PRIORITY = 300.0
-_PATIENCE_S = 10.0
-"""An arc that takes this long to reach must halve the effort."""
-_PAYBACK_S = 120.0
-"""Short of thrust, other arcs must make up within this time for the force that is lost in changing to them."""
-_LEAST_GIVE = 0.4
-"""Of the other axis's. Any less, and a lone rudder would never get the kicks ahead that it needs."""
+# Empirical. The control benchmark shows their effect. Weights are relative to the best thruster's.
+_SLACK_WEIGHT = 1e-5  # the inverse of the slack's cost: so small that any demand that can be met is met
+_YAW_PRIORITY = 300.0  # how much more yaw's slack costs than that of surge and sway
+_LEAST_SLACK_RATIO = 0.4  # between surge and sway. With less, a lone rudder never gets its kicks ahead
+_SWITCH_COST_S = 10.0  # an arc that takes this long to reach must halve the effort
+_PAYBACK_S = 120.0  # short of thrust, other arcs must make up in this time for the force lost in the change
+_ASTERN_WEIGHT = 0.9  # so that ahead wins where both ways are equally strong
+_LEAST_URGENCY = 0.3  # arcs that only save power must lead for the time of the change over this
+_REVERSE_MARGIN = 1.2  # thrust astern must be this many times the target, for an azimuth to start reversing
+_REVERSE_HYSTERESIS = 0.15  # in the time of half a turn
 
 
 @kernel
-def push(unit: Any, angle: float) -> tuple[float, float]:
+def force_direction(unit: Any, angle: float) -> tuple[float, float]:
     """Surge and sway force for each newton of thrust ahead."""
     if unit.lift == 0:
         return math.cos(angle), math.sin(angle)
@@ -44,20 +46,24 @@ def power_of(unit: Any, thrust: float) -> float:
 
 
 @kernel
-def _pose_problem(unit: Any, arc: Any, bias: float) -> None:
-    unit.preferred_x, unit.preferred_y, unit.ease = bias * unit.home_x, bias * unit.home_y, unit.full_ease
+def _bound_to_arc(unit: Any, arc: Any, bias: float) -> None:
+    unit.preferred_x, unit.preferred_y, unit.inverse_weight = (
+        bias * unit.bias_x,
+        bias * unit.bias_y,
+        unit.ahead_inverse_weight,
+    )
     way = -1.0 if arc.sense < 0 else 1.0
     unit.centre_x, unit.centre_y = way * math.cos(arc.centre), way * math.sin(arc.centre)
     unit.low = unit.min_thrust if arc.sense == 0 else 0.0
     unit.high, unit.width = unit.max_thrust, 0.0
-    edge_x, edge_y = push(unit, arc.half)
+    edge_x, edge_y = force_direction(unit, arc.half)
     edge = math.sqrt(edge_x**2 + edge_y**2)
     unit.cos_half, unit.sin_half = edge_x / edge, edge_y / edge
     if arc.sense < 0:
         unit.high = -unit.min_thrust
-        unit.ease *= 0.9 * min(unit.high / unit.max_thrust, 1.0) ** 1.5
+        unit.inverse_weight *= _ASTERN_WEIGHT * min(unit.high / unit.max_thrust, 1.0) ** 1.5
     elif unit.lift > 0:
-        x, y = push(unit, unit.target_angle)
+        x, y = force_direction(unit, unit.target_angle)
         unit.high *= math.sqrt(x * x + y * y)
     if unit.out:
         unit.low = unit.high = 0.0
@@ -78,7 +84,7 @@ def _setting(unit: Any, arc: Any) -> tuple[float, float]:
     if unit.lift > 0:
         lift = unit.lift * along
         angle = 2 * across / (lift + math.sqrt(lift**2 + 4 * unit.drag * across**2))
-        x, y = push(unit, angle)
+        x, y = force_direction(unit, angle)
         return size / math.sqrt(x * x + y * y), angle
     return arc.sense * size, arc.centre + math.atan2(across, along)
 
@@ -91,55 +97,56 @@ def _time_to(unit: Any, thrust: float, angle: float) -> float:
 
 
 @kernel
-def _give(plan: Any, force: Vector) -> Vector:
-    """How readily each axis is missed. Surge and sway give way in proportion to what is asked of them.
+def _slack_weights(plan: Any, force: Vector) -> Vector:
+    """The diagonal of Q⁻¹. Surge and sway take slack in proportion to what is asked of them.
 
     Otherwise a hopeless demand on one would buy its last newtons with a push the wrong way on the other.
     """
-    if not plan.yaw_counts:
-        return _GIVE, _GIVE, 1e9
-    floor = _LEAST_GIVE * max(abs(force[0]), abs(force[1])) + 1e-9
+    if not plan.controls_yaw:
+        return _SLACK_WEIGHT, _SLACK_WEIGHT, 1e9
+    floor = _LEAST_SLACK_RATIO * max(abs(force[0]), abs(force[1])) + 1e-9
     surge, sway = max(abs(force[0]), floor), max(abs(force[1]), floor)
-    per_newton = _GIVE / min(surge, sway)
-    return surge * per_newton, sway * per_newton, _GIVE * plan.arm**2 / _YAW_PRIORITY
+    per_newton = _SLACK_WEIGHT / min(surge, sway)
+    return surge * per_newton, sway * per_newton, _SLACK_WEIGHT * plan.arm**2 / _YAW_PRIORITY
 
 
 @kernel
 def _try_arcs(
     units: Any, arcs: Any, plan: Any, force: Vector, bias: float
 ) -> tuple[float, float, float, Vector]:
-    """Solves within each unit's `trial_arc`. Returns the cost, the miss, the time to get there, and the slack.
+    """Solves within each unit's `trial_arc`. Returns the cost, the residual, the time to get there, and the slack.
 
-    The cost counts that time, and the miss is in newtons of the axis that gives way most readily.
+    The cost counts that time, and the residual is in newtons of the axis whose slack is cheapest.
     """
     for unit in units:
-        _pose_problem(unit, arcs[unit.first_arc + unit.trial_arc], bias)
-    give = _give(plan, force)
-    slack = solve(units, force, give, plan.arm, 1e-6 * plan.thrust_scale)
+        _bound_to_arc(unit, arcs[unit.first_arc + unit.trial_arc], bias)
+    Q_inverse = _slack_weights(plan, force)
+    slack = solve(units, force, Q_inverse, plan.arm, 1e-6 * plan.thrust_scale)
     effort = time = 0.0
     for unit in units:
         effort += (
             (unit.force_x - unit.preferred_x) ** 2 + (unit.force_y - unit.preferred_y) ** 2
-        ) / unit.ease
+        ) / unit.inverse_weight
         if unit.trial_arc != unit.arc:
             thrust, angle = _setting(unit, arcs[unit.first_arc + unit.trial_arc])
             time = max(time, _time_to(unit, thrust, angle))
-    readiest = max(give[0], give[1])
-    miss = math.sqrt(readiest * (slack[0] ** 2 / give[0] + slack[1] ** 2 / give[1] + slack[2] ** 2 / give[2]))
+    softest = max(Q_inverse[0], Q_inverse[1])
+    penalty = slack[0] ** 2 / Q_inverse[0] + slack[1] ** 2 / Q_inverse[1] + slack[2] ** 2 / Q_inverse[2]
+    residual = math.sqrt(softest * penalty)
     # The force is lost on the way. Arcs that meet the demand are worth that, however little they add.
-    lost = min(miss, math.hypot(force[0] - slack[0], force[1] - slack[1])) * time / _PAYBACK_S
-    return effort * (1 + time / _PATIENCE_S) + (miss + lost) ** 2 / readiest, miss, time, slack
+    lost = min(residual, math.hypot(force[0] - slack[0], force[1] - slack[1])) * time / _PAYBACK_S
+    return effort * (1 + time / _SWITCH_COST_S) + (residual + lost) ** 2 / softest, residual, time, slack
 
 
 @kernel
 def _propose(units: Any, plan: Any, one_change: bool) -> None:
-    """Takes turns: the rival with one thruster's arc changed, or the next of all combinations."""
+    """Takes turns: the best set so far with one thruster's arc changed, or the next of all combinations."""
     count = plan.trials // 2
     plan.trials += 1
     if one_change:
         count %= plan.arc_total
         for unit in units:
-            unit.trial_arc = count if 0 <= count < unit.arc_count else unit.rival_arc
+            unit.trial_arc = count if 0 <= count < unit.arc_count else unit.best_arc
             count -= unit.arc_count
     else:
         count *= 1_000_003  # a prime stride meets every combination, and scatters them
@@ -150,45 +157,52 @@ def _propose(units: Any, plan: Any, one_change: bool) -> None:
 
 @kernel
 def _choose_arcs(units: Any, arcs: Any, plan: Any, force: Vector, bias: float) -> None:
-    """Searches a little each cycle, and changes arcs once a rival has led for long enough to be worth the wait."""
+    """Searches a little each cycle, and changes arcs once another set has led for long enough to be worth the wait."""
     for unit in units:
         unit.trial_arc = unit.arc
-    present, present_miss, _, _ = _try_arcs(units, arcs, plan, force, bias)
-    best, best_miss, wait = math.inf, 0.0, 0.0
+    present, present_residual, _, _ = _try_arcs(units, arcs, plan, force, bias)
+    best, best_residual, wait = math.inf, 0.0, 0.0
     for trial in range(5):
         if trial == 0:
             for unit in units:
-                unit.trial_arc = unit.rival_arc
+                unit.trial_arc = unit.best_arc
         else:
             _propose(units, plan, trial % 2 == 1)
-        cost, miss, time, _ = _try_arcs(units, arcs, plan, force, bias)
+        cost, residual, time, _ = _try_arcs(units, arcs, plan, force, bias)
         if cost < 0.999 * best:
-            best, best_miss, wait = cost, miss, time
+            best, best_residual, wait = cost, residual, time
             for unit in units:
-                unit.rival_arc = unit.trial_arc
+                unit.best_arc = unit.trial_arc
     # What neither can give is no reason to hurry.
-    urgency = (present_miss - best_miss) / (plan.deadband * plan.thrust_scale + best_miss / 4 + 1e-9)
-    plan.lead_s = plan.lead_s + plan.dt * max(urgency, 0.3) if best < 0.999 * present else 0.0
+    urgency = (present_residual - best_residual) / (
+        plan.deadband * plan.thrust_scale + best_residual / 4 + 1e-9
+    )
+    plan.lead_s = plan.lead_s + plan.dt * max(urgency, _LEAST_URGENCY) if best < 0.999 * present else 0.0
     if plan.lead_s > 0 and plan.lead_s >= wait:
         plan.lead_s = 0.0
         for unit in units:
-            unit.arc = unit.rival_arc
+            unit.arc = unit.best_arc
 
 
 @kernel
 def _turn_or_reverse(unit: Any) -> None:
     """A free azimuth reverses where that is quicker than turning, by more than running astern is worth."""
-    if -unit.min_thrust < unit.target_thrust * (1.0 if unit.sense < 0 else 1.2) or unit.target_thrust == 0:
+    if (
+        -unit.min_thrust < unit.target_thrust * (1.0 if unit.sense < 0 else _REVERSE_MARGIN)
+        or unit.target_thrust == 0
+    ):
         return
     half_turn_s = math.pi / unit.turn_rate
     handicap_s = 2 * half_turn_s * max(1 + unit.min_thrust / unit.max_thrust, 0.0)
     astern_s = _time_to(unit, -unit.target_thrust, unit.target_angle + math.pi) + handicap_s
-    if astern_s + unit.sense * 0.15 * half_turn_s < _time_to(unit, unit.target_thrust, unit.target_angle):
+    if astern_s + unit.sense * _REVERSE_HYSTERESIS * half_turn_s < _time_to(
+        unit, unit.target_thrust, unit.target_angle
+    ):
         unit.target_thrust, unit.target_angle = -unit.target_thrust, unit.target_angle + math.pi
 
 
 @kernel
-def _settle(units: Any, arcs: Any, plan: Any, force: Vector, bias: float) -> tuple[float, Vector]:
+def _solve_targets(units: Any, arcs: Any, plan: Any, force: Vector, bias: float) -> tuple[float, Vector]:
     """Sets the targets in the present arcs. Returns their power and the slack."""
     for unit in units:
         unit.trial_arc = unit.arc
@@ -213,9 +227,9 @@ def set_targets(units: Any, arcs: Any, plan: Any, force: Vector, bias: float) ->
     for halving in range(13):
         sideways, yaw = min(max(kept - 1, 0.0), 1.0), min(kept, 1.0)
         asked = (force[0] * sideways, force[1] * sideways, force[2] * yaw)
-        power, slack = _settle(units, arcs, plan, asked, bias * max(kept - 2, 0.0))
+        power, slack = _solve_targets(units, arcs, plan, asked, bias * max(kept - 2, 0.0))
         low, high = (kept, high) if power <= plan.max_power else (low, kept)
         if low == high:
             break
         kept = (low + high) / 2 if halving < 11 else low
-    return asked[0] - slack[0], asked[1] - slack[1], asked[2] - slack[2]
+    return subtract(asked, slack)

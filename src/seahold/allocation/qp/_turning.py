@@ -9,11 +9,10 @@ from seahold.compiled import kernel
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array, Vector
 
-_CREEP_S = 1.0
-_EITHER_WAY = math.radians(135)
-"""A target this far off is no reason to turn back. One that wavers would otherwise never be reached."""
-_HASTE = 2.0
-"""Turning early costs force now, as turning late does then. So it makes up half of the lateness in advance."""
+# Empirical. The control benchmark shows their effect.
+_CREEP_S = 1.0  # the time constant of a turn while little force is at stake
+_EITHER_WAY = math.radians(135)  # a target this far off is no reason to turn back: it may only waver
+_PREVIEW_RATE_FACTOR = 2.0  # turning early costs force as turning late does, so half is made up in advance
 
 
 @kernel
@@ -29,9 +28,9 @@ def _look_ahead(units: Any, plan: Any, force: Vector, preview: Array) -> None:
         bias = bias_for(units, due, plan.level) if plan.level > 0 else 0.0
         for unit in units:
             x, y = share_of(unit, due)
-            x, y = x + bias * unit.home_x, y + bias * unit.home_y
+            x, y = x + bias * unit.bias_x, y + bias * unit.bias_y
             if unit.slowness > 0 and x * x + y * y > (2 * plan.deadband * unit.max_thrust) ** 2:
-                angle, reach = math.atan2(y, x), _HASTE * unit.turn_rate * (later_s - ahead_s)
+                angle, reach = math.atan2(y, x), _PREVIEW_RATE_FACTOR * unit.turn_rate * (later_s - ahead_s)
                 early = 0.0 if math.isnan(unit.aim) else wrap(unit.aim - angle)
                 unit.aim = angle + early - min(max(early, -reach), reach)
                 if row < 0:
@@ -48,14 +47,14 @@ def _step(unit: Any, plan: Any) -> float:
     if under_way and unit.slowness > 0 and turn * unit.turn < 0 and abs(turn) > _EITHER_WAY:
         return float(turn - math.copysign(math.tau, turn))
     deadband = plan.deadband * unit.max_thrust * unit.slowness
-    eagerness = 1.0
+    gain = 1.0
     if deadband > 0:
-        eagerness = min(max((size * min(abs(turn), 1.0) / deadband) ** 2, plan.dt / _CREEP_S), 1.0)
+        gain = min(max((size * min(abs(turn), 1.0) / deadband) ** 2, plan.dt / _CREEP_S), 1.0)
         # A demand that only wavers round zero hardly moves it at all.
-        eagerness *= min(size / deadband, 1.0) ** 2
+        gain *= min(size / deadband, 1.0) ** 2
     if unit.arc_count == 1 and unit.sense > 0 and abs(wrap(unit.aim - unit.target_angle)) > 1e-6:
         return turn_to(unit, min(max(wrap(unit.aim), unit.min_angle), unit.max_angle))
-    return float(turn * eagerness)
+    return float(turn * gain)
 
 
 @kernel

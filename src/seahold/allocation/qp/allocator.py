@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from seahold.allocation.allocator import Allocator
-from seahold.allocation.qp import _catch, _kernels
+from seahold.allocation.qp import _kernels, _start_up
 from seahold.geometry import Array
 from seahold.vessel import Vessel
 
@@ -13,15 +13,15 @@ _PLAN = np.dtype(
     [
         *((name, np.float64) for name in ("dt", "arm", "thrust_scale", "max_power", "deadband")),
         *((name, np.float64) for name in ("least_level", "most_level", "release", "level", "lead_s")),
-        *((name, np.int64) for name in ("yaw_counts", "biased", "released", "arc_total", "trials")),
+        *((name, np.int64) for name in ("controls_yaw", "biased", "released", "arc_total", "trials")),
         ("load", np.float64, 3),
         *((name, np.int64) for name in ("stage", "going")),
         ("stage_s", np.float64),
     ]
 )
-"""What the thrusters have in common. `level` is the bias, and `lead_s` how long a rival set of arcs has led.
+"""What the thrusters have in common. `level` is the bias, and `lead_s` how long a better set of arcs has led.
 
-`stage` is that of the catch after standby, and `going` the azimuth that goes round in it.
+`stage` is that of the start-up after standby, and `going` the azimuth that turns round in it.
 """
 
 
@@ -39,15 +39,15 @@ class QpAllocator(Allocator):
 
     def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:
         super().use(without, heading_free)
-        has_homes = self._units["home_x"].any() or self._units["home_y"].any()
-        self._plan["yaw_counts"] = not heading_free
-        self._plan["biased"] = has_homes and self._plan["least_level"] > 0
+        can_bias = self._units["bias_x"].any() or self._units["bias_y"].any()
+        self._plan["controls_yaw"] = not heading_free
+        self._plan["biased"] = can_bias and self._plan["least_level"] > 0
 
     def follow(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
-        self._plan["stage"], self._plan["stage_s"] = _catch.WAITING, 0.0
+        self._plan["stage"], self._plan["stage_s"] = _start_up.WAITING, 0.0
         return super().follow(thrust, angle)
 
     def _solve(self, force: Array, preview: Array, order: Array) -> bool:
         return _kernels.allocate(
-            self._units, self._arcs, self._plan, self._coming, force, preview, self.load_n, order
+            self._units, self._arcs, self._plan, self._predicted, force, preview, self.load_n, order
         )

@@ -33,7 +33,12 @@ BODY = np.dtype(
         # Surge, sway and yaw through the water.
         *[(name, np.float64, 3) for name in ("velocity", "load_ned", "current_ned", "origin_ecef")],
         # Heave, roll and pitch.
-        *[(name, np.float64, 3) for name in ("bob", "bob_rate", "bob_frequency", "bob_damping")],
+        *[
+            (name, np.float64, 3)
+            for name in ("vertical", "vertical_rate", "natural_frequency", "damping_ratio")
+        ],
+        # Another plant's own η, and the rate of η.
+        *[(name, np.float64, 6) for name in ("eta", "eta_rate")],
         *[(name, np.float64, (3, 3)) for name in ("mass", "inverse_mass", "local_from_ecef")],
         ("damping_terms", np.float64, (5, 3, 3)),
     ]
@@ -75,7 +80,12 @@ def _manoeuvre(body: Any, thrust: Vector) -> None:
     heading = body.heading + velocity[2] * dt / 2
     halfway = add(velocity, scale(_acceleration(body, body.heading, velocity, thrust), dt / 2))
     _store(body.velocity, 0, add(velocity, scale(_acceleration(body, heading, halfway, thrust), dt)))
-    north, east, turn = scale(add(_turned(halfway, heading), _vector(body.current_ned, 0)), dt)
+    _move(body, add(_turned(halfway, heading), _vector(body.current_ned, 0)))
+
+
+@kernel
+def _move(body: Any, rate: Vector) -> None:
+    north, east, turn = scale(rate, body.dt)
     north_radius, east_radius = radii(body.lat)
     body.lat += north / (north_radius + body.height)
     body.lon = wrap(body.lon + east / ((east_radius + body.height) * math.cos(body.lat)))
@@ -96,7 +106,7 @@ def _waves(
         sin, cos = math.sin(phase + wave.phase), math.cos(phase + wave.phase)
         encounter = wave.frequency - k * (wave.north * velocity[0] + wave.east * velocity[1])
         encounter_change = -k * (wave.north * acceleration[0] + wave.east * acceleration[1])
-        reach = (wave.amplitude * wave.north, wave.amplitude * wave.east, wave.twist)
+        reach = (wave.amplitude * wave.north, wave.amplitude * wave.east, wave.yaw_amplitude)
         offset = add(offset, scale(reach, sin))
         rate = add(rate, scale(reach, cos * encounter))
         rate_change = add(rate_change, scale(reach, cos * encounter_change - sin * encounter**2))
@@ -106,20 +116,20 @@ def _waves(
 
 
 @kernel
-def _bob(body: Any, surface: Vector, axis: int) -> Vector:
+def _oscillate(body: Any, surface: Vector, axis: int) -> Vector:
     """One step of one oscillator by the trapezoid rule. Gives its position, rate and acceleration."""
-    dt, stiffness = body.dt, body.bob_frequency[axis] ** 2
-    damping = 2 * body.bob_damping[axis] * body.bob_frequency[axis]
+    dt, stiffness = body.dt, body.natural_frequency[axis] ** 2
+    damping = 2 * body.damping_ratio[axis] * body.natural_frequency[axis]
     if body.steps == 0:
-        body.bob[axis] = surface[axis]
+        body.vertical[axis] = surface[axis]
     # What is stored is the prediction for this step, which already holds the last step's acceleration.
-    ahead, rate_ahead = body.bob[axis], body.bob_rate[axis]
+    ahead, rate_ahead = body.vertical[axis], body.vertical_rate[axis]
     acceleration = (stiffness * (surface[axis] - ahead) - damping * rate_ahead) / (
         1 + damping * dt / 2 + stiffness * dt**2 / 4
     )
     position, rate = ahead + acceleration * dt**2 / 4, rate_ahead + acceleration * dt / 2
-    body.bob[axis] = position + rate * dt + acceleration * dt**2 / 4
-    body.bob_rate[axis] = rate + acceleration * dt / 2
+    body.vertical[axis] = position + rate * dt + acceleration * dt**2 / 4
+    body.vertical_rate[axis] = rate + acceleration * dt / 2
     return position, rate, acceleration
 
 
@@ -134,16 +144,25 @@ def _body_rate(euler: Vector, euler_rate: Vector) -> Vector:
 
 
 @kernel
-def _describe(body: Any, sea: Any, thrust: Vector, row: Array) -> None:
+def _slow_motion(body: Any, thrust: Vector) -> tuple[Vector, Vector]:
+    """The first and second derivatives of north, east and heading, without the waves."""
     through_water = _vector(body.velocity, 0)
     turning = (-through_water[2] * through_water[1], through_water[2] * through_water[0], 0.0)
     slow_rate = add(_turned(through_water, body.heading), _vector(body.current_ned, 0))
-    slow_change = _turned(
-        add(_acceleration(body, body.heading, through_water, thrust), turning), body.heading
-    )
+    acceleration = add(_acceleration(body, body.heading, through_water, thrust), turning)
+    return slow_rate, _turned(acceleration, body.heading)
+
+
+@kernel
+def _describe(
+    body: Any, sea: Any, slow_rate: Vector, slow_change: Vector, vertical_change: Vector, row: Array
+) -> None:
+    """`vertical_change` is another plant's own acceleration in heave, roll and pitch."""
     offset, wave_rate, wave_change, surface = _waves(body, sea, slow_rate, slow_change)
     rate, change = add(slow_rate, wave_rate), add(slow_change, wave_change)
-    heave, roll, pitch = _bob(body, surface, 0), _bob(body, surface, 1), _bob(body, surface, 2)
+    heave = add(_oscillate(body, surface, 0), (body.eta[2], body.eta_rate[2], vertical_change[0]))
+    roll = add(_oscillate(body, surface, 1), (body.eta[3], body.eta_rate[3], vertical_change[1]))
+    pitch = add(_oscillate(body, surface, 2), (body.eta[4], body.eta_rate[4], vertical_change[2]))
 
     north_radius, east_radius = radii(body.lat)
     north_radius, east_radius = north_radius + body.height, east_radius + body.height
@@ -176,7 +195,6 @@ def _describe(body: Any, sea: Any, thrust: Vector, row: Array) -> None:
     _store(row, ANGULAR_ACCELERATION, scale(subtract(rate_next, angular_rate), 1 / moment))
     _store(row, SPECIFIC_FORCE, rotate(body_from_ned, force))
     _store(row, FRAME_RATE, rotate(body_from_ned, frame_rate))
-    _store(row, THRUST, thrust)
 
 
 @kernel
@@ -192,7 +210,31 @@ def advance(
         if body.steps >= 0:
             _manoeuvre(body, thrust)
         body.steps += 1
-        _describe(body, sea, thrust, row)
+        rate, change = _slow_motion(body, thrust)
+        _describe(body, sea, rate, change, (0.0, 0.0, 0.0), row)
+        _store(row, THRUST, thrust)
+
+
+@kernel
+def follow(bodies: Any, sea: Any, nu: Array, thrust: Array, row: Array) -> None:
+    """One step of another plant, which has reached the velocity ν: dη/dt = J(η) ν, by the trapezoid rule."""
+    body = bodies[0]
+    roll, pitch, heading = _vector(body.eta + body.eta_rate * body.dt, 3)
+    turning = (nu[4] * math.sin(roll) + nu[5] * math.cos(roll)) / math.cos(pitch)
+    rate = np.empty(6)
+    _store(rate, 0, rotate(quaternion_from_euler(roll, pitch, heading), _vector(nu, 0)))
+    _store(
+        rate, 3, (nu[3] + turning * math.sin(pitch), nu[4] * math.cos(roll) - nu[5] * math.sin(roll), turning)
+    )
+    mean, change = (rate + body.eta_rate) / 2, (rate - body.eta_rate) / body.dt
+    _move(body, (mean[0], mean[1], mean[5]))
+    body.eta[:] += mean * body.dt
+    body.eta_rate[:] = rate
+    body.steps += 1
+    _describe(
+        body, sea, (rate[0], rate[1], rate[5]), (change[0], change[1], change[5]), _vector(change, 2), row
+    )
+    _store(row, THRUST, _vector(thrust, 0))
 
 
 @kernel

@@ -9,15 +9,15 @@ from seahold.simulation.scenario import Waves
 from seahold.vessel.settings.hull import HullSettings, Seakeeping
 from seahold.vessel.weather import GRAVITY
 
-_COMPONENTS = 96
+_COMPONENTS = 96  # enough for a Gaussian sea
 
 WAVE = np.dtype(
     [
         (name, np.float64)
-        for name in ("frequency", "wavenumber", "north", "east", "phase", "amplitude", "twist")
+        for name in ("frequency", "wavenumber", "north", "east", "phase", "amplitude", "yaw_amplitude")
     ]
 )
-"""One regular wave: the unit vector along which it runs, its amplitude as the hull feels it, and its yaw."""
+"""One regular wave: the unit vector along which it runs, its amplitude at the hull, and that of its yaw."""
 
 
 def jonswap(frequency: Array, waves: Waves) -> Array:
@@ -39,15 +39,17 @@ def regular_waves(waves: Waves | None, hull: HullSettings, random: np.random.Gen
     towards = np.radians(waves.from_deg + 180 + waves.spread_deg * random.standard_normal(_COMPONENTS))
     wavenumber = frequency**2 / GRAVITY
     # A hull follows long waves. It averages over short ones, whose pressure also fades with depth.
-    felt = np.exp(-wavenumber * hull.draught_m) / (1 + wavenumber**2 * hull.length_m * hull.beam_m / 12)
+    response = np.exp(-wavenumber * hull.draught_m) / (1 + wavenumber**2 * hull.length_m * hull.beam_m / 12)
 
     sea = np.zeros(_COMPONENTS, WAVE)
     sea["frequency"], sea["wavenumber"] = frequency, wavenumber
     sea["north"], sea["east"] = np.cos(towards), np.sin(towards)
     sea["phase"] = random.uniform(0, math.tau, _COMPONENTS)
-    sea["amplitude"] = amplitude * felt
+    sea["amplitude"] = amplitude * response
     # The water shears a slender hull by k a sin(2β) / 2, at an angle β to the wave.
-    sea["twist"] = amplitude * felt * wavenumber * np.sin(random.uniform(0, math.tau, _COMPONENTS)) / 2
+    sea["yaw_amplitude"] = (
+        amplitude * response * wavenumber * np.sin(random.uniform(0, math.tau, _COMPONENTS)) / 2
+    )
     return sea
 
 

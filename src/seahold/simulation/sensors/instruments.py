@@ -37,8 +37,8 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address, topics_of
 from seahold.vessel.settings.sensors import TalkerSettings
 
-_PERIOD_S = 0.01
-_THRUSTERS_STOP_AFTER_S = 0.35
+_PERIOD_S = 0.01  # one sample of a usual IMU
+_THRUSTERS_STOP_AFTER_S = 0.35  # the default of outputs.thruster_timeout_s
 _UNASSIGNED_PORTS = range(61_000, 65_536)
 """Linux never hands these out by itself, so DDS cannot be given one before the driver opens it."""
 _LOOPBACK = "127.0.0.1"
@@ -105,29 +105,29 @@ class Instruments(Block):
         self._link = _far_end(vessel.outputs.thrusters or "", of_output=True)
         self._sentences = Trc(scenario.real(vessel).with_values(_numbers_of(vessel)))
         self._thrust = np.zeros(len(vessel.thrusters))
-        self._angle = self.simulator.plant.thrusters.rest_angle.copy()
+        self._angle = self.simulator.world.thrusters.rest_angle.copy()
         self._ordered_t = np.full(len(vessel.thrusters), -math.inf)
         self._cycle_s = vessel.period_s
         self._cycle = -math.inf
 
     def tick(self, now: float) -> Records:
-        self._listen(now)
+        self._receive(now)
         records = self.simulator.tick(now)
         self._send_samples(records)
-        said = [record for record in records if isinstance(record, PoseSample)]
+        published = [record for record in records if isinstance(record, PoseSample)]
         if not records or now // self._cycle_s == self._cycle:
-            return said
+            return published
         self._cycle = now // self._cycle_s
         for record in records:
             if isinstance(record, ThrusterFeedback):
                 self._link.write(self._sentences.responses(record.thrust.tolist(), record.angle.tolist()))
-        return [*said, *(record for record in records if isinstance(record, Truth))]
+        return [*published, *(record for record in records if isinstance(record, Truth))]
 
     def close(self) -> None:
         for port in {*self._ports.values(), self._link}:
             port.close()
 
-    def _listen(self, now: float) -> None:
+    def _receive(self, now: float) -> None:
         for name, port in self._ports.items():
             if (requests := port.read(0)) and name in self._units:
                 port.write(self._units[name].answer(requests))

@@ -22,7 +22,7 @@ from seahold.signals import (
 from seahold.simulation.events import Failure
 from seahold.simulation.plant import _kernels
 from seahold.simulation.plant._kernels import EULER, GEODETIC, LOCAL, VELOCITY
-from seahold.simulation.plant.vessel import Plant
+from seahold.simulation.plant.world import World
 from seahold.vessel.settings import sensors as settings
 
 _Settings = TypeVar("_Settings", bound=settings.SensorSettings)
@@ -30,20 +30,20 @@ _Settings = TypeVar("_Settings", bound=settings.SensorSettings)
 
 class SimulatedSensor(Generic[_Settings]):
     def __init__(
-        self, name: str, sensor: _Settings, plant: Plant, failures: list[Failure], seed: int
+        self, name: str, sensor: _Settings, world: World, failures: list[Failure], seed: int
     ) -> None:
         self.name = name
         self.sensor = sensor
-        self.plant = plant
+        self.world = world
         # Its own stream of noise, so that adding a sensor leaves the others' as they were.
         self.random = np.random.default_rng([seed, zlib.crc32(name.encode())])
-        self.lateness = max(sensor.delay_s, 0.0) + sensor.simulated.latency_s
+        self.latency_s = max(sensor.delay_s, 0.0) + sensor.simulated.latency_s
         """From the event until its sample arrives."""
         self.failures = failures
         self._due = 0.0
         self._last: list[Any] = []
         self.prepare()
-        _kernels.mounted(plant.latest, sensor.position_m)
+        _kernels.mounted(world.latest, sensor.position_m)
 
     def prepare(self) -> None:
         """For what a kind of sensor sets up once."""
@@ -53,15 +53,15 @@ class SimulatedSensor(Generic[_Settings]):
         raise NotImplementedError
 
     def sample(self, rows: Array, start: float) -> list[Sample]:
-        """The samples that fall due in these steps. `start` is the host's time at the plant's zero."""
+        """The samples that fall due in these steps. `start` is the host's time at the world's zero."""
         samples: list[Sample] = []
         first = float(rows[0, 0])
-        while (index := max(math.ceil((self._due - first) / self.plant.dt - 1e-3), 0)) < len(rows):
-            t = first + index * self.plant.dt
+        while (index := max(math.ceil((self._due - first) / self.world.dt - 1e-3), 0)) < len(rows):
+            t = first + index * self.world.dt
             failure = self.failure_at(t)
             rate = failure.rate_hz if failure and failure.rate_hz else self.sensor.simulated.rate_hz
-            self._due += max(1 / rate, self.plant.dt)
-            samples += self._suffering(rows[index], start + t + self.sensor.delay_s, failure)
+            self._due += max(1 / rate, self.world.dt)
+            samples += self._with_failure(rows[index], start + t + self.sensor.delay_s, failure)
         return samples
 
     def failure_at(self, t: float) -> Failure | None:
@@ -70,7 +70,7 @@ class SimulatedSensor(Generic[_Settings]):
                 return failure
         return None
 
-    def _suffering(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def _with_failure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
         kind = failure.kind if failure else None
         if kind == "dropout":
             return []
@@ -113,7 +113,7 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
         )
         self._errors[0] *= self.random.standard_normal(6)
         self._errors[0] += (*unit.acc_offset, *np.radians(unit.gyro_offset_deg))
-        self._samples_every_step = math.isclose(unit.rate_hz * self.plant.dt, 1)
+        self._samples_every_step = math.isclose(unit.rate_hz * self.world.dt, 1)
         self._measured(np.empty((0, _kernels.COLUMNS)), 0.0)
 
     @property
@@ -126,7 +126,7 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
         failing = any(f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures)
         if self._samples_every_step and not failing:
             measured = self._measured(rows, start + self.sensor.delay_s)
-            self._due = last + self.plant.dt
+            self._due = last + self.world.dt
         elif batches := [batch.rows for batch in super().sample(rows, start) if isinstance(batch, ImuBatch)]:
             measured = np.concatenate(batches)
         else:
@@ -190,7 +190,7 @@ class PoseReference(SimulatedSensor[settings.PoseSettings]):
 class Anemometer(SimulatedSensor[settings.WindSettings]):
     def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
         unit = self.sensor.simulated
-        speed, angle = self.plant.loads.apparent_wind(row[EULER + 2], row[VELOCITY : VELOCITY + 3])
+        speed, angle = self.world.loads.apparent_wind(row[EULER + 2], row[VELOCITY : VELOCITY + 3])
         speed += self.random.normal(0, unit.std_mps) + math.hypot(*_shift_ned(failure, row))
         angle += math.radians(self.random.normal(self.sensor.offset_deg, unit.std_deg)) + _shift_angle(
             failure, row
@@ -203,7 +203,7 @@ class Mru(SimulatedSensor[settings.MruSettings]):
         noise = np.radians(self.random.normal(0, self.sensor.simulated.std_deg, 2))
         roll, pitch = (row[EULER : EULER + 2] + noise + _shift_angle(failure, row)).tolist()
         arm_ned, _ = _kernels.mounted(row, self.sensor.position_m)
-        heave = self.plant.frame.height - float(row[GEODETIC + 2]) + arm_ned[2] - self.sensor.position_m[2]
+        heave = self.world.frame.height - float(row[GEODETIC + 2]) + arm_ned[2] - self.sensor.position_m[2]
         return [AttitudeSample(stamp, self.name, roll, pitch, heave)]
 
 

@@ -34,6 +34,10 @@ class _Thruster(Settings):
         description="Thrust from shaft speed or throttle. Left out, the square of a throttle in percent.",
     )
 
+    @property
+    def astern_n(self) -> float:
+        return self.max_thrust_n if self.max_astern_n is None else self.max_astern_n
+
 
 class _Steerable(_Thruster):
     turn_rate_deg_s: float = Field(gt=0, le=1e6, description="Fastest turning, in degrees a second.")

@@ -1,4 +1,4 @@
-"""The simulated vessel itself: hull, thrusters and sea."""
+"""The simulated vessel in its weather: what the sensors measure."""
 
 import math
 
@@ -8,6 +8,7 @@ from seahold.geometry import Array, ned_from_heading
 from seahold.signals import Truth
 from seahold.simulation.plant import _kernels
 from seahold.simulation.plant._kernels import EULER, LOCAL, RATE, THRUST, VELOCITY
+from seahold.simulation.plant.interface import Plant, PlantAdapter
 from seahold.simulation.plant.loads import Loads, flow_ned
 from seahold.simulation.plant.sea import regular_waves, seakeeping
 from seahold.simulation.scenario import Scenario
@@ -16,13 +17,15 @@ from seahold.vessel.hull import Hull
 from seahold.vessel.settings.sensors import ImuSettings
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
 
-_LEAST_STEPS_A_SECOND = 100
+_LEAST_STEPS_A_SECOND = 100  # far above the quickest hull's heave and roll
 
 
-class Plant:
+class World:
     """Its clock starts at zero, and moves in steps that suit the fastest IMU."""
 
-    def __init__(self, vessel: Vessel, scenario: Scenario, seed: int, ideal_thrusters: bool) -> None:
+    def __init__(
+        self, vessel: Vessel, scenario: Scenario, seed: int, ideal_thrusters: bool, plant: Plant | None
+    ) -> None:
         real = scenario.real(vessel)
         hull = Hull(real.required_hull(), scenario.model_scale)
         imu_rate = max(
@@ -31,12 +34,13 @@ class Plant:
         self.dt = 1 / (imu_rate * math.ceil(_LEAST_STEPS_A_SECOND / imu_rate))
         self.frame = (vessel.origin or scenario.origin).frame()
         self.thrusters = Thrusters(real)
-        self.actuators = ThrusterModel(self.thrusters, ideal_thrusters)
+        self.actuators = ThrusterModel(self.thrusters, ideal_thrusters or bool(plant and plant.own_thrusters))
         self.loads = Loads(scenario, hull.settings, np.random.default_rng([seed, 1]))
         self._sea = regular_waves(scenario.waves, hull.settings, np.random.default_rng([seed, 2]))
         self._body = self._at_rest(hull, scenario)
         self._load_ned = self._body["load_ned"][0]
         self._failures = [failure for failure in scenario.faults if failure.of_thruster]
+        self._adapter = plant and PlantAdapter(plant, real, scenario.start.pose(), self._body, self._sea)
         self._steps = -1
         self.latest = np.zeros(_kernels.COLUMNS)
         self.latest[EULER + 2] = scenario.start.pose()[2]
@@ -66,23 +70,26 @@ class Plant:
 
     def truth(self, start: float) -> Truth:
         """`start` is the host's time at this clock's zero."""
-        row = self.latest
+        row, given = self.latest, self._adapter or self.actuators
         return Truth(
             t=start + self._steps * self.dt,
             position_local=row[LOCAL : LOCAL + 3],
             euler=row[EULER : EULER + 3],
             velocity_ned=row[VELOCITY : VELOCITY + 3],
             angular_rate_body=row[RATE : RATE + 3],
-            thrust=self.actuators.thrust.copy(),
-            angle=self.actuators.angle.copy(),
+            thrust=given.thrust.copy(),
+            angle=given.angle.copy(),
             force_body=row[THRUST : THRUST + 3],
         )
 
     def _step(self, rows: Array) -> None:
         model = self.actuators
-        _kernels.advance(
-            self._body, self._sea, model.specification, model.state, model.orders, model.newest, rows
-        )
+        if self._adapter:
+            self._adapter.advance(model, rows)
+        else:
+            _kernels.advance(
+                self._body, self._sea, model.specification, model.state, model.orders, model.newest, rows
+            )
 
     def _fail_thrusters(self, t: float) -> None:
         if not self._failures:
@@ -99,7 +106,7 @@ class Plant:
         current = np.zeros(3)
         if scenario.current:
             current[:2] = flow_ned(scenario.current.speed_mps, scenario.current.from_deg)
-        bobbing = seakeeping(hull.settings)
+        response = seakeeping(hull.settings)
         start = {
             "lat": lat,
             "lon": lon,
@@ -111,8 +118,8 @@ class Plant:
             "current_ned": current,
             "origin_ecef": self.frame.origin_ecef,
             "local_from_ecef": self.frame.local_from_ecef,
-            "bob_frequency": math.tau / np.array(bobbing.periods_s),
-            "bob_damping": bobbing.damping_ratios,
+            "natural_frequency": math.tau / np.array(response.periods_s),
+            "damping_ratio": response.damping_ratios,
             "mass": hull.mass,
             "inverse_mass": hull.inverse_mass,
             "damping_terms": hull.damping_terms,
