@@ -10,7 +10,7 @@ from seahold.vessel import Vessel
 
 class Rig:
     def __init__(self, vessel):
-        self.hears, self.t = Allocation(vessel).hears(), 0.0
+        self.hears, self.t = Allocation(vessel).subscribes(), 0.0
         self.tell(Directive(0.0, Mode.STANDBY))
         self.tell(Directive(0.0, Mode.HOLD))
 

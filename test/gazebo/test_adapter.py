@@ -48,7 +48,7 @@ class Bench:
                 order = ThrusterOutput(
                     self.t, self.names, np.array(thrust), np.radians(angle_deg), np.zeros(0)
                 )
-                self.block.hears()[ThrusterOutput](order, self.t)
+                self.block.subscribes()[ThrusterOutput](order, self.t)
             said = self.block.tick(self.t)
         return next((record for record in said if isinstance(record, ThrusterFeedback)), None)
 
@@ -142,7 +142,7 @@ def keeper_with_goal(**options):
     keeper, goal = StationKeeper(**options), PoseStamped()
     goal.pose.position.x, goal.pose.position.y = -33.722718, 150.674031
     keeper.goal(goal, 1.0)
-    return keeper, goal, lambda mode, **status: keeper.hears()[Status](Status(2.0, mode, **status), 2.0)
+    return keeper, goal, lambda mode, **status: keeper.subscribes()[Status](Status(2.0, mode, **status), 2.0)
 
 
 def test_the_vrx_goal_arms_the_vessel_and_is_passed_on_until_answered():
@@ -152,7 +152,7 @@ def test_the_vrx_goal_arms_the_vessel_and_is_passed_on_until_answered():
     (order,) = told(Mode.HOLD)
     assert order.frame is Frame.GEODETIC
     assert np.degrees(order.pose) == pytest.approx([-33.722718, 150.674031, 90])
-    keeper.hears()[Reply](Reply(2.0, order.id, accepted=True), 2.0)
+    keeper.subscribes()[Reply](Reply(2.0, order.id, accepted=True), 2.0)
     keeper.goal(goal, 3.0)
     assert not told(Mode.HOLD)
 

@@ -106,7 +106,7 @@ def test_the_thrusters_obey_trc_answer_with_trd_and_stop_when_orders_cease(vesse
         for t in START + np.arange(start_s, end_s, 0.1):
             said = link.step(lambda: t, 0.002)  # noqa: B023
             if ordering:
-                link.hears()[ThrusterOutput](order, t)
+                link.subscribes()[ThrusterOutput](order, t)
             instruments.tick(t)
         return said + step_until(link, t, lambda said: any(isinstance(r, ThrusterFeedback) for r in said))
 

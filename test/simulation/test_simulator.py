@@ -35,7 +35,7 @@ def drive(milliampere):
         for tenth in range(seconds * 10 + 1):
             for record in simulator.tick(tenth / 10):
                 records[type(record)].append(record)
-            simulator.hears()[ThrusterOutput](order, tenth / 10)
+            simulator.subscribes()[ThrusterOutput](order, tenth / 10)
         return records
 
     return run

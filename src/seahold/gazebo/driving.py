@@ -34,7 +34,7 @@ class Driving(Block):
     `send` takes a command topic and its number. Gazebo's angles are anticlockwise, seen from above.
     """
 
-    says = (ThrusterFeedback, Truth, Health)
+    publishes = (ThrusterFeedback, Truth, Health)
 
     def __init__(self, vessel: Vessel, topics: Topics, send: Callable[[str, float], None]) -> None:
         self.period_s = self._step_s = min(0.05, vessel.period_s)
@@ -52,7 +52,7 @@ class Driving(Block):
         self._joints_t = self._ordered_t = self._ticked_t = -math.inf
         self._first_order_t = math.inf
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {ThrusterOutput: self._order}
 
     def tick(self, now: float) -> Records:

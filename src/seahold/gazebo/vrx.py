@@ -18,14 +18,14 @@ class StationKeeper(Block):
     It never arms again: after a stop or a failsafe, that is a person's decision.
     """
 
-    says = (Command, Goal)
+    publishes = (Command, Goal)
 
     def __init__(self, may_arm: bool = True) -> None:
         self._latest: Goal | None = None
         self._answered = False
         self._may_arm = may_arm
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {Status: self._status, Reply: self._reply}
 
     def goal(self, message: Message, now: float) -> None:

@@ -14,7 +14,7 @@ _RETRY_S = 0.5  # between attempts to arm
 class Script(Block):
     """Arms the vessel once, as soon as it is ready, and gives the scenario's orders at their times."""
 
-    says = (Command, Goal, Route)
+    publishes = (Command, Goal, Route)
     period_s = 0.1
 
     def __init__(self, scenario: Scenario) -> None:
@@ -36,7 +36,7 @@ class Script(Block):
         )
         return unarmed + self._refusals
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {Status: self._note_status, Reply: self._note_reply}
 
     def tick(self, now: float) -> Records:

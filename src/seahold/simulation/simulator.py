@@ -33,7 +33,7 @@ _TICKS_A_SECOND = 100_000
 class Simulator(Block):
     """The scenario's time starts at its first tick."""
 
-    says = (
+    publishes = (
         *(ImuBatch, PositionFix, VelocitySample, HeadingSample, PoseSample, WindSample, AttitudeSample),
         *(ThrusterFeedback, Truth),
     )
@@ -59,7 +59,7 @@ class Simulator(Block):
         self._in_transit: list[tuple[int, int, Any]] = []
         self._count = itertools.count()
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {ThrusterOutput: self._order}
 
     def tick(self, now: float) -> Records:

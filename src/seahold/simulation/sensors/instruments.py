@@ -91,7 +91,7 @@ class Instruments(Block):
     Like sound hardware, its thrusters stop by themselves when orders cease.
     """
 
-    says = (Truth, PoseSample)
+    publishes = (Truth, PoseSample)
     period_s = _PERIOD_S
 
     def __init__(
@@ -143,7 +143,7 @@ class Instruments(Block):
         if orders or abandoned.any():
             self._thrust[abandoned] = 0.0
             output = ThrusterOutput(now, self._sentences.names, self._thrust, self._angle, np.empty(0))
-            self.simulator.hears()[ThrusterOutput](output, now)
+            self.simulator.subscribes()[ThrusterOutput](output, now)
 
     def _send_samples(self, records: Records) -> None:
         velocities = {(r.sensor, r.t): r.velocity_ned for r in records if isinstance(r, VelocitySample)}
