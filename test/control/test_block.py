@@ -13,13 +13,13 @@ LOAD = (200.0, -150.0, 60.0)
 
 class Loop:
     def __init__(self, vessel, boat):
-        self.hears, self.boat = Control(vessel).hears(), boat
+        self.handlers, self.boat = Control(vessel).subscribes(), boat
         self.offset, self.wind, self.automatic = np.zeros(3), None, np.ones(3)
         self.direct(mode=Mode.STANDBY)
         self.direct()
 
     def tell(self, record):
-        return self.hears[type(record)](record, self.boat.t)
+        return self.handlers[type(record)](record, self.boat.t)
 
     def direct(self, *settings, mode=Mode.HOLD):
         self.tell(Directive(self.boat.t, mode, settings=settings))
@@ -34,10 +34,10 @@ class Loop:
                 self.tell(WindSample(motion.t, "wind", *self.wind))
             self.tell(self.boat.delivered())
             self.tell(motion)
-            self.said = self.tell(
+            self.published = self.tell(
                 Reference(motion.t, self.offset, np.zeros(3), np.zeros(3), automatic=self.automatic)
             )
-            self.boat.push(self.said[0].force_body)
+            self.boat.push(self.published[0].force_body)
             forces.append(self.boat.force)
         return np.array(forces)
 
@@ -89,7 +89,7 @@ def test_settings_that_are_refused_leave_the_law_running_and_say_so(milliampere,
     loop.run(60)
     loop.direct("control.controller=fuzzy")
     assert largest_step(loop.run(0.1)) < 1
-    assert "fuzzy" in loop.said[1].faults[0].message
+    assert "fuzzy" in loop.published[1].faults[0].message
 
 
 def test_a_motion_that_is_no_number_gives_no_force_and_a_fault(milliampere, boat):
@@ -97,7 +97,7 @@ def test_a_motion_that_is_no_number_gives_no_force_and_a_fault(milliampere, boat
     loop.run(30)
     loop.offset = np.full(3, math.nan)
     assert not loop.run(0.1)[-1].any()
-    assert loop.said[1].faults[0].code == "input"
+    assert loop.published[1].faults[0].code == "input"
     loop.offset = np.zeros(3)
     assert loop.run(60)[-1] == pytest.approx(np.negative(LOAD), abs=5)
 
@@ -115,7 +115,7 @@ def test_a_law_starts_from_the_load_that_showed_in_standby(milliampere, boat, na
     loop.run(4)
     loop.direct()
     assert not loop.run(0.1).any()
-    assert loop.said[0].load_ned == pytest.approx(LOAD, rel=0.05)
+    assert loop.published[0].load_ned == pytest.approx(LOAD, rel=0.05)
 
 
 @pytest.mark.parametrize(("speed", "newtons"), [(10, 0.8 * 0.7 * 0.613 * 10**2 * 2.9), (60, 500)])

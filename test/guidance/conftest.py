@@ -9,7 +9,7 @@ class PerfectVessel:
     """Drives the guidance block with a vessel that is always exactly where it was asked to be."""
 
     def __init__(self, vessel, pose=(0.0, 0.0, 0.0), velocity_body=(0.0, 0.0, 0.0)):
-        self._handlers = Guidance(vessel).hears()
+        self._handlers = Guidance(vessel).subscribes()
         self.t = 1.8e9
         self._tasks = 0
         self.latest = self.measure(pose, velocity_body)

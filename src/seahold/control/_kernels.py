@@ -16,6 +16,11 @@ def triple(values: Array) -> Vector:
 
 
 @kernel
+def product(a: Vector, b: Vector) -> Vector:
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2]
+
+
+@kernel
 def to_body(heading: float, ned: Vector) -> Vector:
     cos, sin = math.cos(heading), math.sin(heading)
     return cos * ned[0] + sin * ned[1], cos * ned[1] - sin * ned[0], ned[2]
@@ -24,8 +29,7 @@ def to_body(heading: float, ned: Vector) -> Vector:
 @kernel
 def hull_force(mass: Array, damping: Array, velocity: Vector, acceleration: Vector) -> Vector:
     """M dν/dt + C(ν) ν + D(ν) ν."""
-    inertial, steady = times(mass, acceleration), resistance(mass, damping, velocity)
-    return inertial[0] + steady[0], inertial[1] + steady[1], inertial[2] + steady[2]
+    return add(times(mass, acceleration), resistance(mass, damping, velocity))
 
 
 @kernel

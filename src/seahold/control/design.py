@@ -9,14 +9,13 @@ from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
 from seahold.vessel.thrusters import Thrusters
 
-_PHASE_LAG = 0.48
-"""Radians that the loop's delay may cost at the bandwidth. It leaves room for a hull of 0.6 times its model."""
-_LATENCY_S = 0.15
-"""Allowed for the estimator, the middleware and the link to the thrusters."""
-_HIGHEST_BANDWIDTH = 1.0
-_HIGHEST_ADAPTATION = 4.0
-_BRAKING_SHARE = 0.12
-"""The share of the force limit that a return from far off counts on for stopping."""
+_PHASE_LAG_RAD = (
+    0.48  # what delay may cost at the bandwidth: it leaves room for a hull of 0.6 times its model
+)
+_LATENCY_S = 0.15  # allowed for the estimator, the middleware and the link to the thrusters
+_MOST_BANDWIDTH_RAD_S, _MOST_ADAPTATION_RAD_S = 1.0, 4.0  # above these, noise and waves reach the thrusters
+_BRAKING_SHARE = 0.12  # of the force limit, for a return from far off: azimuths must first turn round
+_INTEGRAL_TIME_RAD = 6.0  # of the PID's natural frequency: the integral then costs 10° of phase
 
 
 class Design:
@@ -34,10 +33,10 @@ class Design:
         self.response_s = thrusters.response_s() + vessel.period_s / 2
         """How long a small change in demand takes to reach the hull."""
         delay_s = self.response_s + vessel.period_s / 2 + _estimator_lag_s(vessel)
-        usual = min(_PHASE_LAG / (delay_s + _LATENCY_S), self._by_force(), _HIGHEST_BANDWIDTH)
+        usual = min(_PHASE_LAG_RAD / (delay_s + _LATENCY_S), self._by_force(), _MOST_BANDWIDTH_RAD_S)
         self.bandwidth = settings.bandwidth_rad_s or usual
         # The predictor knows what the thrusters deliver, so it is bounded by what they can use, not by stability.
-        useful = min(_PHASE_LAG / delay_s, _HIGHEST_ADAPTATION) * self.bandwidth / usual
+        useful = min(_PHASE_LAG_RAD / delay_s, _MOST_ADAPTATION_RAD_S) * self.bandwidth / usual
         self.adaptation = settings.l1.adaptation_rad_s or min(useful, 10.0)
         """The natural frequency of the L1 laws' load estimate."""
         self.braking: Array = _BRAKING_SHARE * np.minimum(self.full_force, self.force_limit) / self.inertia
@@ -53,7 +52,7 @@ class Design:
         pid = self.settings.pid
         kp = np.array(pid.kp or self.inertia * np.square(pid.bandwidth_rad_s or self.bandwidth / 2))
         frequency = np.sqrt(kp / self.inertia)
-        ki = np.array(pid.ki or kp / (pid.integral_time_s or 6 / frequency))
+        ki = np.array(pid.ki or kp / (pid.integral_time_s or _INTEGRAL_TIME_RAD / frequency))
         kd = np.array(pid.kd or 2 * self.inertia * frequency * pid.damping_ratio)
         return kp, ki, kd
 

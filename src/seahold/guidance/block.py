@@ -31,16 +31,14 @@ from seahold.signals import (
 )
 from seahold.vessel import Vessel
 
-_LONGEST_STEP_S = 0.5
-_PLAN_TO_TASK_S = 0.5
-"""A plan that no task has followed within this time is one that the supervisor refused."""
-_OVERPOWERED_S = 3.0
-_PUSHED_OFF_M = 1.0
+_LONGEST_STEP_S = 0.5  # a longer gap counts as one cycle
+_PLAN_TO_TASK_S = 0.5  # a plan that no task has followed within this time is one that the supervisor refused
+_SATURATED_S, _PUSHED_OFF_M = 3.0, 1.0  # longer than a gust, and further than a gust moves a hull that holds
 _POSITION_ONLY = np.array([1.0, 1.0, 0.0])
 
 
 class Guidance(Block):
-    says = (Reference, Health)
+    publishes = (Reference, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = vessel
@@ -51,12 +49,12 @@ class Guidance(Block):
         self._directive = Directive(0.0)
         self._task = Task(0.0, 0, Mode.STANDBY)
         self._reset_offset = [0.0, 0.0, 0.0]
-        self._plan_heard_t = -math.inf
+        self._plan_received_t = -math.inf
         self._saturated = False
         self._saturated_s = 0.0
         self._health = HealthReporter("guidance", lambda: {"stage": self._manoeuvre.stage})
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {
             Motion: self._guide,
             Task: self._begin,
@@ -102,7 +100,7 @@ class Guidance(Block):
 
     def _recover(self, dt: float) -> None:
         """Once an overpowered vessel gains, its way back is planned as a move, so as not to overshoot."""
-        if self._saturated_s < _OVERPOWERED_S:
+        if self._saturated_s < _SATURATED_S:
             self._saturated_s = self._saturated_s + dt if self._saturated else 0.0
             return
         motion = self._situation.motion
@@ -117,7 +115,7 @@ class Guidance(Block):
 
     def _begin(self, task: Task, now: float) -> None:
         if (task.number, task.t) != (self._task.number, self._task.t):
-            if now - self._plan_heard_t > _PLAN_TO_TASK_S:
+            if now - self._plan_received_t > _PLAN_TO_TASK_S:
                 self._situation.plan = None
             self._manoeuvre, self._task = self._manoeuvre_for(task), task
 
@@ -156,4 +154,4 @@ class Guidance(Block):
 
     def _note_plan(self, plan: Trajectory, now: float) -> None:
         if not plan_problem(plan):
-            self._situation.plan, self._plan_heard_t = plan, now
+            self._situation.plan, self._plan_received_t = plan, now

@@ -9,12 +9,12 @@ from seahold.guidance.manoeuvre import Hold, Manoeuvre, Situation
 from seahold.guidance.sticks import Sticks
 from seahold.signals import Joystick
 
-_FADE_S = 3.0
-_HASTE = 4.0
+_FADE_S = 3.0  # slow enough for a hand to take over the holding force
+_SPEED_UP = 4.0  # of the natural frequency: a stick is then answered in about a second
 
 
 class Stick(Manoeuvre):
-    """It holds until the stick first speaks. The force that held the vessel then fades, rather than drops."""
+    """It holds until the stick first sends. The force that held the vessel then fades, rather than drops."""
 
     def __init__(self, situation: Situation) -> None:
         super().__init__(situation)
@@ -40,7 +40,7 @@ class Stick(Manoeuvre):
         north, east, rate = ned_from_heading(self.model.pose[2]) @ np.clip(velocity_body, -bounds, bounds)
         turning = self.model.state[1, 2]
         target = np.array([[math.nan] * 3, [north, east, rate], [-turning * east, turning * north, 0.0]])
-        self.model.follow(target, dt, haste=_HASTE, turn_haste=_HASTE)
+        self.model.follow(target, dt, haste=_SPEED_UP, turn_haste=_SPEED_UP)
         self.automatic, self.force_body = Manoeuvre.automatic, Manoeuvre.force_body
 
     def _push(self, stick: Joystick, dt: float) -> None:
@@ -48,7 +48,7 @@ class Stick(Manoeuvre):
         if stick.auto_heading:
             # The yaw axis turns the heading that is held.
             target = np.array([[math.nan] * 3, [0.0, 0.0, axes[2] * limits.turn_rate], [0.0] * 3])
-            self.model.follow(target, dt, turn_haste=_HASTE)
+            self.model.follow(target, dt, turn_haste=_SPEED_UP)
         self.model.seat(self.situation.motion, heading=not stick.auto_heading)
         # An axis that was automatic until now starts from the force that it had.
         held = np.where(self.automatic, self.situation.delivered_body, self._fading)

@@ -10,7 +10,7 @@ from seahold.guidance.limits import Limits
 from seahold.signals import Motion, Reference
 
 _NO_PREVIEW = np.zeros((0, 8))
-_STOPPING_HASTE = 2.0
+_STOPPING_SPEED_UP = 2.0  # of the natural frequency, which halves the run-out of a stop
 
 
 class ReferenceModel:
@@ -57,12 +57,12 @@ class ReferenceModel:
 
     def brake(self, goal: Array, dt: float) -> None:
         """One step towards `stopping_pose`."""
-        self.approach(goal, dt, self.limits.speed, _STOPPING_HASTE)
+        self.approach(goal, dt, self.limits.speed, _STOPPING_SPEED_UP)
 
     def stopping_pose(self) -> Array:
         """The nearest pose at which `brake` can come to rest without coming back."""
         limits, (pose, velocity, acceleration) = self.limits, self.state
-        lag = 1 / (_STOPPING_HASTE * limits.natural_frequency)
+        lag = 1 / (_STOPPING_SPEED_UP * limits.natural_frequency)
         along = self.speed / (2 * limits.acceleration)
         braking_s = np.array([along, along, abs(velocity[2]) / (2 * limits.turn_acceleration)])
         rest: Array = pose + velocity * (braking_s + 2 * limits.damping_ratio * lag) + acceleration * lag**2

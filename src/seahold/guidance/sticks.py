@@ -7,11 +7,11 @@ import numpy as np
 
 from seahold.signals import Joystick
 
-_QUIET_S = 0.5
+_QUIET_S = 0.5  # several messages of the slowest stick, and half the time that stops the vessel
 
 
 class Sticks:
-    """The first to speak steers. Another takes over by being moved while that one is centred or quiet.
+    """The first to send steers. Another takes over by being moved while that one is centred or quiet.
 
     So an idle gamepad neither fights the stick that steers nor hides its loss.
     """

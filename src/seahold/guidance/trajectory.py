@@ -11,8 +11,8 @@ from seahold.signals import Trajectory
 MAX_POINTS = 100_000
 FURTHEST_M = 1e6
 
-_HASTE = 4.0
-_AT_REST_MPS = 0.05
+_SPEED_UP = 4.0  # of the natural frequency: a smooth plan is then followed with no lag to speak of
+_AT_REST_MPS = 0.05  # what differencing the last poses of a plan that stops may leave
 
 
 def plan_problem(plan: Trajectory) -> str:
@@ -76,7 +76,7 @@ class FollowPlan(Manoeuvre):
         if plan is not None and (t <= plan.end_t or len(plan.source.points) == 1 or plan.ends_at_rest):
             self.finished = t > plan.end_t and plan.ends_at_rest
             target = np.array([plan.end_pose, np.zeros(3), np.zeros(3)]) if self.finished else plan.at(t)
-            self.model.follow(target, dt, haste=_HASTE, turn_haste=_HASTE)
+            self.model.follow(target, dt, haste=_SPEED_UP, turn_haste=_SPEED_UP)
             self.goal, self._holding = plan.end_pose, None
             return
         self._holding = self._holding or Hold(self.situation)

@@ -6,7 +6,7 @@ import math
 from seahold.geometry import wrap
 from seahold.guidance.manoeuvre import Hold, Situation
 
-_AT_THE_SETPOINT_MPS = 0.05
+_AT_THE_SETPOINT_MPS = 0.05  # slower than this, drag is small beside any load that counts
 
 
 class Weathervane:

@@ -9,16 +9,11 @@ from seahold.control.design import Design
 from seahold.geometry import Array, ned_from_heading
 from seahold.signals import Estimate, Motion
 
-_MEMORY = 2.0
-_YOUTH = 3.0
-"""In radians of the laws' adaptation."""
-_LONGEST_STEP_S = 1.0
-_NOISE_S3 = 0.01
-_WAVES_S5 = 500.0
-"""Doubt, to be outweighed by the fit's spread, which grows as a twelfth of the time cubed.
-
-The first half second is mostly noise. A hull that rocks at 0.1 rad/s needs four, or a wave would pass for a load.
-"""
+_MEMORY_RAD, _LEAD_RAD = 2.0, 3.0  # of the laws' adaptation, which has caught up with the fit by the second
+_LONGEST_STEP_S = 1.0  # a longer gap starts the fit again
+# The fit is regularised by these two, against its spread in time, which grows as t³ / 12.
+_NOISE_S3 = 0.01  # the first half second is mostly noise
+_WAVES_S5 = 500.0  # a hull that rocks at 0.1 rad/s needs four seconds, or a wave would pass for a load
 
 
 class DriftLoad:
@@ -37,20 +32,20 @@ class DriftLoad:
         self._age_s = self._weight_s = self._lead_s = self._spread = self._rocking = 0.0
         self._lead: Array = np.zeros(3)
         """The momentum less its mean, as `_lead_s` is the time less its mean."""
-        self._joint_spread: Array = np.zeros(3)
+        self._covariance: Array = np.zeros(3)
 
     @property
     def young(self) -> bool:
         """It has begun, and still learns faster than a law would."""
-        return self._last is not None and self._age_s * self._design.adaptation < _YOUTH
+        return self._last is not None and self._age_s * self._design.adaptation < _LEAD_RAD
 
     def load_ned(self, expected_ned: Array) -> Array:
         """What the drift shows beyond the load that is expected, as far as it can be believed yet.
 
         It takes nothing away from that load, since mooring lines may be what holds the vessel against it.
         """
-        doubt = (_NOISE_S3 + _WAVES_S5 * self._rocking) * self._kept(self._age_s)
-        load: Array = (self._joint_spread - self._spread * expected_ned) / (self._spread + doubt)
+        prior = (_NOISE_S3 + _WAVES_S5 * self._rocking) * self._kept(self._age_s)
+        load: Array = (self._covariance - self._spread * expected_ned) / (self._spread + prior)
         for axes in (slice(0, 2), slice(2, 3)):
             if (against := load[axes] @ expected_ned[axes]) < 0:
                 load[axes] -= against / (expected_ned[axes] @ expected_ned[axes]) * expected_ned[axes]
@@ -74,7 +69,7 @@ class DriftLoad:
             self._rocking = max(self._rocking, rocking)
 
     def _kept(self, seconds: float) -> float:
-        return math.exp(-seconds * self._design.adaptation / _MEMORY)
+        return math.exp(-seconds * self._design.adaptation / _MEMORY_RAD)
 
     def _fit(self, motion: Motion, last: Motion, delivered: Array) -> None:
         hull, dt = self._design.hull, motion.t - last.t
@@ -88,5 +83,5 @@ class DriftLoad:
         self._weight_s = kept * (self._weight_s or dt) + dt
         old_share = 1 - dt / self._weight_s
         self._spread = kept * self._spread + old_share * dt * self._lead_s**2
-        self._joint_spread = kept * self._joint_spread + old_share * dt * self._lead_s * self._lead
+        self._covariance = kept * self._covariance + old_share * dt * self._lead_s * self._lead
         self._lead_s, self._lead = old_share * self._lead_s, old_share * self._lead

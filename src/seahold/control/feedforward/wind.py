@@ -1,5 +1,6 @@
 """Feed-forward of the wind's load, from an anemometer."""
 
+import cmath
 import math
 
 from seahold.control import _kernels
@@ -9,10 +10,9 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import WindSettings
 from seahold.vessel.weather import wind_load, windage
 
-_STALE_S = 3.0
-_FASTEST_MPS = 75.0
-_GUST_MPS = 10.0
-"""A gust counts once it has covered the hull, which it does at about this speed."""
+_STALE_S = 3.0  # three samples of the slowest usual anemometer
+_FASTEST_MPS = 75.0  # the end of an anemometer's range
+_GUST_MPS = 10.0  # a gust counts once it has covered the hull, which it does at about this speed
 
 
 class WindFeedforward:
@@ -26,13 +26,13 @@ class WindFeedforward:
         }
         self._measured = self._smoothed = 0j
         """Where the wind comes from, times its speed, as north + j east."""
-        self._heard_t = -math.inf
+        self._received_t = -math.inf
         self._weight = 0.0
         self.tune(vessel, force_limit)
 
     @property
     def active(self) -> bool:
-        return self._heard_t > -math.inf
+        return self._received_t > -math.inf
 
     def tune(self, vessel: Vessel, force_limit: Array) -> None:
         self._settings = vessel.control.wind
@@ -42,14 +42,14 @@ class WindFeedforward:
     def hear(self, sample: WindSample, motion: Motion, now: float) -> None:
         if not (0 <= sample.speed <= _FASTEST_MPS and math.isfinite(sample.angle)):
             return
-        wind = sample.speed * _turned(sample.angle - self._offsets.get(sample.sensor, 0.0))
+        wind = cmath.rect(sample.speed, sample.angle - self._offsets.get(sample.sensor, 0.0))
         if sample.apparent:
             wind -= complex(*motion.velocity_body[:2])
-        self._measured, self._heard_t = wind * _turned(motion.pose[2]), now
+        self._measured, self._received_t = wind * cmath.rect(1, motion.pose[2]), now
 
     def start(self, now: float) -> None:
         """At the start of steering, when no law has learnt the load yet, there is nothing to fade from."""
-        self._weight, self._smoothed = float(now - self._heard_t < _STALE_S), self._measured
+        self._weight, self._smoothed = float(now - self._received_t < _STALE_S), self._measured
 
     def load(self, motion: Motion, now: float, dt: float) -> tuple[Array, Array]:
         """The load to feed forward, in the vessel's axes, and the part of it that has just faded in.
@@ -57,15 +57,9 @@ class WindFeedforward:
         The hull's damping already holds the drag of moving through still air.
         """
         fade, before = dt / self._settings.fade_s, self._weight
-        self._weight = min(max(before + (fade if now - self._heard_t < _STALE_S else -fade), 0.0), 1.0)
+        self._weight = min(max(before + (fade if now - self._received_t < _STALE_S else -fade), 0.0), 1.0)
         self._smoothed += (self._measured - self._smoothed) * -math.expm1(-dt / self._filter_s)
-        wind = self._smoothed * _turned(-motion.pose[2])
-        load = self._settings.gain * wind_load(
-            self._hull, self._areas, abs(wind), math.atan2(wind.imag, wind.real)
-        )
+        wind = self._smoothed * cmath.rect(1, -motion.pose[2])
+        load = self._settings.gain * wind_load(self._hull, self._areas, *cmath.polar(wind))
         _kernels.limit(load, self._limit)
         return self._weight * load, (self._weight - before) * load
-
-
-def _turned(angle: float) -> complex:
-    return complex(math.cos(angle), math.sin(angle))

@@ -8,12 +8,11 @@ from seahold.geometry import Array, ned_from_heading
 from seahold.signals import Delivered, Motion, Reference
 from seahold.vessel import Vessel
 
-_FEWEST_SAMPLES = 5
-_SIGNIFICANT = 4.0
-"""Standard deviations by which the integral's error must stand out from the noise."""
-_MODEL_DOUBT = 0.45
-_LEAST_DOUBT = 0.005
-"""Shares of the hull's own forces, and of full thrust, by which the estimate may be wrong besides."""
+_FEWEST_SAMPLES = 5  # a fitted line then has three degrees of freedom left to show the noise
+_SIGNIFICANT_STD = 4.0  # by which the integral's error must stand out, so that noise gives no jump
+_MODEL_ERROR = 0.45  # of the hull's own forces: the 40 % of the theses' tests, and a margin
+_LEAST_ERROR = 0.005  # of full thrust: about the resolution of a thruster's feedback
+_MOST_JUMP = 1.8  # of the least that x₃ can be: nine tenths of what lowers the Lyapunov function
 
 
 class HybridPid(Pid):
@@ -49,8 +48,8 @@ class HybridPid(Pid):
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         hull, ned_from_body = self.design.hull, ned_from_heading(motion.pose[2])
         _, wanted, change = self._tracking
-        x1, slip = self._near_error(), motion.velocity_body - wanted
-        x2 = slip + self._k1 * x1
+        x1, rate = self._near_error(), motion.velocity_body - wanted
+        x2 = rate + self._k1 * x1
         self._sample(motion.velocity_body, delivered.force_body, dt)
         self._integrate(self.integral_gain * x2 * dt, motion, delivered)
         self.jump_ned = np.zeros(3)
@@ -59,7 +58,7 @@ class HybridPid(Pid):
                 self._jump(x1, x2, self.load_ned @ ned_from_body), motion, delivered
             )
             self._begin_dwell()
-        closing = np.array([x1, wanted - self._k1 * x1, change - self._k1 * slip])
+        closing = np.array([x1, wanted - self._k1 * x1, change - self._k1 * rate])
         force = _kernels.feedforward(hull.mass, hull.damping_terms, closing)
         return np.asarray(force - self._k0 * x1 - self._k2 * x2 - self.load_ned @ ned_from_body)
 
@@ -81,9 +80,9 @@ class HybridPid(Pid):
         t, momentum = samples[:, 0], samples[:, 1:]
         load = t @ momentum / (t @ t)
         noise = np.sqrt(np.square(momentum - np.outer(t, load)).sum(axis=0) / (len(t) - 2) / (t @ t))
-        doubt = _SIGNIFICANT * noise + _LEAST_DOUBT * self.design.full_force
-        doubt += _MODEL_DOUBT * np.abs(load + self._pushed / self._dwelt_s)
+        bound = _SIGNIFICANT_STD * noise + _LEAST_ERROR * self.design.full_force
+        bound += _MODEL_ERROR * np.abs(load + self._pushed / self._dwelt_s)
         x3 = load - integral
-        most = np.clip(1.8 * (np.abs(x3) - doubt), 0.0, np.abs(x3))
+        most = np.clip(_MOST_JUMP * (np.abs(x3) - bound), 0.0, np.abs(x3))
         allowed = (np.abs(x1) > self._threshold) & (x2 * x3 > 0)
         return np.asarray(allowed * np.clip(self._jump_gain * x2, -most, most))

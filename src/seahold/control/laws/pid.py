@@ -8,7 +8,7 @@ from seahold.geometry import Array, ned_from_heading
 from seahold.signals import Delivered, Motion, Reference
 from seahold.vessel import Vessel
 
-_LOAD_S = 20.0
+_LOAD_FILTER_S = 20.0  # longer than the waves and a move, so that only the steady load is left
 
 
 class Pid(Controller):
@@ -46,8 +46,8 @@ class Pid(Controller):
         return np.array(near)
 
     def _pd(self, motion: Motion) -> Array:
-        slip = motion.velocity_body - self._tracking[1]
-        return np.asarray(-self._kp * self._near_error() - self._kd * slip)
+        rate = motion.velocity_body - self._tracking[1]
+        return np.asarray(-self._kp * self._near_error() - self._kd * rate)
 
     def _feedforward(self) -> Array:
         return _kernels.feedforward(self.design.hull.mass, self.design.hull.damping_terms, self._tracking)
@@ -64,5 +64,5 @@ class PdFeedforward(Pid):
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         feedforward = self._feedforward()
         load_ned = ned_from_heading(motion.pose[2]) @ (feedforward - delivered.force_body)
-        self.load_ned = self.load_ned + (load_ned - self.load_ned) * dt / _LOAD_S
+        self.load_ned = self.load_ned + (load_ned - self.load_ned) * dt / _LOAD_FILTER_S
         return self._pd(motion) + feedforward

@@ -11,12 +11,13 @@ import numpy as np
 from seahold.geometry import Array, wrap
 from seahold.guidance.manoeuvre import Hold, Manoeuvre, Situation
 
-_HASTE = 2.0
-_TURN_HASTE = 4.0
-_SAME_POINT_M = 0.01
-_ARRIVED = 0.05, math.radians(1)
-_LINED_UP = 0.3, math.radians(3)
-_KEEPING_UP_M = 1.5
+_SPEED_UP, _TURN_SPEED_UP = 2.0, 4.0  # of the natural frequency: the heading must lead the velocity
+_SAME_POINT_M = 0.01  # the resolution of a latitude with seven decimals
+_ARRIVED, _LINED_UP = (
+    (0.05, math.radians(1)),
+    (0.3, math.radians(3)),
+)  # the reference's tail after that is slow
+_KEEPING_UP_M = 1.5  # more than a gust leaves; the reference stops at twice this lag
 
 
 class Path:
@@ -62,7 +63,7 @@ class LineOfSight(Manoeuvre):
         self.goal, self._path, self._progress = goal, path, 0.0
         vessel, limits = situation.vessel, self.model.limits
         self._least_lookahead = vessel.guidance.lookahead_m or 1.5 * vessel.required_hull().length_m
-        self._response_s = 1 / (_HASTE * limits.natural_frequency)
+        self._response_s = 1 / (_SPEED_UP * limits.natural_frequency)
         self._braking = limits.acceleration / 2
         self._speeds = [
             min(speed, limits.speed) if speed > 0 else limits.cruise_speed for speed in path.speeds
@@ -87,7 +88,7 @@ class LineOfSight(Manoeuvre):
         speed *= min(max(2 - self.situation.lag / _KEEPING_UP_M, 0.0), 1.0)
         velocity = cmath.rect(speed, course)
         target = np.array([[math.nan, math.nan, course], [velocity.real, velocity.imag, 0.0], [0.0] * 3])
-        model.follow(target, dt, haste=_HASTE, turn_haste=_TURN_HASTE)
+        model.follow(target, dt, haste=_SPEED_UP, turn_haste=_TURN_SPEED_UP)
         self.stage = f"leg {leg + 1} of {len(path.directions)}"
         self.finished = path.length - self._progress < self._run_in(leg)
 

@@ -44,6 +44,7 @@ class L1Settings(Settings):
     max_model_error: float = Field(
         2.0, ge=1, le=5, description="The factor by which thrust gain and drag may be adapted, up or down."
     )
+    gain_schedule: bool = Field(True, description="Whether gains follow the error's size and the thrusters.")
 
 
 class HybridSettings(Settings):

@@ -13,132 +13,136 @@ from seahold.vessel._kernels import resistance, times
 
 PREDICTOR = np.dtype(
     [
-        *((name, np.float64) for name in ("pose_rate", "max_model_error", "brisk_acceleration", "age_s")),
-        *((name, np.float64, 2) for name in ("gains", "evidence")),
+        *((name, np.float64) for name in ("l1", "max_model_error", "typical_acceleration", "age_s")),
+        *((name, np.float64, 2) for name in ("gains", "information")),
         *((name, np.float64, 3) for name in ("pose", "pose_error", "velocity", "measured", "load_ned")),
         *((name, np.float64, 3) for name in ("frequency", "max_pose_error", "max_load")),
-        *((name, np.float64, (3, 3)) for name in ("mass", "inverse_mass", "passed", "blocked")),
+        *((name, np.float64, (3, 3)) for name in ("mass", "inverse_mass", "band_pass", "low_pass")),
         ("damping", np.float64, (5, 3, 3)),
     ]
 )
-"""`gains` are the thesis's ρ and σ, on thrust and on drag, and `load_ned` is its ω / ρ.
+"""`pose_error` is η̃, `velocity` ν̂, `gains` ρ̂ and σ̂, and `load_ned` ω̂ / ρ̂. `measured` is the last ν."""
+THRUST, DRAG, EFFECT = range(3)
+"""The entries of `gains`, and the rows of the regressors' filter."""
 
-`passed` and `blocked` are the states of a band-pass filter, with rows for thrust, drag and their effect.
-"""
-
-_STEP_S = 0.01
-_DAMPING_RATIO = 0.85
-_MANOEUVRE_RAD_S = 0.65
-_LEAST_EVIDENCE = 0.15
-_MOST_EVIDENCE = 5.0
-"""One brisk move gives evidence of about 1. These weigh the vessel file's model, and all that went before."""
+_STEP_S = 0.01  # the thesis's 100 Hz (fig. 4.3)
+_DAMPING_RATIO = 0.85  # of the load estimate, which then overshoots a step by under 1 %
+_MANOEUVRE_RAD_S = 0.65  # the top of the band that the default reference model excites
+_SETTLING_RAD = 8.0  # until then the filter rings with the load that it was started under
+_PRIOR_INFORMATION, _MOST_INFORMATION = (
+    0.15,
+    5.0,
+)  # in typical moves: the vessel file's weight, and the past's
 
 
 @kernel
-def _coriolis_and_drag(model: Any, velocity: Vector) -> tuple[Vector, Vector]:
+def _coriolis_and_drag(predictor: Any, velocity: Vector) -> tuple[Vector, Vector]:
     surge, sway, yaw_rate = velocity
-    along, across, _ = times(model.mass, velocity)
+    along, across, _ = times(predictor.mass, velocity)
     coriolis = (-across * yaw_rate, along * yaw_rate, across * surge - along * sway)
-    return coriolis, subtract(resistance(model.mass, model.damping, velocity), coriolis)
+    return coriolis, subtract(resistance(predictor.mass, predictor.damping, velocity), coriolis)
 
 
 @kernel
-def steady_force(model: Any, velocity: Vector) -> Vector:
-    """C(ν) ν + σ D(ν) ν."""
-    coriolis, drag = _coriolis_and_drag(model, velocity)
-    return add(coriolis, scale(drag, model.gains[1]))
+def steady_force(predictor: Any, velocity: Vector) -> Vector:
+    """C(ν) ν + σ̂ D(ν) ν."""
+    coriolis, drag = _coriolis_and_drag(predictor, velocity)
+    return add(coriolis, scale(drag, predictor.gains[DRAG]))
 
 
 @kernel
-def _follow_pose(model: Any, pose: Vector, velocity: Vector, dt: float) -> Vector:
-    """Eq. 4.19. Returns its correction, which rids the measured velocity of bias and slow noise."""
-    moved = to_body(-pose[2], scale(add(velocity, triple(model.measured)), dt / 2))
+def _predict_pose(predictor: Any, pose: Vector, velocity: Vector, dt: float) -> Vector:
+    """Eq. 4.19. Returns -L₁ Rᵀ η̃, which rids the measured velocity of bias and slow noise."""
+    moved = to_body(-pose[2], scale(add(velocity, triple(predictor.measured)), dt / 2))
     for axis in range(3):
-        step = wrap(pose[2] - model.pose[2]) if axis == 2 else pose[axis] - model.pose[axis]
-        error = model.pose_error[axis] * math.exp(-model.pose_rate * dt) + moved[axis] - step
-        # A step in the estimate is no motion.
-        model.pose_error[axis] = min(max(error, -model.max_pose_error[axis]), model.max_pose_error[axis])
-        model.pose[axis], model.measured[axis] = pose[axis], velocity[axis]
-    return scale(to_body(pose[2], triple(model.pose_error)), -model.pose_rate)
+        step = wrap(pose[2] - predictor.pose[2]) if axis == 2 else pose[axis] - predictor.pose[axis]
+        error = predictor.pose_error[axis] * math.exp(-predictor.l1 * dt) + moved[axis] - step
+        most = predictor.max_pose_error[axis]  # a step in the estimate is no motion
+        predictor.pose_error[axis] = min(max(error, -most), most)
+        predictor.pose[axis], predictor.measured[axis] = pose[axis], velocity[axis]
+    return scale(to_body(pose[2], triple(predictor.pose_error)), -predictor.l1)
 
 
 @kernel
-def _run_axis(
-    error: float, unexplained: float, drive: float, frequency: float, dt: float
+def _second_order(
+    error: float, bias: float, drive: float, frequency: float, dt: float
 ) -> tuple[float, float]:
-    """Eqs. 4.21b and 4.26c at 100 Hz: the velocity's error, and the acceleration that it is put down to."""
+    """Eqs. 4.21b and 4.26c on one axis, for ν̃ and the change in ω̂ / m. L₂ is 2 ζ ω, and γ is m ω²."""
     steps = max(round(dt / _STEP_S), 1)
     for _ in range(steps):
-        error += (drive + unexplained - 2 * _DAMPING_RATIO * frequency * error) * dt / steps
-        unexplained -= frequency**2 * error * dt / steps
-    return error, unexplained
+        error += (drive + bias - 2 * _DAMPING_RATIO * frequency * error) * dt / steps
+        bias -= frequency**2 * error * dt / steps
+    return error, bias
 
 
 @kernel
-def _learn(
-    model: Any, forces_ned: tuple[Vector, Vector, Vector], trust: float, dt: float
-) -> tuple[float, float]:
-    """Eqs. 4.26a and b, by least squares: ρ times the first force and σ times the second should be the third.
+def _adapt_gains(predictor: Any, forces_ned: Any, excitation: float, dt: float) -> tuple[float, float]:
+    """Eqs. 4.26a and b, by least squares: ρ̂ times the first force and σ̂ times the second should be the third.
 
     Only the band in which manoeuvres lie counts. Below it is the load, and above it noise. Returns their steps.
     """
-    frequency, passed, blocked = min(model.frequency[0], _MANOEUVRE_RAD_S), model.passed, model.blocked
+    frequency, gains = min(predictor.frequency[0], _MANOEUVRE_RAD_S), predictor.gains
+    band, low = predictor.band_pass, predictor.low_pass
     for row in range(3):
         for axis in range(3):
-            passed[row, axis], blocked[row, axis] = _run_axis(
-                passed[row, axis], blocked[row, axis], forces_ned[row][axis], frequency, dt
+            band[row, axis], low[row, axis] = _second_order(
+                band[row, axis], low[row, axis], forces_ned[row][axis], frequency, dt
             )
-    model.age_s += dt
-    if model.age_s * frequency < 8:
-        return 0.0, 0.0  # the filter still rings with the load that it was started under
-    weight = trust * frequency**3 * dt / (model.brisk_acceleration**2 * model.mass[0, 0])
-    thrust_gain, drag_gain = model.gains[0], model.gains[1]
-    for row in range(2):
-        evidence, slope = model.evidence[row], 0.0
+    predictor.age_s += dt
+    if predictor.age_s * frequency < _SETTLING_RAD:
+        return 0.0, 0.0
+    weight = excitation * frequency**3 * dt / (predictor.typical_acceleration**2 * predictor.mass[0, 0])
+    rho, sigma, most = gains[THRUST], gains[DRAG], predictor.max_model_error
+    for row in (THRUST, DRAG):
+        information, gradient = predictor.information[row], 0.0
         for axis in range(3):
-            miss = model.gains[0] * passed[0, axis] + model.gains[1] * passed[1, axis] - passed[2, axis]
-            evidence += weight * passed[row, axis] ** 2 / model.mass[axis, axis]
-            slope += weight * passed[row, axis] * miss / model.mass[axis, axis]
-        gain, most = model.gains[row] - slope / (_LEAST_EVIDENCE + evidence), model.max_model_error
-        model.gains[row], model.evidence[row] = min(max(gain, 1 / most), most), min(evidence, _MOST_EVIDENCE)
-    return model.gains[0] - thrust_gain, model.gains[1] - drag_gain
+            residual = (
+                gains[THRUST] * band[THRUST, axis] + gains[DRAG] * band[DRAG, axis] - band[EFFECT, axis]
+            )
+            information += weight * band[row, axis] ** 2 / predictor.mass[axis, axis]
+            gradient += weight * band[row, axis] * residual / predictor.mass[axis, axis]
+        gains[row] = min(max(gains[row] - gradient / (_PRIOR_INFORMATION + information), 1 / most), most)
+        predictor.information[row] = min(information, _MOST_INFORMATION)
+    return gains[THRUST] - rho, gains[DRAG] - sigma
 
 
 @kernel
 def predict(
-    model: Any, pose: Vector, velocity: Vector, force: Vector, trust: float, pace: Vector, dt: float
+    predictor: Any, pose: Vector, velocity: Vector, force: Vector, excitation: float, share: Vector, dt: float
 ) -> Vector:
-    """From the last measurement to this one, under the force that the thrusters delivered. Returns M dν/dt.
+    """Eq. 4.20c, from the last measurement to this one, under the delivered force. Returns M dν/dt.
 
-    The gains learn in proportion to `trust`, from 0 to 1, and `pace` scales the load's adaptation.
+    The gains adapt in proportion to `excitation`, from 0 to 1, and the load at `share` of its frequency.
     """
-    before, bearing = triple(model.measured), pose[2] - velocity[2] * dt / 2
-    correction = _follow_pose(model, pose, velocity, dt)
+    before, heading = triple(predictor.measured), pose[2] - velocity[2] * dt / 2
+    rho, sigma, load = predictor.gains[THRUST], predictor.gains[DRAG], triple(predictor.load_ned)
+    correction = _predict_pose(predictor, pose, velocity, dt)
     change = scale(subtract(velocity, before), 1 / dt)
-    coriolis, drag = _coriolis_and_drag(model, scale(add(before, velocity), 0.5))
-    net = scale(add(force, to_body(bearing, triple(model.load_ned))), model.gains[0])
-    expected = subtract(net, add(coriolis, scale(drag, model.gains[1])))
-    drive, unexplained = subtract(times(model.inverse_mass, expected), change), np.empty(3)
+    coriolis, drag = _coriolis_and_drag(predictor, scale(add(before, velocity), 0.5))
+    expected = subtract(scale(add(force, to_body(heading, load)), rho), add(coriolis, scale(drag, sigma)))
+    drive, bias = subtract(times(predictor.inverse_mass, expected), change), np.empty(3)
     for axis in range(3):
-        error = model.velocity[axis] - before[axis] - correction[axis]
-        error, unexplained[axis] = _run_axis(error, 0.0, drive[axis], model.frequency[axis] * pace[axis], dt)
-        model.velocity[axis] = velocity[axis] + correction[axis] + error
-    surprise = times(model.mass, triple(unexplained))
+        error = predictor.velocity[axis] - before[axis] - correction[axis]
+        error, bias[axis] = _second_order(
+            error, 0.0, drive[axis], predictor.frequency[axis] * share[axis], dt
+        )
+        predictor.velocity[axis] = velocity[axis] + correction[axis] + error
+    omega_step = times(predictor.mass, triple(bias))
 
-    load = add(scale(triple(model.load_ned), model.gains[0]), to_body(-bearing, surprise))
-    if model.max_model_error > 1:
-        effect = to_body(-bearing, add(times(model.mass, change), coriolis))
-        forces = (to_body(-bearing, force), to_body(-bearing, scale(drag, -1.0)), effect)
-        for row, step in enumerate(_learn(model, forces, trust, dt)):
+    omega = add(scale(load, rho), to_body(-heading, omega_step))
+    if predictor.max_model_error > 1:
+        effect = to_body(-heading, add(times(predictor.mass, change), coriolis))
+        forces = (to_body(-heading, force), to_body(-heading, scale(drag, -1.0)), effect)
+        for row, step in enumerate(_adapt_gains(predictor, forces, excitation, dt)):
             # The predictor gives back what it had taken up of the error in this gain.
-            load = add(load, scale(triple(model.blocked[row]), step))
-            slip = times(model.inverse_mass, to_body(bearing, triple(model.passed[row])))
+            omega = add(omega, scale(triple(predictor.low_pass[row]), step))
+            taken_up = times(predictor.inverse_mass, to_body(heading, triple(predictor.band_pass[row])))
             for axis in range(3):
-                model.velocity[axis] += step * slip[axis]
+                predictor.velocity[axis] += step * taken_up[axis]
     # Projection keeps the load where the truth can lie.
-    load = scale(load, 1 / model.gains[0])
-    sideways = max(math.hypot(load[0], load[1]) / model.max_load[0], 1.0)
-    excess = (sideways, sideways, max(abs(load[2]) / model.max_load[2], 1.0))
+    load = scale(omega, 1 / predictor.gains[THRUST])
+    horizontal = max(math.hypot(load[0], load[1]) / predictor.max_load[0], 1.0)
+    excess = (horizontal, horizontal, max(abs(load[2]) / predictor.max_load[2], 1.0))
     for axis in range(3):
-        model.load_ned[axis] = load[axis] / excess[axis]
-    return add(expected, surprise)
+        predictor.load_ned[axis] = load[axis] / excess[axis]
+    return add(expected, omega_step)

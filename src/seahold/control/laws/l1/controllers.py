@@ -1,31 +1,19 @@
 """L1 adaptive control (Sæther 2019, sections 4.2.4, 4.3.2 and 4.3.3), made to suit slow thrusters."""
 
-import math
-
 import numpy as np
 
 from seahold.control.controller import Controller
-from seahold.control.laws.l1 import _adaptation, _laws
+from seahold.control.laws.l1 import _adaptation, _law, _schedule
 from seahold.geometry import Array
 from seahold.signals import Delivered, Motion, Reference
 from seahold.vessel import Vessel
-from seahold.vessel.weather import wind_load, windage
 
-_BY_AXIS = np.array([1.0, 1.0, 1.2])
-"""Yaw is made quicker, as allocation serves it first."""
-_DAMPING_RATIO = 0.65
-"""Low, since feedback looks ahead by the thrusters' delay and so loses no damping to it."""
-_QUIET = 0.004
-_CALMEST = 0.2
-"""An error of this many hull lengths is as good as none, and gets this share of the bandwidth."""
-_FIRST_BOLDNESS = (0.55, 0.55, 0.7)
-"""An estimator that has just started or been reset is still settling."""
-_EASY_SHARE = np.array([0.6, 0.6, 0.15])
-_TOLERABLE_MISS = np.array([0.1, 0.1, 0.05])
-_LOAD_BOUND = 2.0
-"""The largest load that is believed. Like the two above, it is over what the thrusters can give."""
-_STRONG_LOAD = 0.3
-"""The share of the surge force above which a load is taken for a wind that could take the bow."""
+_BY_AXIS = np.array([1.0, 1.0, 1.2])  # of the bandwidth: yaw is made quicker, as allocation serves it first
+_DAMPING_RATIO = 0.65  # low, since feedback looks ahead by the thrusters' delay and loses no damping to it
+_FILTER_RATIO = 12.0  # the corner k over the adaptation's frequency, where it then costs 5° of phase
+_L1_RATIO, _MOST_L1_RAD_S = 1.4, 1.0  # L₁ over the bandwidth; above 1 rad/s it lets the fixes' noise in
+_LOAD_BOUND = 2.0  # of full force: the projection's bound, beyond any load that can be held
+_TYPICAL_ACCELERATION_MPS2 = 0.04  # the peak of a move of one hull length on milliAmpere
 _NO_PREVIEW = np.zeros((0, 8))
 
 
@@ -36,42 +24,36 @@ class L1Backstepping(Controller):
         super().__init__(vessel)
         design, settings = self.design, vessel.control.l1
         hull, full = design.hull, design.full_force
-        quiet = _QUIET * hull.settings.length_m * design.per_metre
         self.lead_s = design.response_s
+        azimuths = any(thruster.type == "azimuth" for thruster in vessel.thrusters.values())
+        self._schedule = _schedule.build_schedule(design, azimuths)
 
-        self._state = law = np.zeros(1, _laws.LAW)
+        self._gains = law = np.zeros(1, _law.LAW)
         law["k1"], law["kp"], law["kd"] = self._feedback_gains()
-        law["calmest"] = _CALMEST
-        law["azimuths"] = any(thruster.type == "azimuth" for thruster in vessel.thrusters.values())
-        law["filter_rate"] = settings.filter_rad_s or 12 * design.adaptation
-        law["lead_s"], law["braking"], law["bandwidth"] = self.lead_s, design.braking, design.bandwidth
-        law["quiet"], law["easy_force"], law["tolerable_miss"] = (
-            quiet,
-            _EASY_SHARE * full,
-            _TOLERABLE_MISS * full,
+        law["filter_rate"] = settings.filter_rad_s or _FILTER_RATIO * design.adaptation
+        law["lead_s"], law["braking"], law["half_length"] = (
+            self.lead_s,
+            design.braking,
+            1 / design.per_metre[2],
         )
 
-        self._model = model = np.zeros(1, _adaptation.PREDICTOR)
-        model["mass"], model["inverse_mass"] = hull.mass, hull.inverse_mass
-        model["damping"], model["frequency"] = hull.damping_terms, design.adaptation * _BY_AXIS
-        model["pose_rate"] = min(1.4 * design.bandwidth, 1.0)
-        model["max_load"] = _LOAD_BOUND * np.array([full[:2].max(), full[:2].max(), full[2]])
-        model["max_pose_error"], model["gains"] = 2 * quiet, 1.0
-        model["max_model_error"] = settings.max_model_error if settings.law == "full" else 1.0
-        model["brisk_acceleration"] = min(*design.braking[:2], 0.04)
-        self.load_ned, self.model_gains = model["load_ned"][0], model["gains"][0]
+        self._predictor = predictor = np.zeros(1, _adaptation.PREDICTOR)
+        predictor["mass"], predictor["inverse_mass"] = hull.mass, hull.inverse_mass
+        predictor["damping"], predictor["frequency"] = hull.damping_terms, design.adaptation * _BY_AXIS
+        predictor["l1"] = min(_L1_RATIO * design.bandwidth, _MOST_L1_RAD_S)
+        predictor["max_load"] = _LOAD_BOUND * np.array([full[:2].max(), full[:2].max(), full[2]])
+        predictor["max_pose_error"], predictor["gains"] = 2 * self._schedule["small_error"], 1.0
+        predictor["max_model_error"] = settings.max_model_error if settings.law == "full" else 1.0
+        predictor["typical_acceleration"] = min(*design.braking[:2], _TYPICAL_ACCELERATION_MPS2)
+        self.load_ned, self.model_gains = predictor["load_ned"][0], predictor["gains"][0]
         self._reset_offset: list[float] | None = None
 
-        surge, _, yaw = wind_load(hull.settings, windage(hull.settings), 1.0, 0.01)
-        self._wind_stiffness = float(1.5 * abs(yaw / 0.01 / surge))
-        self._strong_load, self._most_stiffness = float(_STRONG_LOAD * full[0]), float(1.5 * law["kp"][0, 2])
-
     def take_over(self, motion: Motion, load_ned: Array) -> None:
-        self._state["started"], self._state["pace"], self._state["boldness"] = 0.0, 1.0, _FIRST_BOLDNESS
-        model = self._model
-        model["velocity"] = model["measured"] = motion.velocity_body
-        model["pose"], model["pose_error"], model["load_ned"] = motion.pose, 0.0, load_ned
-        model["age_s"] = 0.0
+        schedule, predictor = self._schedule, self._predictor
+        schedule["small_error_factor"], schedule["rate_limit_factor"] = 1.0, _schedule.FIRST_FACTOR
+        predictor["velocity"] = predictor["measured"] = motion.velocity_body
+        predictor["pose"], predictor["pose_error"], predictor["load_ned"] = motion.pose, 0.0, load_ned
+        self._gains["started"] = predictor["age_s"] = 0.0
         self._reset_offset = motion.reset_offset.tolist()
 
     def _feedback_gains(self) -> tuple[Array, Array, Array]:
@@ -82,32 +64,15 @@ class L1Backstepping(Controller):
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         if motion.reset_offset.tolist() != self._reset_offset:
             self.take_over(motion, self.load_ned)
-        force = _laws.l1_force(
-            self._model,
-            self._state,
-            motion.pose,
-            motion.velocity_body,
-            motion.pose_std,
-            self._tracking,
+        force: Array = _law.l1_force(
+            *(self._predictor, self._gains, self._schedule),
+            *(motion.pose, motion.velocity_body, motion.pose_std, self._tracking),
             reference.preview if reference.preview.shape[1:] == (8,) else _NO_PREVIEW,
-            reference.automatic,
-            delivered.force_body,
-            bool(delivered.saturated or self.limited),
-            self.in_waves,
+            *(reference.automatic, delivered.force_body),
+            (bool(delivered.saturated or self.limited), self.in_waves, self.wind_surge),
             dt,
         )
-        self._hold_the_bow(force, motion)
         return force
-
-    def _hold_the_bow(self, force: Array, motion: Motion) -> None:
-        """Wind from ahead turns the bow the harder the further it has fallen off. This outweighs that."""
-        (north, east, _), heading = self.load_ned.tolist(), motion.pose.item(2)
-        surge = north * math.cos(heading) + east * math.sin(heading) + self.wind_surge
-        excess = abs(surge) - self._strong_load
-        if excess > 0:
-            error, wanted, _ = self._tracking[:, 2]
-            soon = error + (motion.velocity_body[2] - wanted) * 0.85 / self.design.bandwidth
-            force[2] -= min(self._wind_stiffness * excess, self._most_stiffness) * soon
 
 
 class PdL1Feedforward(L1Backstepping):
