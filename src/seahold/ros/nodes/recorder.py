@@ -45,8 +45,8 @@ def _topics(vessel: Vessel) -> Iterator[tuple[str, str, QoSProfile]]:
             )
     for standard in STANDARD_ORDERS:
         yield standard.name, standard.type_name, wire.REQUESTED[standard.deliveries[-1]]
-    for standard in STANDARD_ESTIMATES:
-        yield standard.name, standard.type_name, wire.SENSOR_DATA
+    for estimate in STANDARD_ESTIMATES:
+        yield estimate.name, estimate.type_name, wire.SENSOR_DATA
     for thruster in vessel.thrusters:
         for way, quantities in (("command", plain_thrust.COMMANDS), ("feedback", plain_thrust.FEEDBACK)):
             for quantity in quantities:
