@@ -13,6 +13,8 @@ from seahold.errors import InputError, RunError, suggestion
 
 _Member = TypeVar("_Member")
 _PATH = re.compile(r"[^\W\d][\w.]*:[^\W\d][\w.]*")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_WANTED = {"float": "a number", "int": "a number", "bool": "true or false"}
 
 
 class _SettingsFile(Protocol):
@@ -56,18 +58,18 @@ class Family(Generic[_Member]):
         base: Any = self.base
         if not (inspect.isclass(member) and issubclass(member, base)):
             raise refusal(f"is {name}, which is not a subclass of {base.__name__}.")
-        if missing := sorted(getattr(member, "__abstractmethods__", ())):
+        if missing := sorted(each for each in getattr(member, "__abstractmethods__", ()) if each[0] != "_"):
             raise refusal(f"is {name}, which does not implement {' or '.join(missing)}.")
         return member
 
     def build(self, name: str, vessel: _SettingsFile, key: str, options: Mapping[str, Any]) -> _Member:
         """`Class(vessel, **options)`. Seahold's own members have settings instead, and are given no options."""
         kind: Any = self.load(name, vessel, key)
-        if kind.__module__.startswith("seahold."):
+        if _is_own(kind):
             return kind(vessel)
-        self.check(name, vessel, key, options)
+        keywords = self.keywords(name, vessel, key, options)
         try:
-            member = kind(vessel, **options)
+            member = kind(vessel, **keywords)
         except InputError:
             raise
         except (Exception, SystemExit) as error:
@@ -76,17 +78,65 @@ class Family(Generic[_Member]):
             setattr(member, method, _blaming(getattr(member, method), f"{key} {name}"))
         return member
 
-    def check(self, name: str, vessel: _SettingsFile, key: str, options: Mapping[str, Any]) -> None:
-        """Refuses all that can be found without building it."""
+    def keywords(
+        self, name: str, vessel: _SettingsFile, key: str, options: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The options as the member takes them. This refuses all that can be found without building it."""
         kind = self.load(name, vessel, key)
-        if not kind.__module__.startswith("seahold."):
-            try:
-                inspect.signature(kind).bind(vessel, **options)
-            except TypeError as error:
+        if _is_own(kind):
+            return {}
+        signature, section = inspect.signature(kind), f"{key.rpartition('.')[0]}.options"
+        taken = dict(list(signature.parameters.items())[1:])
+        takes_any = any(each.kind is each.VAR_KEYWORD for each in taken.values())
+        keywords = {}
+        for option, value in options.items():
+            if option not in taken and not takes_any:
                 raise vessel.refusal(
-                    f"{key.rpartition('.')[0]}.options",
-                    f"do not suit {name}{inspect.signature(kind)}: {error}.",
-                ) from None
+                    f"{section}.{option}", f"is not an option of {name}. {suggestion(option, taken)}"
+                )
+            try:
+                keywords[option] = _converted(value, taken.get(option))
+            except ValueError as error:
+                raise vessel.refusal(f"{section}.{option}", f"cannot be {value}: {error}.") from None
+        try:
+            signature.bind(vessel, **keywords)
+        except TypeError as error:
+            raise vessel.refusal(
+                key, f"is {name}, which cannot take the vessel and {section}: {error}."
+            ) from None
+        return keywords
+
+
+def _is_own(kind: type) -> bool:
+    return kind.__module__.startswith("seahold.")
+
+
+def _converted(value: Any, parameter: inspect.Parameter | None) -> Any:
+    """A file's values are text. They become the type that the parameter declares, or else what they look like."""
+    declared = None
+    if parameter is not None:
+        declared = (
+            type(parameter.default) if parameter.annotation is parameter.empty else parameter.annotation
+        )
+    if declared in (str, "str"):
+        return value
+    if isinstance(value, list):
+        return [_converted(each, None) for each in value]
+    if isinstance(value, dict):
+        return {key: _converted(each, None) for key, each in value.items()}
+    if not isinstance(value, str):
+        return value
+    if _NUMBER.fullmatch(value):
+        return (
+            int(value)
+            if value.lstrip("+-").isdecimal() and declared not in (float, "float")
+            else float(value)
+        )
+    if value.lower() in ("true", "false"):
+        return value.lower() == "true"
+    if wanted := _WANTED.get(getattr(declared, "__name__", str(declared))):
+        raise ValueError(f"it must be {wanted}")
+    return value
 
 
 @functools.cache

@@ -135,3 +135,18 @@ def test_an_anemometer_that_falls_silent_hands_its_load_to_the_law(milliampere, 
     loop.run(120)
     loop.wind = None
     assert np.ptp(loop.run(20)[:, 0]) < 5
+
+
+def test_a_setting_that_does_not_concern_the_law_changes_no_force(milliampere, boat):
+    left, changed = (Loop(milliampere, boat(1.4, LOAD)) for _ in range(2))
+    for loop in (left, changed):
+        loop.run(10)
+    changed.direct("supervision.watch_radii_m=[3, 6]", "control.wind.gain=0.5")
+    np.testing.assert_array_equal(changed.run(5), left.run(5))
+
+
+def test_new_gains_keep_what_l1_has_learnt_of_the_hull(milliampere):
+    block = Control(milliampere)
+    block.law.model_gains[:] = 0.7, 1.3
+    block.subscribes()[Directive](Directive(0.0, settings=("control.bandwidth_rad_s=0.2",)), 0.0)
+    assert (block.law.design.bandwidth, block.law.model_gains.tolist()) == (0.2, [0.7, 1.3])

@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seahold.aliases import share_names
 from seahold.allocation import _delivery, _limits
 from seahold.allocation.layout import build_units, forbidden_sectors, set_pseudoinverse
 from seahold.errors import InputError, suggestion
@@ -52,7 +53,7 @@ class Allocator(ABC):
         if force.shape != (3,) or preview.shape[1:] != (4,):
             raise InputError("A force is surge, sway and yaw, and a preview has rows of a time and a force.")
         order = np.empty((2, len(self._units)))
-        self.saturated = self._solve(force, preview, order)
+        self.saturated = self.solve(force, preview, order)
         self.failed = not _limits.enforce(
             self._units, self._sectors, self._model.state, self._max_power, self._dt, order
         )
@@ -98,8 +99,12 @@ class Allocator(ABC):
         return Delivered(t, given[-4:-1], given[:count], given[count:-4], self.saturated, given.item(-1))
 
     @abstractmethod
-    def _solve(self, force: Array, preview: Array, order: Array) -> bool:
+    def solve(self, force: Array, preview: Array, order: Array) -> bool:
         """Writes thrust and angle to the rows of `order`, and returns whether it is saturated."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        share_names(cls, "solve", "_solve")  # the released name
 
     def _send(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
         model, dt = self._model, self._dt

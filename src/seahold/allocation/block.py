@@ -23,17 +23,20 @@ from seahold.signals import (
     ThrusterCommand,
     ThrusterFeedback,
     ThrusterOutput,
+    codes,
 )
 from seahold.vessel import Vessel
 
 _STALE_S = 1.5
-_FAILED = Fault("allocation", "failed", Severity.ALARM, "The demand could not be allocated: thrust is zero.")
+_FAILED = Fault(
+    "allocation", codes.FAILED, Severity.ALARM, "The demand could not be allocated: thrust is zero."
+)
 
 
 class Allocation(Block):
     """It is silent until it has found the loop idle, so that even the quickest restart trips the watchdogs."""
 
-    says = (ThrusterCommand, Delivered, Health)
+    publishes = (ThrusterCommand, Delivered, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = self._vessel = vessel
@@ -49,10 +52,11 @@ class Allocation(Block):
         self._feedback_t = -math.inf
         self._delivered = self._allocator.delivered()
         self._allocator.observe(self._unknown, self._unknown)
-        for build in ALLOCATORS.values():  # compiles them all, since any may be asked for in mid-run
-            build(vessel).allocate(np.zeros(3))
+        # Any of Seahold's own may be asked for in mid-run, and a broken plug-in must show before it steers.
+        for allocator in (*(build(vessel) for build in ALLOCATORS.values()), build_allocator(vessel)):
+            allocator.allocate(np.zeros(3))
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {
             Demand: self._allocate,
             Directive: self._obey,
@@ -135,7 +139,7 @@ class Allocation(Block):
                 raise vessel.refusal("thrusters", "cannot be added or removed while running. Restart.")
             allocator = build_allocator(vessel)
         except InputError as error:
-            self._refused = (Fault("allocation", "settings", Severity.WARNING, str(error)),)
+            self._refused = (Fault("allocation", codes.SETTINGS, Severity.WARNING, str(error)),)
             return False
         allocator.resume(self._delivered.thrust, self._delivered.angle)
         self._vessel, self._allocator = vessel, allocator

@@ -18,7 +18,7 @@ class PseudoinverseAllocator(Allocator):
         self._turns = (self._units["turn_rate"] > 0) & (self._units["lift"] == 0)
         self.use()
 
-    def _solve(self, force: Array, preview: Array, order: Array) -> bool:
+    def solve(self, force: Array, preview: Array, order: Array) -> bool:
         units, thrusters = self._units, self.thrusters
         with np.errstate(all="ignore"):
             x, y = (units["share"] @ force).T

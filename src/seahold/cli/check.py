@@ -40,21 +40,21 @@ def check(
 
 def _check_file(boat: "Vessel") -> None:
     """What loading the file leaves until it is used."""
-    from seahold.allocation.allocators import ALLOCATORS
-    from seahold.control.controllers import CONTROLLERS
-    from seahold.navigation.estimators import ESTIMATORS
+    from seahold.allocation.allocators import check_allocator
+    from seahold.control.controllers import check_controller
+    from seahold.navigation.estimators import check_estimator
     from seahold.stack.blocks import check_steerable
     from seahold.stack.wiring import sensor_ports
 
     if not boat.sensors:
         raise boat.refusal("sensors", "is missing. List them, or extend a shipped vessel.")
     sensor_ports(boat)
-    boat.choose("navigation.estimator", boat.navigation.estimator, ESTIMATORS)
+    check_estimator(boat)
     if boat.thrusters:
         check_steerable(boat)
         boat.check_thrust_curves()
-        boat.choose("control.controller", boat.control.controller, CONTROLLERS)
-        boat.choose("allocation.allocator", boat.allocation.allocator, ALLOCATORS)
+        check_controller(boat)
+        check_allocator(boat)
 
 
 def _on_topics(boat: "Vessel", seconds: float, namespace: str) -> list["PortFinding"]:

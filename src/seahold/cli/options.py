@@ -22,12 +22,14 @@ SetOption = Annotated[
 ]
 OutOption = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 ControllerOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="pid, pd-ff, pid-ff, l1-ab, pd-l1-ff or hybrid-pid.")
+    str | None,
+    typer.Option(metavar="NAME", help="pid, pd-ff, pid-ff, l1-ab, pd-l1-ff, hybrid-pid or a plug-in."),
 ]
 EstimatorOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="eskf, nlo, model-kf or lowpass; in simulation also truth.")
+    str | None,
+    typer.Option(metavar="NAME", help="eskf, nlo, model-kf, lowpass or a plug-in; in simulation also truth."),
 ]
-AllocatorOption = Annotated[str | None, typer.Option(metavar="NAME", help="qp or pseudoinverse.")]
+AllocatorOption = Annotated[str | None, typer.Option(metavar="NAME", help="qp, pseudoinverse or a plug-in.")]
 SeedOption = Annotated[
     int, typer.Option(min=0, metavar="N", help="Seeds the noise, the waves and the gusts.")
 ]

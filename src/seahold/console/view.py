@@ -8,7 +8,7 @@ import numpy as np
 
 from seahold.actuators import interlock
 from seahold.console.latest import STALE_S, Latest
-from seahold.control.controllers import CONTROLLERS
+from seahold.control import controllers
 from seahold.geometry import Array, LocalFrame, ned_from_heading, wrap
 from seahold.guidance.trials.programmes import TRIALS
 from seahold.signals import (
@@ -58,7 +58,7 @@ class View:
                 for name, each in zip(self._thrusters.names, self._thrusters.specification, strict=True)
             ],
             "watch_heading": vessel.supervision.watch_heading_deg,
-            "controllers": list(CONTROLLERS),
+            "controllers": list(dict.fromkeys([*controllers.FAMILY.names(), vessel.control.controller])),
             "trials": list(TRIALS),
         }
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from seahold.control.controller import Controller
 from seahold.control.controllers import CONTROLLERS, build_controller
 from seahold.control.feedforward.drift import DriftLoad
 from seahold.control.feedforward.wind import WindFeedforward
@@ -30,6 +29,7 @@ from seahold.signals import (
     Reference,
     Severity,
     WindSample,
+    codes,
 )
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
@@ -37,7 +37,7 @@ from seahold.vessel.thrusters import Thrusters
 _LONGEST_GAP_S = 1.0
 _CATCH_S = 0.3
 _BAD_INPUT = Fault(
-    "controller", "input", Severity.ALARM, "The motion or the reference is no number: no force."
+    "controller", codes.INPUT, Severity.ALARM, "The motion or the reference is no number: no force."
 )
 
 
@@ -47,7 +47,7 @@ class Control(Block):
     It is silent until it has found the loop idle, so that even the quickest restart trips the watchdogs.
     """
 
-    says = (Demand, Health)
+    publishes = (Demand, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = self._vessel = vessel
@@ -70,13 +70,14 @@ class Control(Block):
         self._circumstances: tuple[list[float], ...] = ()
         self._blend: Array | None = None
         self._blend_s = 0.0
-        for build in CONTROLLERS.values():  # any of them may be asked for in mid-run
-            law = build(vessel)
+        # Any of Seahold's own may be asked for in mid-run, and a broken plug-in must show before it steers.
+        for law in (*(build(vessel) for build in CONTROLLERS.values()), build_controller(vessel)):
+            law.take_over(self._motion, np.zeros(3))
             law.preview(
                 self._reference, law.force(self._motion, self._reference, self._delivered, vessel.period_s)
             )
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return {
             Motion: self._note_motion,
             Estimate: self._note_estimate,
@@ -198,9 +199,9 @@ class Control(Block):
         if directive.settings != before.settings:
             try:
                 vessel = self._original.with_settings(directive.settings)
-                self._hand_over(build_controller(vessel))
+                self._hand_over(vessel)
             except InputError as error:
-                self._refused = (Fault("controller", "settings", Severity.WARNING, str(error)),)
+                self._refused = (Fault("controller", codes.SETTINGS, Severity.WARNING, str(error)),)
             else:
                 self._vessel, self._refused = vessel, ()
                 self._wind.tune(vessel, self.law.design.force_limit)
@@ -212,7 +213,14 @@ class Control(Block):
         ):
             self._swing = SwingDamper(self.law.design, Thrusters(self._vessel), directive.thrusters_out)
 
-    def _hand_over(self, law: Controller) -> None:
+    def _hand_over(self, vessel: Vessel) -> None:
+        """A change that does not concern the law leaves it be, and new gains keep what it has learnt."""
+        old, new = self._vessel.control, vessel.control
+        if old.model_copy(update={"wind": new.wind}).model_dump() == new.model_dump():
+            return
+        law = build_controller(vessel)
+        if (old.controller, old.l1.law) == (new.controller, new.l1.law):
+            law.model_gains[:] = self.law.model_gains.clip(1 / new.l1.max_model_error, new.l1.max_model_error)
         if self._steering:
             law.take_over(self._motion, self.law.load_ned)
         law.in_waves = self.law.in_waves

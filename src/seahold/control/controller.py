@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seahold.aliases import share_names
 from seahold.control import _kernels
 from seahold.control.design import Design
-from seahold.errors import InputError
+from seahold.errors import InputError, RunError
 from seahold.geometry import Array
 from seahold.signals import Delivered, Motion, Reference
 from seahold.vessel import Vessel
@@ -30,7 +31,8 @@ class Controller(ABC):
         """The wind's load in surge that is fed forward past it, and so is not in `load_ned`."""
         self.limited = False
         """The last force was cut to the force limit."""
-        self._tracking: Array = np.zeros((3, 3))
+        self.tracking: Array = np.zeros((3, 3))
+        """Rows of this cycle's error e, and of ν_d and dν_d/dt, in the vessel's axes."""
         self._period_s = vessel.period_s
 
     def towards(self, goal: ArrayLike, pose: ArrayLike, velocity: ArrayLike, delivered: Delivered) -> Array:
@@ -43,7 +45,7 @@ class Controller(ABC):
 
     def force(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         """Surge force, sway force and yaw moment, given what the thrusters delivered in the last `dt`."""
-        self._tracking = _kernels.track(
+        self.tracking = _kernels.track(
             motion.pose,
             motion.velocity_body,
             reference.pose,
@@ -51,7 +53,9 @@ class Controller(ABC):
             reference.acceleration_ned,
             reference.automatic,
         )
-        force = self.law(motion, reference, delivered, dt)
+        force = np.array(self.law(motion, reference, delivered, dt), np.float64)
+        if force.shape != (3,):  # the kernels do not check their indices
+            raise RunError(f"{type(self).__name__}.law must return surge, sway and yaw, not {force}.")
         self.limited = _kernels.limit(force, self.design.force_limit)
         return force
 
@@ -62,7 +66,7 @@ class Controller(ABC):
             hull.mass,
             hull.damping_terms,
             reference.preview,
-            self._tracking,
+            self.tracking,
             reference.pose[2],
             self.load_ned,
             force,
@@ -76,4 +80,11 @@ class Controller(ABC):
 
     @abstractmethod
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
-        """The force before saturation. `_tracking` has rows of e, ν_d and dν_d/dt in the vessel's axes."""
+        """Surge force, sway force and yaw moment, before saturation."""
+
+    # A law that was written for the first release implements `_law`, and reads `_tracking`.
+    _tracking = property(lambda self: self.tracking)
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        share_names(cls, "law", "_law")

@@ -6,6 +6,7 @@ from seahold.control.controller import Controller
 from seahold.control.laws.hybrid import HybridPid
 from seahold.control.laws.l1.controllers import L1Backstepping, PdL1Feedforward
 from seahold.control.laws.pid import PdFeedforward, Pid, PidFeedforward
+from seahold.plugins import Family
 from seahold.vessel import Vessel
 
 CONTROLLERS: dict[str, Callable[[Vessel], Controller]] = {
@@ -16,8 +17,13 @@ CONTROLLERS: dict[str, Callable[[Vessel], Controller]] = {
     "pid": Pid,
     "pd-ff": PdFeedforward,
 }
+FAMILY = Family(Controller, "seahold.controllers", CONTROLLERS)
+
+
+def check_controller(vessel: Vessel) -> None:
+    FAMILY.keywords(vessel.control.controller, vessel, "control.controller", vessel.control.options)
 
 
 def build_controller(vessel: Vessel) -> Controller:
     """The one that `control.controller` names."""
-    return vessel.choose("control.controller", vessel.control.controller, CONTROLLERS)(vessel)
+    return FAMILY.build(vessel.control.controller, vessel, "control.controller", vessel.control.options)

@@ -1,8 +1,7 @@
 """The estimators by name."""
 
-from pkgutil import resolve_name
-
 from seahold.navigation.estimator import Estimator
+from seahold.plugins import Family
 from seahold.vessel import Vessel
 
 # Named, not imported, so that only those in use are loaded and compiled.
@@ -12,9 +11,13 @@ ESTIMATORS = {
     "model-kf": "seahold.navigation.baselines.model_kf:ModelKalmanFilter",
     "lowpass": "seahold.navigation.baselines.lowpass:LowPass",
 }
+FAMILY = Family(Estimator, "seahold.estimators", ESTIMATORS)
+
+
+def check_estimator(vessel: Vessel) -> None:
+    FAMILY.keywords(vessel.navigation.estimator, vessel, "navigation.estimator", vessel.navigation.options)
 
 
 def build_estimator(vessel: Vessel, name: str, key: str = "navigation.estimator") -> Estimator:
     """`key` is the setting that gave the name."""
-    estimator: Estimator = resolve_name(vessel.choose(key, name, ESTIMATORS))(vessel)
-    return estimator
+    return FAMILY.build(name, vessel, key, vessel.navigation.options)

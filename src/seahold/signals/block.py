@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
+from seahold.aliases import share_names
+
 Records = Sequence[Any]
 Handler = Callable[[Any, float], Records | None]
 
@@ -30,10 +32,7 @@ class Block:
     says, hears = publishes, subscribes
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """`says` and `hears` are the released names. A subclass defines either name, and gets both."""
+        """`says` and `hears` are the released names."""
         super().__init_subclass__(**options)
-        for names in (("publishes", "says"), ("subscribes", "hears")):
-            nearest = next(vars(base)[name] for base in cls.__mro__ for name in names if name in vars(base))
-            for name in names:
-                if name not in vars(cls):
-                    setattr(cls, name, nearest)
+        share_names(cls, "publishes", "says")
+        share_names(cls, "subscribes", "hears")

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seahold.allocation import ALLOCATORS
-from seahold.control import CONTROLLERS
+from seahold.allocation.allocators import check_allocator
+from seahold.control.controllers import check_controller
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array, ned_from_heading, wrap
 from seahold.guidance.trajectory import FURTHEST_M, MAX_POINTS
@@ -194,8 +194,8 @@ class Orders:
             changes.pop(key, None)
             changes[key] = setting
         vessel = self._original.with_settings(changes.values())
-        vessel.choose("control.controller", vessel.control.controller, CONTROLLERS)
-        vessel.choose("allocation.allocator", vessel.allocation.allocator, ALLOCATORS)
+        check_controller(vessel)
+        check_allocator(vessel)
         for name in _READ_BY_THE_INTERLOCK:
             if getattr(vessel.supervision, name) != getattr(self._original.supervision, name):
                 raise InputError(

@@ -47,7 +47,7 @@ class QpAllocator(Allocator):
         self._plan["stage"], self._plan["stage_s"] = _start_up.WAITING, 0.0
         return super().follow(thrust, angle)
 
-    def _solve(self, force: Array, preview: Array, order: Array) -> bool:
+    def solve(self, force: Array, preview: Array, order: Array) -> bool:
         return _kernels.allocate(
             self._units, self._arcs, self._plan, self._predicted, force, preview, self.load_n, order
         )

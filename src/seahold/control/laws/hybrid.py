@@ -47,7 +47,7 @@ class HybridPid(Pid):
 
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         hull, ned_from_body = self.design.hull, ned_from_heading(motion.pose[2])
-        _, wanted, change = self._tracking
+        _, wanted, change = self.tracking
         x1, rate = self._near_error(), motion.velocity_body - wanted
         x2 = rate + self._k1 * x1
         self._sample(motion.velocity_body, delivered.force_body, dt)

@@ -22,7 +22,7 @@ class Pid(Controller):
 
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         force = self._pd(motion) - self.load_ned @ ned_from_heading(motion.pose[2])
-        self._integrate(self._ki * self._tracking[0] * dt, motion, delivered)
+        self._integrate(self._ki * self.tracking[0] * dt, motion, delivered)
         return force
 
     def _integrate(self, growth: Array, motion: Motion, delivered: Delivered) -> Array:
@@ -31,7 +31,7 @@ class Pid(Controller):
         returning = False
         if self._far_off:  # at half the speed that P and D ask for, it needs no help from the integral
             pull = self._kp * self._near_error()
-            returning = pull @ (self._kd * (self._tracking[1] - motion.velocity_body)) > 0.5 * pull @ pull
+            returning = pull @ (self._kd * (self.tracking[1] - motion.velocity_body)) > 0.5 * pull @ pull
         if delivered.saturated or self.limited or returning:
             # Anti-windup: the integral may shrink, but not grow.
             growth = growth * (growth * (self.load_ned @ ned_from_body) < 0)
@@ -40,17 +40,17 @@ class Pid(Controller):
         return growth
 
     def _near_error(self) -> Array:
-        error = tuple(self._tracking[0].tolist())
+        error = tuple(self.tracking[0].tolist())
         near = _kernels.brakeable(error, self._closing_rate, self.design.braking)
         self._far_off = near != error
         return np.array(near)
 
     def _pd(self, motion: Motion) -> Array:
-        rate = motion.velocity_body - self._tracking[1]
+        rate = motion.velocity_body - self.tracking[1]
         return np.asarray(-self._kp * self._near_error() - self._kd * rate)
 
     def _feedforward(self) -> Array:
-        return _kernels.feedforward(self.design.hull.mass, self.design.hull.damping_terms, self._tracking)
+        return _kernels.feedforward(self.design.hull.mass, self.design.hull.damping_terms, self.tracking)
 
 
 class PidFeedforward(Pid):

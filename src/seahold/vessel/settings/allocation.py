@@ -3,10 +3,14 @@
 from pydantic import Field
 
 from seahold.documents import Settings
+from seahold.vessel.settings.common import Options
 
 
 class AllocationSettings(Settings):
-    allocator: str = Field("qp", description="How force is shared among the thrusters: qp or pseudoinverse.")
+    allocator: str = Field(
+        "qp", description="How force is shared among the thrusters: qp, pseudoinverse or a plug-in."
+    )
+    options: Options = Field({})
     max_power_w: float | None = Field(
         None, gt=0, le=1e9, description="The most that all thrusters together may draw. Left out, no limit."
     )

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, JsonValue
 
 from seahold.documents import Settings
 from seahold.geometry import LocalFrame
@@ -41,3 +41,8 @@ class Origin(Settings):
 
     def frame(self) -> LocalFrame:
         return LocalFrame(math.radians(self.lat_deg), math.radians(self.lon_deg), self.height_m)
+
+
+Options = Annotated[
+    dict[str, JsonValue], Field(description="Keywords for a plug-in. Seahold's own choices ignore them.")
+]

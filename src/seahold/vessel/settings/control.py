@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from seahold.documents import Settings
-from seahold.vessel.settings.common import NonNegativeTriple, PositiveTriple
+from seahold.vessel.settings.common import NonNegativeTriple, Options, PositiveTriple
 
 _Rate = Annotated[float, Field(gt=0, le=5)]
 _Ratio = Annotated[float, Field(ge=0.1, le=5)]
@@ -73,8 +73,9 @@ class WindFeedforwardSettings(Settings):
 
 class ControlSettings(Settings):
     controller: str = Field(
-        "l1-ab", description="The control law: l1-ab, pd-l1-ff, hybrid-pid, pid-ff, pid or pd-ff."
+        "l1-ab", description="The control law: l1-ab, pd-l1-ff, hybrid-pid, pid-ff, pid, pd-ff or a plug-in."
     )
+    options: Options = Field({})
     bandwidth_rad_s: _Rate | None = Field(
         None,
         description="How quickly errors are put right. Left out, from the hull and the thrusters' speed.",

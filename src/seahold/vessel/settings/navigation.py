@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from seahold.documents import Settings
+from seahold.vessel.settings.common import Options
 from seahold.vessel.settings.observers import (
     LowPassSettings,
     ModelFilterSettings,
@@ -12,7 +13,10 @@ from seahold.vessel.settings.observers import (
 
 
 class NavigationSettings(Settings):
-    estimator: str = Field("eskf", description="The estimator that steers: eskf, nlo, model-kf or lowpass.")
+    estimator: str = Field(
+        "eskf", description="The estimator that steers: eskf, nlo, model-kf, lowpass or a plug-in."
+    )
+    options: Options = Field({})
     compare: tuple[str, ...] = Field((), max_length=4, description="Estimators that run beside it.")
     gate_sigma: float = Field(
         5.0,

@@ -66,7 +66,7 @@ class L1Backstepping(Controller):
             self.take_over(motion, self.load_ned)
         force: Array = _law.l1_force(
             *(self._predictor, self._gains, self._schedule),
-            *(motion.pose, motion.velocity_body, motion.pose_std, self._tracking),
+            *(motion.pose, motion.velocity_body, motion.pose_std, self.tracking),
             reference.preview if reference.preview.shape[1:] == (8,) else _NO_PREVIEW,
             *(reference.automatic, delivered.force_body),
             (bool(delivered.saturated or self.limited), self.in_waves, self.wind_surge),
