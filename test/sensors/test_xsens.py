@@ -114,7 +114,9 @@ def test_increments_without_a_time_give_nothing_and_name_the_output(xbus):
         XsensDecoder(),
         xbus.item(0x4010, "3f", 0, 0, 0.1) + xbus.item(0x8030, "4f", 1, 0, 0, 0),
     )
-    assert decoder.feed(xbus.frame(increments) * 5, 0) == [] and "Sample Time Fine" in decoder.lack("imu")
+    assert decoder.feed(
+        xbus.frame(increments) * 5, 0
+    ) == [] and "Sample Time Fine" in decoder.missing_outputs("imu")
 
 
 def test_force_and_rate_in_frames_of_their_own_are_paired(xbus):
@@ -141,7 +143,7 @@ def test_missing_outputs_are_unknown_not_zero_and_are_named():
     decoder = XsensDecoder()
     (sample,) = decoder.feed(bytes.fromhex("FA FF 36 13 20 10 10 3F 80" + " 00" * 14 + " B9"), 0)
     assert np.isnan([*sample.acc, *sample.gyro]).all()
-    assert "Acceleration and Rate of Turn" in decoder.lack("imu")
+    assert "Acceleration and Rate of Turn" in decoder.missing_outputs("imu")
 
 
 @pytest.mark.parametrize("earth_frame", [0, 4, 8])

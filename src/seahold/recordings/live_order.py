@@ -1,4 +1,4 @@
-"""Repeats the order in which navigation heard things on the vessel, from its Intake records."""
+"""Repeats the order in which navigation received its input on the vessel, from its Intake records."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -8,14 +8,14 @@ from seahold.recordings.formats.source import Notes
 from seahold.recordings.ordering import DISORDER_S, batch_of, rows_of
 from seahold.signals import ImuBatch, ImuSample, Intake, Truth
 
-_SAME_S = 1e-6
-_MOST_WAITING = 20_000
+_SAME_S = 1e-6  # stamps are stored in ns, and compared as floats
+_MOST_WAITING = 20_000  # records of each kind: 20 s of the fastest IMU
 
 
 def in_live_order(
     received: Iterable[tuple[float, Any]], sensors: set[str], notes: Notes
 ) -> Iterator[list[Any]]:
-    """For each tick: the Truth up to then, what navigation had heard from those sensors, and the Intake."""
+    """For each tick: the Truth up to then, what navigation had received from those sensors, and the Intake."""
     pool = _Pool(sensors)
     intakes: deque[tuple[float, Intake]] = deque()
     last_t = None
@@ -32,7 +32,7 @@ def in_live_order(
         yield pool.take(intake)
     if pool.missing:
         notes.add(
-            f"The recording lacks {pool.missing:,} of the {pool.listed:,} samples that navigation heard, "
+            f"The recording lacks {pool.missing:,} of the {pool.listed:,} samples that navigation received, "
             "so the estimates may differ a little from those made live."
         )
 
@@ -49,7 +49,7 @@ class _Pool:
         self._queue(type(record).__name__, getattr(record, "sensor", "")).append(record)
 
     def take(self, intake: Intake) -> list[Any]:
-        heard = self._until(Truth, "", intake.t)
+        inputs = self._until(Truth, "", intake.t)
         self.missing += self._unanswered  # counted a tick late: the last one's samples went with the kill
         self._unanswered = 0
         for kind, sensor, t in zip(intake.kinds, intake.sensors, intake.stamps.tolist(), strict=False):
@@ -57,12 +57,12 @@ class _Pool:
                 continue
             self.listed += 1
             if kind == ImuBatch.__name__ and (samples := self._until(ImuSample, sensor, t)):
-                heard.append(batch_of(sensor, rows_of(samples)))
+                inputs.append(batch_of(sensor, rows_of(samples)))
             elif (record := self._stamped(kind, sensor, t)) is not None:
-                heard.append(record)
+                inputs.append(record)
             else:
                 self._unanswered += 1
-        return [*heard, intake]
+        return [*inputs, intake]
 
     def _queue(self, kind: str, sensor: str) -> deque[Any]:
         if (kind, sensor) not in self._waiting:
@@ -76,7 +76,7 @@ class _Pool:
         return taken
 
     def _stamped(self, kind: str, sensor: str, t: float) -> Any:
-        """What the recorder got before it on that topic, navigation never heard."""
+        """What the recorder got before it on that topic, navigation never received."""
         queue = self._queue(kind, sensor)
         skipped = next((index for index, record in enumerate(queue) if abs(record.t - t) <= _SAME_S), None)
         if skipped is None:

@@ -1,22 +1,17 @@
 """Finds what the files and folders of a recording are."""
 
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from seahold.errors import InputError
-from seahold.recordings.formats.csv import LAYOUTS, RESULTS, CsvSource, sensor_type
-from seahold.recordings.formats.nmea import NmeaSource, is_nmea_log
-from seahold.recordings.formats.source import Notes, Source
-from seahold.recordings.formats.table import Table
-from seahold.recordings.storage import is_bag
-from seahold.vessel import Vessel
+from seahold.recordings.formats.bag import BagSource
+from seahold.recordings.formats.csv import CsvSource
+from seahold.recordings.formats.nmea import NmeaSource
+from seahold.recordings.formats.source import Source, natural_order
 
-if TYPE_CHECKING:
-    from seahold.recordings.formats.bag import BagSource
+FORMATS: dict[str, type[Source]] = {"bag": BagSource, "nmea": NmeaSource, "csv": CsvSource}
+"""A file has the first format that recognises it."""
 
-_TABLES = (".csv", ".tsv")
 _FORMATS = "CSV files such as imu.csv and gnss.csv, time-stamped NMEA logs, or a bag (.mcap, .db3 or .bag)"
 
 
@@ -25,7 +20,7 @@ def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
     files: dict[Path, Path] = {}
     for path in paths:
         try:
-            found = sorted(path.iterdir(), key=_natural) if path.is_dir() else [path]
+            found = sorted(path.iterdir(), key=natural_order) if path.is_dir() else [path]
             path.stat()
         except OSError as error:
             raise InputError(
@@ -41,35 +36,11 @@ def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
     return {file: file in paths for file in files.values()}
 
 
-def open_bag(files: Mapping[Path, bool], notes: Notes) -> "BagSource | None":
-    paths = sorted((path for path in files if is_bag(path)), key=_natural)
-    # A crash while rosbag2 packs a file leaves both forms.
-    paths = [path for path in paths if not (path.suffix == ".zstd" and path.with_suffix("") in paths)]
-    if not paths:
-        return None
-    from seahold.recordings.formats.bag import BagSource  # rosbags takes long to import
-
-    if len(paths) == 1 and paths[0].name == "run.mcap" and paths[0].with_name("run_1.mcap").exists():
-        notes.add(f"{paths[0]} goes on in run_1.mcap. For the whole run, give their folder.")
-    return BagSource(paths, notes)
-
-
-def open_texts(files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:
-    types = {name.casefold(): sensor.type for name, sensor in vessel.sensors.items()}
-    sources: list[Source] = []
+def by_format(files: Mapping[Path, bool]) -> dict[type[Source], dict[Path, bool]]:
+    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in FORMATS.values()}
     for path, named in files.items():
-        stem = path.stem.casefold()
-        if is_bag(path) or (stem in RESULTS and stem not in types and not named):
-            continue
-        if path.suffix.lower() not in (".html", ".json", ".yaml", ".md") and is_nmea_log(path):
-            sources.append(NmeaSource(path, notes))
-        elif (
-            named
-            or path.suffix.lower() in _TABLES
-            or (path.suffix.lower() == ".txt" and stem in {*types, *LAYOUTS})
-        ):
-            sources += _open_table(path, types.get(stem), named, notes)
-    return sources
+        groups[next(kind for kind in groups if kind.recognises(path))][path] = named
+    return {kind: group for kind, group in groups.items() if group}
 
 
 def nothing_found(paths: Sequence[Path]) -> InputError:
@@ -82,26 +53,3 @@ def nothing_found(paths: Sequence[Path]) -> InputError:
 
 def _is_telling(path: Path) -> bool:
     return path.name == "imu.csv" or path.suffix in (".mcap", ".db3", ".bag")
-
-
-def _open_table(path: Path, stated: str | None, named: bool, notes: Notes) -> list[Source]:
-    expected = named or stated is not None or path.stem.casefold().startswith(tuple(LAYOUTS))
-    try:
-        table = Table(path)
-    except InputError:
-        if expected:
-            raise
-    else:
-        if kind := sensor_type(table, stated):
-            return [CsvSource(table, kind, notes)]
-    columns = "; ".join(f"{kind} {','.join(layout.needed)}" for kind, layout in LAYOUTS.items())
-    if named:
-        raise InputError(f"{path} has the columns of no sensor. Those are: {columns}.")
-    notes.add(f"{path} has the columns of no sensor, and is left out.")
-    return []
-
-
-def _natural(path: Path) -> list[str]:
-    """Sorts run.mcap before run_2.mcap, and that before run_10.mcap."""
-    parts = re.split(r"(\d+)", path.stem)
-    return [*(part.zfill(20) if part.isdecimal() else part for part in parts), "", path.suffix]

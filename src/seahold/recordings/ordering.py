@@ -17,12 +17,12 @@ from seahold.signals import ImuBatch, ImuSample
 DISORDER_S = 2.0
 """What is out of order by less than this is put in its place."""
 
-_STRETCH_S = 30.0
-_MOST_HELD = 100_000
+_STRETCH_S = 30.0  # long enough that the kernels' calls cost little
+_MOST_HELD = 100_000  # records; bounds the memory when stamps stand still
 
 
 def rows_in_order(blocks: Iterable[Array], label: str, notes: Notes) -> Iterator[Array]:
-    """Sorts rows by their first column. Leaves out wild times, and refuses a clock that went back."""
+    """Sorts rows by their first column. Leaves out outlying times, and refuses a clock that went back."""
     held = np.empty((0, 0))
     total = left_out = 0
     first_fall = ""
@@ -72,18 +72,18 @@ def records_in_order(received: Iterable[tuple[float, Any]]) -> Stream:
     """Sorts by their own stamps records that come with the time at which they were received."""
     heap: list[tuple[float, int, Any]] = []
     recent: deque[float] = deque(maxlen=_MOST_HELD)
-    said_t = math.inf
+    given_t = math.inf
     for count, (t, record) in enumerate(received):
         heapq.heappush(heap, (record.t, count, record))
         recent.append(t)
         while abs(t - recent[0]) > DISORDER_S:
             recent.popleft()
         while len(heap) > len(recent):
-            said_t, _, earliest = heapq.heappop(heap)
+            given_t, _, earliest = heapq.heappop(heap)
             yield earliest
     rest = [record for *_, record in sorted(heap)]
-    wild = [record for record in rest if record.t > said_t + 3600]  # such stamps sink to the end
-    yield from rest[: len(rest) - len(wild)] if len(wild) < len(rest) / 2 else rest
+    outliers = [record for record in rest if record.t > given_t + 3600]  # such stamps sink to the end
+    yield from rest[: len(rest) - len(outliers)] if len(outliers) < len(rest) / 2 else rest
 
 
 def in_stretches(streams: Iterable[Stream]) -> Iterator[list[Any]]:

@@ -14,7 +14,7 @@ _TICKS_AT_A_TIME = 300
 
 
 class Playback:
-    """Each of `drops` is SENSOR:FROM:TO. A flight recording is played in the order heard live.
+    """Each of `drops` is SENSOR:FROM:TO. A flight recording is played in the order received live.
 
     An `estimator` runs alone, in place of those that the vessel file names.
     """
@@ -40,7 +40,7 @@ class Playback:
 
     def play(self) -> Iterator[tuple[list[Any], Results]]:
         """The records of each stretch, withheld ones too, and what the estimators made of it."""
-        yield from self._as_heard() if self.recording.has_live_order else self._by_stamps()
+        yield from self._as_received() if self.recording.has_live_order else self._by_stamps()
         self.inspection.finish()
         yield [], self.replay.finish()
         for drop in self.drops:
@@ -55,7 +55,7 @@ class Playback:
             self.inspection.add(stretch)
             yield stretch, self.replay.feed(without(self.drops, stretch))
 
-    def _as_heard(self) -> Iterator[tuple[list[Any], Results]]:
+    def _as_received(self) -> Iterator[tuple[list[Any], Results]]:
         ticks = self.recording.live_ticks(*SAMPLES, Delivered, Directive, Truth)
         while records := [record for tick in itertools.islice(ticks, _TICKS_AT_A_TIME) for record in tick]:
             self.inspection.add(batched(records))

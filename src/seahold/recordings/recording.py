@@ -12,7 +12,8 @@ import numpy as np
 from seahold.errors import InputError
 from seahold.recordings import binding, opening
 from seahold.recordings.checks.inspection import Inspection
-from seahold.recordings.formats.source import Notes, Stream
+from seahold.recordings.formats.bag import BagSource
+from seahold.recordings.formats.source import Notes, Source, Stream
 from seahold.recordings.live_order import in_live_order
 from seahold.recordings.ordering import in_stretches, one_by_one
 from seahold.signals import ImuBatch, ImuSample, Intake, Sample
@@ -45,16 +46,18 @@ class Recording:
         self.notes = Notes()
         """Warnings for the user. Reading adds to them."""
         files = opening.files_of(self.paths)
-        self._bag = opening.open_bag(files, self.notes)
-        own = self._bag.vessel_file() if self._bag else None
-        base = vessel or (Vessel.from_yaml(own, f"the vessel file in {self.name}") if own else Vessel())
-        texts = opening.open_texts(files, _previewed(base, settings), self.notes)
-        self._sources = [self._bag, *texts] if self._bag else texts
+        base, own = vessel or Vessel(), None
+        self._sources: list[Source] = []
+        for kind, group in opening.by_format(files).items():
+            self._sources += kind.open(group, _previewed(base, settings), self.notes)
+            if not own and (own := next(filter(None, (s.vessel_file() for s in self._sources)), None)):
+                base = vessel or Vessel.from_yaml(own, f"the vessel file in {self.name}")
+        self._bag = next((source for source in self._sources if isinstance(source, BagSource)), None)
         if not self._sources:
             raise opening.nothing_found(self.paths)
         self.files = [path for path, named in files.items() if named or path.stem != "estimate"]
-        self.has_live_order = self._bag is not None and self._bag.has_intake and not texts
-        """Whether it tells the order in which navigation heard things."""
+        self.has_live_order = self._bag is not None and self._bag.has_intake and len(self._sources) == 1
+        """Whether it tells the order in which navigation received its input."""
         self.has_own_vessel = bool(own) and not vessel
         self._as_flown = self.has_live_order and not vessel and not any("sensors." in s for s in settings)
         self.whole_vessel = self._bound(base, settings, topics)
@@ -91,7 +94,7 @@ class Recording:
         return self.records()
 
     def live_ticks(self, *kinds: type) -> Iterator[list[Any]]:
-        """For each tick that navigation made live: what it had heard, in that order, and then its Intake."""
+        """For each tick that navigation made live: what it had received, in that order, and then its Intake."""
         if not (self._bag and self.has_live_order):
             raise InputError(f"{self.name} is not a flight recording with navigation's intake in it.")
         return in_live_order(

@@ -8,14 +8,14 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-_BUCKET_S = 2.0
-_BUCKETS = 60
-_REFIT_SHARE = 0.15
-_MAX_DRIFT = 2e-3
-_SETTLING_S = 2.0
-_STEP_DOWN_S = 0.05
-_STEP_UP_S = 0.25
-_STEP_UP_LASTS_S = 1.0
+_BUCKET_S = 2.0  # long enough that one message in it comes with the least delay
+_BUCKETS = 60  # two minutes, over which a crystal's drift is steady
+_REFIT_SHARE = 0.15  # of the buckets must be new before the line is fitted again
+_MAX_DRIFT = 2e-3  # s/s, 20 times a poor crystal's
+_SETTLING_S = 2.0  # the time constant with which the offset follows the line
+_STEP_DOWN_S = 0.05  # a message that is earlier by this shows that a clock was set
+_STEP_UP_S = 0.25  # so do messages that stay later by this
+_STEP_UP_LASTS_S = 1.0  # longer than a backlog lasts
 
 _Point = tuple[float, float]
 """A device time, and the arrival time less that."""

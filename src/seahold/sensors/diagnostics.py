@@ -1,21 +1,28 @@
-"""How one sensor fares: its rate and age, and the likely cause when it gives nothing."""
+"""One sensor's diagnostics: its rate and age, and the likely cause when it gives nothing."""
 
 import math
 from collections import Counter, deque
 from typing import Any
 
 from seahold.sensors.decoder import Decoder
-from seahold.sensors.protocols.nmea.framing import SentenceFramer
-from seahold.sensors.protocols.xsens.framing import XbusFramer
-from seahold.sensors.refusals import JUNK, WRONG_CHECKSUM, Refusals
-from seahold.signals import Fault, Health, HealthReporter, ImuSample, Severity, TurnRateSample, VelocitySample
+from seahold.sensors.protocols import protocols
+from seahold.sensors.refusals import JUNK, WRONG_CHECKSUM
+from seahold.signals import (
+    Fault,
+    Health,
+    HealthReporter,
+    ImuSample,
+    Severity,
+    TurnRateSample,
+    VelocitySample,
+    codes,
+)
 from seahold.transports import Port
 from seahold.transports.port_block import FaultDebounce, Trouble
 
-_SILENCE_S = 2.5
-_WINDOW_S = 3.0
-_NOISY_SHARE = 0.05
-_NMEA, _XSENS = "NMEA sentences", "Xsens frames"
+_SILENCE_S = 2.5  # two missed samples at 1 Hz
+_WINDOW_S = 3.0  # three samples at 1 Hz give a rate
+_NOISY_SHARE = 0.05  # of the messages; a sound cable damages none
 _NOTHING_COMES = {
     "serial": "Check its power and wiring, and that its outputs are enabled on this port.",
     "udp": "Check that the device sends to this computer and this port, and that no firewall is between.",
@@ -31,7 +38,7 @@ class DriverDiagnostics:
         self.samples = 0
         self._port, self._decoder = port, decoder
         self._stamps: deque[float] = deque(maxlen=4000)
-        self._heard_t = self._t = -math.inf
+        self._received_t = self._t = -math.inf
         self._tallies: deque[tuple[float, int, int, Counter[str]]] = deque(maxlen=round(_WINDOW_S))
         self._debounce = FaultDebounce()
         self._health = HealthReporter(name, self._figures)
@@ -41,7 +48,7 @@ class DriverDiagnostics:
             return
         if not (isinstance(sample, ImuSample) and math.isnan(sample.acc[0] + sample.gyro[0])):
             self.samples += 1
-            self._heard_t, self._debounce.has_worked = t, True
+            self._received_t, self._debounce.has_worked = t, True
             self._stamps.append(sample.t)
 
     def report(self, t: float) -> list[Health]:
@@ -50,7 +57,7 @@ class DriverDiagnostics:
             self._tallies.append((t, *self._tally()))
         faults = self._debounce.faults(t, self.name, self.trouble())
         if not faults and (remark := self.remark()):
-            faults = [Fault(self.name, "remark", Severity.NOTICE, f"{self.name}: {remark}")]
+            faults = [Fault(self.name, codes.REMARK, Severity.NOTICE, f"{self.name}: {remark}")]
         return self._health.report(t, faults)
 
     @property
@@ -64,12 +71,12 @@ class DriverDiagnostics:
 
     def trouble(self) -> Trouble | None:
         if self._port.problem:
-            return "port", Severity.ALARM, self._port.problem
-        return ("no-data", Severity.WARNING, self._why_silent()) if self._silent else None
+            return codes.PORT, Severity.ALARM, self._port.problem
+        return (codes.NO_DATA, Severity.WARNING, self._why_silent()) if self._silent else None
 
     def remark(self) -> str:
         """What should be put right although samples come."""
-        _, found, refused = self._of_late()
+        _, found, refused = self._recent_counts()
         if refused[WRONG_CHECKSUM] > max(2, _NOISY_SHARE * found):
             return "Many messages arrive damaged. Check the cable, its shield and its ground."
         return self._decoder.remark(self.name)
@@ -77,11 +84,11 @@ class DriverDiagnostics:
     @property
     def _silent(self) -> bool:
         interval_s = self._stamps[-1] - self._stamps[-2] if len(self._stamps) > 1 else 0.0
-        return self._t - self._heard_t > max(_SILENCE_S, 2 * min(interval_s, 5.0))
+        return self._t - self._received_t > max(_SILENCE_S, 2 * min(interval_s, 5.0))
 
     def _why_silent(self) -> str:
         address = self._port.address
-        count, found, refused = self._of_late()
+        count, found, refused = self._recent_counts()
         if not count:
             return f"Nothing comes from {address.place}. {_NOTHING_COMES[address.scheme]}"
         if 100 * found < refused[JUNK] or not found:
@@ -91,24 +98,20 @@ class DriverDiagnostics:
             r for r, _ in refused.most_common() if r != JUNK and self.type in (concerns[r] or [self.type])
         ]
         refusal = f"Refused: {reasons[0]}." if reasons else ""
-        return f"{self._decoder.lack(self.name)} {refusal}".strip() or "No sample is whole yet."
+        return f"{self._decoder.missing_outputs(self.name)} {refusal}".strip() or "No sample is whole yet."
 
     def _why_garbled(self) -> str:
-        address, latest = self._port.address, self._port.latest_bytes
-        swapped: list[Any]
-        if self.type == "imu":
-            wanted, other, swapped = _XSENS, _NMEA, SentenceFramer(Refusals(), "insist").feed(latest)
-        else:
-            wanted, other, swapped = _NMEA, _XSENS, XbusFramer(Refusals()).feed(latest, last=True)
-        if swapped:
-            return f"{address.place} sends {other}, not {wanted}. Are two ports swapped?"
+        address, wanted = self._port.address, self._decoder.messages
+        for other in protocols():
+            if other.messages != wanted and other.recognises(self._port.latest_bytes):
+                return f"{address.place} sends {other.messages}, not {wanted}. Are two ports swapped?"
         baud = f"Is the baud rate really {address.baud}? " if address.scheme == "serial" else ""
         return f"Bytes come from {address.place}, but no {wanted}. {baud}Is it the right device?"
 
     def _tally(self) -> tuple[int, int, Counter[str]]:
-        return self._port.bytes_read, self._decoder.reader.framer.found, self._decoder.refusals.counts.copy()
+        return self._port.bytes_read, self._decoder.found, self._decoder.refusals.counts.copy()
 
-    def _of_late(self) -> tuple[int, int, Counter[str]]:
+    def _recent_counts(self) -> tuple[int, int, Counter[str]]:
         """Bytes, whole messages and refusals in the last few seconds."""
         _, count, found, refused = self._tallies[0] if self._tallies else (0.0, 0, 0, Counter[str]())
         count_now, found_now, refused_now = self._tally()
@@ -118,7 +121,7 @@ class DriverDiagnostics:
         return {
             "port": self._port.address.place,
             "rate_hz": f"{self.rate_hz:.1f}",
-            "age_s": f"{self._t - self._heard_t:.2f}" if self.samples else "never",
+            "age_s": f"{self._t - self._received_t:.2f}" if self.samples else "never",
             "samples": str(self.samples),
             "reconnections": str(max(self._port.openings - 1, 0)),
             **self._decoder.figures(self.name),

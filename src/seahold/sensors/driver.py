@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from seahold.sensors.decoder import Decoder
 from seahold.sensors.diagnostics import DriverDiagnostics
-from seahold.sensors.protocols.nmea import NmeaDecoder
-from seahold.sensors.protocols.xsens import XsensDecoder
+from seahold.sensors.protocols import decoder_for
 from seahold.signals import (
     AttitudeSample,
     HeadingSample,
@@ -22,32 +20,27 @@ from seahold.transports import Port
 from seahold.transports.port_block import PortBlock
 from seahold.vessel import Vessel
 from seahold.vessel.settings.address import Address
-from seahold.vessel.settings.sensors import ImuSettings
 
-_REVIEW_S = 0.1
+_REVIEW_S = 0.1  # diagnostics need not run for each IMU sample
 
 
 class Driver(PortBlock):
     """`names` is one of the groups that `sensor_ports` gives. Each sensor has a Health of its own."""
 
-    says = (
+    publishes = (
         *(ImuSample, PositionFix, VelocitySample, HeadingSample, TurnRateSample, AttitudeSample, WindSample),
         Health,
     )
 
     def __init__(self, vessel: Vessel, names: Sequence[str]) -> None:
         sensors = {name: vessel.sensors[name] for name in names}
-        first = sensors[names[0]]
-        super().__init__(Port(Address.parse(first.source or "")))
-        self.decoder: Decoder = (
-            XsensDecoder(names[0], first.rate_hz, first.configure)
-            if isinstance(first, ImuSettings)
-            else NmeaDecoder.for_sensors(sensors)
-        )
-        self.vitals = {
+        super().__init__(Port(Address.parse(sensors[names[0]].source or "")))
+        self.decoder = decoder_for(sensors)
+        self.diagnostics = {
             name: DriverDiagnostics(name, sensor.type, self.port, self.decoder)
             for name, sensor in sensors.items()
         }
+        self.vitals = self.diagnostics  # the released name
         self._reviewed_t = -math.inf
 
     def receive(self, data: bytes, t: float) -> Records:
@@ -55,11 +48,11 @@ class Driver(PortBlock):
         if self.port.is_open and (request := self.decoder.outgoing(t)):
             self.port.write(request)
         for sample in samples:
-            self.vitals[sample.sensor].note(sample, t)
+            self.diagnostics[sample.sensor].note(sample, t)
         if 0 <= t - self._reviewed_t < _REVIEW_S:
             return samples
         self._reviewed_t = t
-        return [*samples, *(health for vitals in self.vitals.values() for health in vitals.report(t))]
+        return [*samples, *(health for each in self.diagnostics.values() for health in each.report(t))]
 
     def interrupted(self) -> Records:
         return self.decoder.finish()

@@ -24,6 +24,9 @@ class Refusals:
     def lines(self, most: int | None = None) -> list[str]:
         return [f"{count:,} × {reason}" for reason, count in self.counts.most_common(most)]
 
+    def sentences(self) -> list[str]:
+        return [f"Refused {reason}." for reason in self.lines()] or ["Refused nothing."]
+
     def figures(self) -> dict[str, str]:
         """For diagnostics: the messages refused in all, and the commonest reasons."""
         reasons = {f"refused: {reason}": str(count) for reason, count in self.counts.most_common(5)}

@@ -15,11 +15,11 @@ from seahold.signals import HeadingSample, ImuBatch, VelocitySample
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import ImuSettings
 
-_FIRST_LOOK_S = 120
+_FIRST_LOOK_S = 120  # a long recording is refused early
 _MOST_SECONDS = 7200
 """Units and signs do not change on the way, so two hours of each sensor are enough to judge by."""
-_STEERAGE_MPS = 2.0
-_MOST_MISSED_S = 10.0
+_STEERAGE_MPS = 2.0  # above it, the course turns with the heading
+_MOST_MISSED_S = 10.0  # sensors start some seconds apart
 
 
 @dataclass

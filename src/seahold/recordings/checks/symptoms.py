@@ -11,10 +11,10 @@ from seahold.geometry import Array, wrap
 from seahold.vessel.settings.sensors import ImuSettings
 
 _DEGREES = math.degrees(1.0)
-_MOST_TILT = math.radians(40)
-_MOST_RATE_HZ = 5000
-_TURN_S = 5
-_LEAST_TURN = math.radians(5)
+_MOST_TILT = math.radians(40)  # more than a boat heels on average, and under half a right angle
+_MOST_RATE_HZ = 5000  # above any navigation IMU's
+_TURN_S = 5  # long enough that delays of a second matter little
+_LEAST_TURN = math.radians(5)  # in that time; a bias of 1°/s gives as much
 
 
 def wrong_gravity(acc: Array) -> str | None:

@@ -1,1 +1,1 @@
-"""The formats that a recording may have."""
+"""The formats that a recording may have. `seahold.recordings.opening` has the table of them."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,12 +10,12 @@ from typing import Any
 
 from seahold.errors import InputError
 from seahold.messages import SAMPLE_READERS, TOPICS, topic_named
-from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode
-from seahold.recordings.formats.source import Channel, Notes, Source, Stream, Use
+from seahold.recordings.formats.source import Channel, Notes, Source, Stream, Use, natural_order
 from seahold.recordings.formats.static_frames import StaticFrames
 from seahold.recordings.ordering import records_in_order
-from seahold.recordings.storage import FLIGHT_FORMAT, FLIGHT_METADATA, Message, StoredTopic, bag_files
+from seahold.recordings.storage import FLIGHT_FORMAT, FLIGHT_METADATA, Message, StoredTopic, bag_files, is_bag
 from seahold.signals import HeadingSample, ImuSample, Intake, PositionFix, VelocitySample
+from seahold.vessel import Vessel
 
 _MOST_LISTED = 8
 
@@ -44,16 +44,23 @@ class BagSource(Source):
             self._add_readers(self._topics[name])
         self._pair_velocities()
 
-    @property
-    def share_read(self) -> float:
-        return sum(file.share_read for file in self._files) / len(self._files)
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        return is_bag(path)
+
+    @classmethod
+    def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:
+        # A crash while rosbag2 packs a file leaves both forms.
+        paths = [path for path in files if not (path.suffix == ".zstd" and path.with_suffix("") in files)]
+        if len(paths) == 1 and paths[0].name == "run.mcap" and paths[0].with_name("run_1.mcap").exists():
+            notes.add(f"{paths[0]} goes on in run_1.mcap. For the whole run, give their folder.")
+        return [cls(sorted(paths, key=natural_order), notes)]
 
     @property
     def has_intake(self) -> bool:
         return any(reader.kind is Intake for readers in self._readers.values() for reader in readers)
 
     def vessel_file(self) -> str | None:
-        """That of a flight recording."""
         found = [file.metadata[FLIGHT_METADATA] for file in self._files if FLIGHT_METADATA in file.metadata]
         if any(each.get("format") != str(FLIGHT_FORMAT) for each in found):
             raise InputError(f"{self._label} was recorded in a later format than this one. Upgrade Seahold.")
@@ -72,6 +79,8 @@ class BagSource(Source):
 
     def received(self, kinds: Collection[type]) -> Iterator[tuple[float, Any]]:
         """Records in the order of the files, each with the time at which the recorder got it."""
+        from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode  # rosbags is slow to import
+
         readers = {
             name: [(r.read, r.channel.sensor if r.channel else "") for r in chosen]
             for name, every in self._readers.items()
@@ -92,14 +101,16 @@ class BagSource(Source):
             self._notes.add(f"{count:,} messages on {name} cannot be decoded, and are left out.")
 
     def _messages(self, wanted: Callable[[StoredTopic], bool]) -> Iterator[Message]:
-        for file in self._files:
-            file.share_read = 0.0
-        for file in self._files:
-            yield from file.messages(wanted)
+        for done, file in enumerate(self._files):
+            for message in file.messages(wanted):
+                self.share_read = (done + file.share_read) / len(self._files)
+                yield message
             self._notes.add(file.damage)
 
     def _survey(self) -> None:
         """One pass for the topics and every static transform, wherever in the bag it is."""
+        from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode
+
         for topic, _, data in self._messages(_is_of_use):
             if topic.name in self._first:
                 self._counts[topic.name] += 1
@@ -149,7 +160,7 @@ class BagSource(Source):
 
     def _use(self, topic: StoredTopic, kind: type) -> Use:
         """Poses, velocities and an IMU's own idea of north can mean many things: they must be asked for."""
-        if self.vessel_file():  # in a flight recording, what navigation heard is on Seahold's own topics
+        if self.vessel_file():  # in a flight recording, what navigation received is on Seahold's own topics
             return Use.IF_ASKED
         first = self._first[topic.name]
         inertial = topic.type_name.endswith("/Imu") and first.linear_acceleration_covariance[0] != -1

@@ -1,6 +1,6 @@
 """A CSV file of one sensor's samples. Its columns tell the sensor's type, and its name names the sensor."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from seahold.recordings.formats.source import Channel, Notes, Source, Stream
 from seahold.recordings.formats.table import Table
 from seahold.recordings.ordering import batch_of, rows_in_order
 from seahold.signals import AttitudeSample, HeadingSample, PoseSample, PositionFix, VelocitySample, WindSample
+from seahold.vessel import Vessel
 
 
 def _known(values: Array) -> Any:
@@ -109,7 +110,7 @@ def sensor_type(table: Table, stated: str | None) -> str | None:
 
 class CsvSource(Source):
     def __init__(self, table: Table, kind: str, notes: Notes) -> None:
-        self._table = table
+        self._table, self.path = table, table.path
         self._layout = LAYOUTS[kind]
         self._notes = notes
         self.channels = [Channel(str(table.path), kind, table.path.stem)]
@@ -124,13 +125,20 @@ class CsvSource(Source):
                 f"A {kind} file can have {','.join(self._layout.needed + self._layout.optional)}."
             )
 
-    @property
-    def path(self) -> Path:
-        return self._table.path
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        return True  # it stands last in the table, and says what is wrong with any other file
 
-    @property
-    def share_read(self) -> float:
-        return self._table.share_read
+    @classmethod
+    def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:
+        types = {name.casefold(): sensor.type for name, sensor in vessel.sensors.items()}
+        sources: list[Source] = []
+        for path, named in files.items():
+            stem, suffix = path.stem.casefold(), path.suffix.lower()
+            is_table = suffix in (".csv", ".tsv") or (suffix == ".txt" and stem in {*types, *LAYOUTS})
+            if named or (is_table and (stem in types or stem not in RESULTS)):
+                sources += _open_table(path, types.get(stem), named, notes)
+        return sources
 
     def contents(self) -> str:
         return f"{self.path.name} ({self.channels[0].type})"
@@ -142,6 +150,7 @@ class CsvSource(Source):
         for rows in rows_in_order(
             self._table.blocks(layout.needed, layout.optional), str(self.path), self._notes
         ):
+            self.share_read = self._table.share_read
             if layout is LAYOUTS["gnss"]:
                 self._check_degrees(rows)
             yield from (sample for sample in layout.samples(rows, sensor) if type(sample) in kinds)
@@ -154,3 +163,20 @@ class CsvSource(Source):
                 f"{self.path}: {rows[0, 1]:g}, {rows[0, 2]:g} is not a latitude and a longitude. "
                 "Give lat_deg and lon_deg in decimal degrees."
             )
+
+
+def _open_table(path: Path, stated: str | None, named: bool, notes: Notes) -> list[Source]:
+    expected = named or stated is not None or path.stem.casefold().startswith(tuple(LAYOUTS))
+    try:
+        table = Table(path)
+    except InputError:
+        if expected:
+            raise
+    else:
+        if kind := sensor_type(table, stated):
+            return [CsvSource(table, kind, notes)]
+    columns = "; ".join(f"{kind} {','.join(layout.needed)}" for kind, layout in LAYOUTS.items())
+    if named:
+        raise InputError(f"{path} has the columns of no sensor. Those are: {columns}.")
+    notes.add(f"{path} has the columns of no sensor, and is left out.")
+    return []

@@ -2,20 +2,19 @@
 
 import itertools
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from seahold.errors import InputError
 from seahold.recordings.formats.source import Channel, Notes, Source, Stream
 from seahold.recordings.formats.whole_seconds import Line, within_their_seconds
 from seahold.recordings.ordering import records_in_order
+from seahold.sensors.protocols.nmea import NmeaDecoder
+from seahold.sensors.protocols.nmea.stamps import split_stamp
 from seahold.signals import AttitudeSample, HeadingSample, WindSample
 from seahold.text import log_blocks
 from seahold.vessel import Vessel
-
-if TYPE_CHECKING:
-    from seahold.sensors.protocols.nmea import NmeaDecoder
 
 _MAX_LINE_BYTES = 4096
 """Anything longer is cut into pieces, which the decoder counts as junk."""
@@ -23,19 +22,10 @@ _SENSOR_TYPES = {HeadingSample: "heading", AttitudeSample: "mru", WindSample: "w
 _PREVIEW_LINES = 5000
 
 
-def is_nmea_log(path: Path) -> bool:
-    head = list(itertools.islice(_lines(path), 50))
-    sentences = sum(re.search(rb"[$!][A-Z0-9]{4,6},", line) is not None for line, _ in head)
-    return sentences > 0 and 10 * sentences >= len(head)
-
-
 class NmeaSource(Source):
     def __init__(self, path: Path, notes: Notes) -> None:
-        from seahold.sensors.protocols.nmea import NmeaDecoder
-
         self._path = path
         self._notes = notes
-        self._share_read = 0.0
         self._sensors: dict[str, Any] = {}
         self._whole_seconds = all(t.is_integer() for t, _ in self._stamped(_PREVIEW_LINES))
         preview = self._decoded(NmeaDecoder(require_checksum=False, variation=0.0), _PREVIEW_LINES)
@@ -46,9 +36,20 @@ class NmeaSource(Source):
         types |= {_SENSOR_TYPES[kind] for kind in kinds & _SENSOR_TYPES.keys()}
         self.channels = [Channel(str(path), kind, path.stem, shares_file=True) for kind in sorted(types)]
 
-    @property
-    def share_read(self) -> float:
-        return self._share_read
+    @classmethod
+    def recognises(cls, path: Path) -> bool:
+        head = list(itertools.islice(_lines(path), 50))
+        sentences = sum(re.search(rb"[$!][A-Z0-9]{4,6},", line) is not None for line, _ in head)
+        return 10 * sentences >= len(head) > 0 and path.suffix.lower() not in (
+            ".html",
+            ".json",
+            ".yaml",
+            ".md",
+        )
+
+    @classmethod
+    def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:
+        return [cls(path, notes) for path in files]
 
     def contents(self) -> str:
         types = ", ".join(channel.type for channel in self.channels)
@@ -58,8 +59,6 @@ class NmeaSource(Source):
         self._sensors = {c.sensor: vessel.sensors[c.sensor] for c in self.channels if c.sensor}
 
     def stream(self, kinds: Collection[type]) -> Stream:
-        from seahold.sensors.protocols.nmea import NmeaDecoder
-
         if self._sensors:
             if self._whole_seconds:
                 self._notes.add(
@@ -71,7 +70,7 @@ class NmeaSource(Source):
             if decoder.refusals.counts:
                 self._notes.add(f"{self._path}: {decoder.refusals.summary()}", f"refusals in {self._path}")
 
-    def _decoded(self, decoder: "NmeaDecoder", most_lines: int | None = None) -> Iterator[tuple[float, Any]]:
+    def _decoded(self, decoder: NmeaDecoder, most_lines: int | None = None) -> Iterator[tuple[float, Any]]:
         t = None
         lines = self._stamped(most_lines)
         for t, sentence in within_their_seconds(lines) if self._whole_seconds else lines:
@@ -84,10 +83,8 @@ class NmeaSource(Source):
         yield from ((t, sample) for sample in decoder.finish())
 
     def _stamped(self, most_lines: int | None) -> Iterator[Line]:
-        from seahold.sensors.protocols.nmea.stamps import split_stamp
-
         unstamped = 0
-        for line, self._share_read in itertools.islice(_lines(self._path), most_lines):  # noqa: B020
+        for line, self.share_read in itertools.islice(_lines(self._path), most_lines):  # noqa: B020
             stamp, sentence = split_stamp(line)
             if stamp is None:
                 unstamped += b"$" in line

@@ -1,9 +1,11 @@
 """What every format of recording offers."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from pathlib import Path
 from typing import Any
 
 from seahold.vessel import Vessel
@@ -54,7 +56,24 @@ class Notes:
 
 
 class Source(ABC):
+    """The interface of a recording format. `seahold.recordings.opening` has the table of them."""
+
     channels: list[Channel]
+    share_read = 0.0
+    """How far the latest stream has come, from 0 to 1."""
+
+    @classmethod
+    @abstractmethod
+    def recognises(cls, path: Path) -> bool: ...
+
+    @classmethod
+    @abstractmethod
+    def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> Sequence["Source"]:
+        """`files` are those that it recognises, each with whether the user named it."""
+
+    def vessel_file(self) -> str | None:
+        """The text of one that the recording holds."""
+        return None
 
     def use(self, vessel: Vessel) -> None:  # noqa: B027 - most formats need nothing from it
         """Called once the channels have their sensors."""
@@ -63,11 +82,12 @@ class Source(ABC):
     def stream(self, kinds: Collection[type]) -> Stream:
         """Its records of those types, read afresh."""
 
-    @property
-    @abstractmethod
-    def share_read(self) -> float:
-        """How far the latest stream has come, from 0 to 1."""
-
     @abstractmethod
     def contents(self) -> str:
         """What it holds, in words for an error."""
+
+
+def natural_order(path: Path) -> list[str]:
+    """Sorts run.mcap before run_2.mcap, and that before run_10.mcap."""
+    parts = re.split(r"(\d+)", path.stem)
+    return [*(part.zfill(20) if part.isdecimal() else part for part in parts), "", path.suffix]

@@ -90,7 +90,7 @@ class RunRecorder(Block):
         self.problem = ""
         """Why some of the run is missing, if it is."""
 
-    def hears(self) -> Mapping[type, Handler]:
+    def subscribes(self) -> Mapping[type, Handler]:
         return dict.fromkeys([*TOPICS, ImuBatch], self._write)
 
     def tick(self, now: float) -> Records:

@@ -10,7 +10,7 @@ import numpy as np
 
 from seahold.navigation.offline.consistency import chi_square_bounds
 from seahold.recordings.playback import Playback
-from seahold.reports.replay.trace import Columns, Mean, Thinned, Trace, Yardsticks
+from seahold.reports.replay.trace import Columns, Mean, References, Thinned, Trace
 from seahold.signals import PositionFix, Truth
 
 _DECIMALS = {
@@ -84,11 +84,11 @@ class ReplayRun:
         write: Callable[[Columns], None] | None,
         progress: Callable[[float], None],
     ) -> None:
-        yardsticks = Yardsticks(self.playback.vessel, self.playback.drops)
+        references = References(self.playback.vessel, self.playback.drops)
         writers = {}
         for records, results in self.playback.play():
-            yardsticks.add(records)
-            self.filtered.add(results.estimate, yardsticks)
+            references.add(records)
+            self.filtered.add(results.estimate, references)
             if len(results.estimate.get("t", ())):
                 known = np.isfinite(results.estimate["largest_variance"])
                 self.largest_variance.add(
@@ -102,22 +102,22 @@ class ReplayRun:
             for name, block in results.compared.items():
                 if name not in writers:
                     writers[name] = files.enter_context(_table(out / estimate_file(name)))
-                self.compared.setdefault(name, Trace()).add(block, yardsticks)
+                self.compared.setdefault(name, Trace()).add(block, references)
                 writers[name](block)
             progress(self.playback.recording.share_read * (0.7 if self.smoothed else 1.0))
 
     def _smooth(
         self, trace: Trace, write: Callable[[Columns], None], progress: Callable[[float], None]
     ) -> None:
-        yardsticks = Yardsticks(self.playback.vessel, self.playback.drops)
+        references = References(self.playback.vessel, self.playback.drops)
         stretches = self.playback.recording.stretches(PositionFix, Truth)
         for whole in self.playback.replay.smoothed():
             write(whole)
-            for start in range(0, len(whole["t"]), 300):  # no longer than the yardsticks remember
+            for start in range(0, len(whole["t"]), 300):  # no longer than the references remember
                 block = {name: column[start : start + 300] for name, column in whole.items()}
-                while yardsticks.latest_t < block["t"][-1] and (stretch := next(stretches, None)):
-                    yardsticks.add(stretch)
-                trace.add(block, yardsticks)
+                while references.latest_t < block["t"][-1] and (stretch := next(stretches, None)):
+                    references.add(stretch)
+                trace.add(block, references)
             progress(0.7 + 0.3 * trace.estimate.count / max(1, self.filtered.estimate.count))
 
 

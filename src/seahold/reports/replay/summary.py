@@ -8,7 +8,7 @@ import numpy as np
 from seahold.navigation.offline.consistency import chi_square_bounds, observability
 from seahold.reports.replay.run import Aiding, ReplayRun
 from seahold.reports.replay.trace import NEES_DOF, Trace
-from seahold.reports.replay.warnings import WHAT_TO_CHECK, doubts
+from seahold.reports.replay.warnings import WHAT_TO_CHECK, warnings_of
 
 _MOST_EVENTS = 200
 
@@ -29,7 +29,7 @@ def summarise(run: ReplayRun) -> dict[str, Any]:
         "estimator": run.estimator,
         "smoothed": playback.smooth,
         "failure": _failure(run) or None,
-        "warnings": [*playback.recording.notes, *doubts(run)],
+        "warnings": [*playback.recording.notes, *warnings_of(run)],
         "rows": trace.estimate.count,
         "first_t_s": trace.first_t,
         "last_t_s": trace.last_t,

@@ -16,9 +16,9 @@ Columns = dict[str, Any]
 
 NEES_DOF = 9
 
-_MOST_ROWS = 6000
-_LONGEST_STEP_S = 0.5
-_REMEMBERED_S = 120.0
+_MOST_ROWS = 6000  # several for each pixel of a plot
+_LONGEST_STEP_S = 0.5  # between estimates; nothing is interpolated across more
+_REMEMBERED_S = 120.0  # a few stretches of the playback
 _LOCAL = ("north_m", "east_m", "down_m")
 _EULER = ("roll_deg", "pitch_deg", "heading_deg")
 _COMPARED = ("t", "lat_deg", "lon_deg", "height_m", *_LOCAL, *_EULER)
@@ -76,7 +76,7 @@ class Mean:
         return math.sqrt(self.value)
 
 
-class Yardsticks:
+class References:
     """The latest fixes and truth, against which estimates are measured."""
 
     def __init__(self, vessel: Vessel, drops: Sequence[Drop]) -> None:
@@ -135,7 +135,7 @@ class Trace:
         self.first_t = self.last_t = math.nan
         self._last_row: Columns = {}
 
-    def add(self, block: Columns, yardsticks: Yardsticks) -> None:
+    def add(self, block: Columns, references: References) -> None:
         if not len(block.get("t", ())):
             return
         self.estimate.add(block)
@@ -143,9 +143,9 @@ class Trace:
         joined = {name: np.concatenate([self._last_row.get(name, ()), block[name]]) for name in _COMPARED}
         self._last_row = {name: block[name][-1:] for name in _COMPARED}
         self.first_t, self.last_t = float(np.fmin(self.first_t, block["t"][0])), float(block["t"][-1])
-        if len(fixes := _within(yardsticks.fixes, joined["t"])):
+        if len(fixes := _within(references.fixes, joined["t"])):
             self._against_fixes(fixes, _interpolated(joined, fixes[:, 0]))
-        if len(truth := _within(yardsticks.truth, joined["t"])):
+        if len(truth := _within(references.truth, joined["t"])):
             self._against_truth(truth, _interpolated(joined, truth[:, 0]))
 
     def _against_fixes(self, fixes: Array, estimate: Columns) -> None:

@@ -13,21 +13,21 @@ WHAT_TO_CHECK = (
     "seahold calibrate finds the last three."
 )
 
-_VAGUE_HEADING_DEG = 15.0
-_MOST_CRAB_DEG = 25.0
-_UNDER_WAY_MPS = 1.5
-_RESET_EVERY_S = 120.0
-_MOST_REJECTED = 0.05
-_MISFITS = ("drifts", "noisy", "disagrees")
+_VAGUE_HEADING_DEG = 15.0  # too much to steer by
+_MOST_CRAB_DEG = 25.0  # more than wind and current give a vessel under way
+_UNDER_WAY_MPS = 1.5  # faster than vessels go sideways
+_RESET_EVERY_S = 120.0  # sound receivers jump less often
+_MOST_REJECTED = 0.05  # a sound sensor loses under 1 %
+_INCONSISTENT = ("drifts", "noisy", "disagrees")
 
 
-def doubts(run: ReplayRun) -> list[str]:
+def warnings_of(run: ReplayRun) -> list[str]:
     if not (columns := run.result.estimate.columns()):
         return []
-    return [*_misfits(run), *_heading(columns, run.playback.vessel.rate_hz)]
+    return [*_inconsistencies(run), *_heading(columns, run.playback.vessel.rate_hz)]
 
 
-def _misfits(run: ReplayRun) -> Iterator[str]:
+def _inconsistencies(run: ReplayRun) -> Iterator[str]:
     """One reset is a receiver's jump. Many are sensors that are not where, or when, they are said to be."""
     resets, lasted = run.playback.replay.resets, run.result.last_t - run.result.first_t
     if resets > 2 + lasted / _RESET_EVERY_S:
@@ -41,7 +41,7 @@ def _misfits(run: ReplayRun) -> Iterator[str]:
             yield f"{share:.0%} of the {kind} samples of {sensor} do not fit, and were rejected."
     first: dict[tuple[str, str], str] = {}
     for t, fault in run.playback.replay.faults:
-        if fault.code.endswith(_MISFITS):
+        if fault.code.endswith(_INCONSISTENT):
             first.setdefault((fault.source, fault.code), f"First at {t:.1f} s: {fault.message}")
     yield from first.values()
 

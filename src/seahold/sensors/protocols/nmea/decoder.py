@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from seahold.sensors.decoder import Decoder
 from seahold.sensors.protocols.nmea.listener import Listener
+from seahold.sensors.protocols.nmea.listing import NmeaListing
 from seahold.sensors.protocols.nmea.reader import NmeaReader
 from seahold.sensors.protocols.nmea.sentences import SENTENCES
 from seahold.signals import Sample
@@ -12,11 +14,10 @@ from seahold.signals import Sample
 SENSOR_TYPES = ("gnss", "heading", "mru", "wind")
 
 
-class NmeaDecoder:
-    """As built, it feeds one sensor of each type, named after it. `variation` is magnetic, east positive.
+class NmeaDecoder(Decoder):
+    """As built, it feeds one sensor of each type, named after it. `variation` is magnetic, east positive."""
 
-    No input makes it raise, and its memory is bounded. What gives no sample is counted in `refusals`.
-    """
+    messages, sensor_types, listing = "NMEA sentences", SENSOR_TYPES, NmeaListing
 
     def __init__(self, require_checksum: bool = True, variation: float | None = None) -> None:
         self._listen_with(NmeaReader("set require_checksum to false" if require_checksum else None))
@@ -39,29 +40,22 @@ class NmeaDecoder:
         return decoder
 
     def feed(self, data: bytes, t: float) -> list[Sample]:
-        """The samples that these bytes complete, which arrived at `t`. With no bytes, it only notes the time."""
         samples: list[Sample] = []
         for listener in self._of_type["gnss"]:
             samples += listener.poll(t)
-        for heard in self.reader.feed(data):
-            for sensor_type in SENTENCES[heard.kind].feeds:
+        for parsed in self.reader.feed(data):
+            for sensor_type in SENTENCES[parsed.kind].feeds:
                 for listener in self._of_type.get(sensor_type, ()):
-                    samples += listener.hear(heard, t)
+                    samples += listener.receive(parsed, t)
+        self.found = self.reader.framer.found
         return samples
 
     def finish(self) -> list[Sample]:
-        """At the end of the stream: drops a half sentence, and gives the last epoch. It may be fed again."""
         self.reader.framer.interrupt()
         return [sample for listener in self._of_type["gnss"] for sample in listener.finish()]
 
-    def outgoing(self, t: float) -> bytes:
-        return b""
-
-    def lack(self, sensor: str) -> str:
-        return self.listeners[sensor].lack(self.reader.seen)
-
-    def remark(self, sensor: str) -> str:
-        return ""
+    def missing_outputs(self, sensor: str) -> str:
+        return self.listeners[sensor].missing_outputs(self.reader.seen)
 
     def figures(self, sensor: str) -> dict[str, str]:
         return self.listeners[sensor].figures()

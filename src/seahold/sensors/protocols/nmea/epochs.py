@@ -10,18 +10,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seahold.sensors.protocols.nmea.fields import nearest_time
-from seahold.sensors.protocols.nmea.reader import Heard
+from seahold.sensors.protocols.nmea.reader import Parsed
 from seahold.sensors.protocols.nmea.readings import Date, Dilution, GnssPart, Position, Velocity
 from seahold.sensors.refusals import Refusals
 
 STD_AT_UNIT_DOP_M = {"standalone": 2.0, "differential": 0.7, "rtk-float": 0.3, "rtk-fixed": 0.015}
 """Of north and of east, for a receiver that sends no GST."""
 
-_USUAL_HDOP = 1.5
-_VDOP_OVER_HDOP = 2.0
-_SILENCE_S = 0.4
-_EPOCHS_REMEMBERED = 20
-_ACCURACY_LASTS_S = 0.99
+_USUAL_HDOP = 1.5  # under an open sky, for a receiver that states none
+_VDOP_OVER_HDOP = 2.0  # typical, since all satellites are above the antenna
+_SILENCE_S = 0.4  # longer than the gaps within an epoch at 4800 baud
+_EPOCHS_REMEMBERED = 20  # covers a sentence at 1 Hz beside fixes at 20 Hz
+_ACCURACY_LASTS_S = 0.99  # until the next GST at 1 Hz is due
 _NO_SATELLITES = "a fix from no satellites, which no RMC or GLL confirms"
 _NO_DILUTION = Dilution(math.nan, math.nan, True)
 
@@ -37,7 +37,7 @@ class _Epoch:
     void: str = ""
     t: float | None = None
     """Its stamp, once it has ended."""
-    said: set[str] = field(default_factory=set)
+    given: set[str] = field(default_factory=set)
 
 
 class EpochAssembler:
@@ -53,14 +53,14 @@ class EpochAssembler:
         self._stamp = stamp
         self._eager = eager
         self._epoch = _Epoch(math.nan, math.nan, t=math.nan)
-        self._time_before = self._utc = self._heard_t = math.nan
+        self._time_before = self._utc = self._received_t = math.nan
         self._dilution = _NO_DILUTION
         self._last_with_accuracy: tuple[float, dict[str, Any]] = (math.nan, {})
         self._count = 0
         self._last_seen_in: dict[str, int] = {}
 
-    def add(self, heard: Heard, t: float) -> list[Position | Velocity]:
-        talker, kind, part = heard
+    def add(self, parsed: Parsed, t: float) -> list[Position | Velocity]:
+        talker, kind, part = parsed
         if isinstance(part, Date):
             self._utc = part.utc
         elif isinstance(part, Dilution):
@@ -70,17 +70,17 @@ class EpochAssembler:
         return []
 
     def poll(self, t: float) -> list[Position | Velocity]:
-        return self.finish() if t - self._heard_t > _SILENCE_S else []
+        return self.finish() if t - self._received_t > _SILENCE_S else []
 
     def finish(self) -> list[Position | Velocity]:
         return self._readings() if self._epoch.t is None else []
 
     def _add_part(self, address: tuple[str, str], part: GnssPart, t: float) -> list[Position | Velocity]:
         epoch, ended = self._epoch, []
-        after_silence = t - self._heard_t > _SILENCE_S
-        self._heard_t = t
+        after_silence = t - self._received_t > _SILENCE_S
+        self._received_t = t
         earlier = epoch.parts.get(address)
-        if earlier and part.time == epoch.time and _gist(earlier) == _gist(part):
+        if earlier and part.time == epoch.time and _identity(earlier) == _identity(part):
             self._refusals.add(part.void or "a repeated epoch (the time stands still)", concerns=("gnss",))
             return []
         if earlier or not self._belongs(part, after_silence):
@@ -135,11 +135,11 @@ class EpochAssembler:
             utc = self._utc = nearest_time(epoch.time, self._utc)
         self._carry_accuracy(epoch)
         readings: list[Position | Velocity] = []
-        if "position" in epoch.facts and "position" not in epoch.said:
+        if "position" in epoch.facts and "position" not in epoch.given:
             readings.append(_position(epoch, epoch.t, utc, self._dilution))
-        if "velocity" in epoch.facts and "velocity" not in epoch.said:
+        if "velocity" in epoch.facts and "velocity" not in epoch.given:
             readings.append(Velocity(epoch.t, utc, *epoch.facts["velocity"]))
-        epoch.said.update(epoch.facts)
+        epoch.given.update(epoch.facts)
         return readings
 
     def _carry_accuracy(self, epoch: _Epoch) -> None:
@@ -151,7 +151,7 @@ class EpochAssembler:
             epoch.facts["accuracy"] = facts["accuracy"]
 
 
-def _gist(part: GnssPart) -> tuple[Any, str]:
+def _identity(part: GnssPart) -> tuple[Any, str]:
     return part.facts.get("position"), part.void
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from seahold.geometry import wrap
 from seahold.sensors.protocols.nmea.epochs import EpochAssembler
-from seahold.sensors.protocols.nmea.reader import Heard
+from seahold.sensors.protocols.nmea.reader import Parsed
 from seahold.sensors.protocols.nmea.readings import (
     Attitude,
     Heading,
@@ -32,7 +32,7 @@ from seahold.signals import (
 )
 
 _RANKS = {kind: rank for rank, kind in enumerate(SENTENCES)}
-_TAKE_OVER_AFTER_S = 3.0
+_TAKE_OVER_AFTER_S = 3.0  # three missed sentences at 1 Hz
 _NOT_ENOUGH = ("VTG", "GST", "GSA", "ZDA", "ROT")
 """They only add to a position or a heading."""
 
@@ -73,24 +73,24 @@ class Listener:
     def takes(self, talker: str, kind: str) -> bool:
         return not self._only or not self._only.isdisjoint((talker, kind, talker + kind, kind.split(",")[0]))
 
-    def hear(self, heard: Heard, t: float) -> list[Sample]:
-        if self._only and not self.takes(heard.talker, heard.kind):
+    def receive(self, parsed: Parsed, t: float) -> list[Sample]:
+        if self._only and not self.takes(parsed.talker, parsed.kind):
             return []
         if self.type == "gnss":
-            return self._of_epoch(self._epochs.add(heard, t))
-        reading = self._made_true(heard) if isinstance(heard.reading, MagneticHeading) else heard.reading
+            return self._of_epoch(self._epochs.add(parsed, t))
+        reading = self._made_true(parsed) if isinstance(parsed.reading, MagneticHeading) else parsed.reading
         match self.type, reading:
-            case "heading", Heading() if self._is_in_use(heard, Heading, t):
+            case "heading", Heading() if self._is_in_use(parsed, Heading, t):
                 stamp, std = self.clock.stamp(reading.time, t), math.radians(reading.std_deg)
                 return [HeadingSample(stamp, self.name, wrap(math.radians(reading.heading_deg)), std)]
-            case "heading", TurnRate() if self._is_in_use(heard, TurnRate, t):
+            case "heading", TurnRate() if self._is_in_use(parsed, TurnRate, t):
                 return [TurnRateSample(t, self.name, math.radians(reading.rate_deg_s))]
-            case "mru", Attitude() if self._is_in_use(heard, Attitude, t):
+            case "mru", Attitude() if self._is_in_use(parsed, Attitude, t):
                 roll, pitch = math.radians(reading.roll_deg), math.radians(reading.pitch_deg)
                 return [
                     AttitudeSample(self.clock.stamp(reading.time, t), self.name, roll, pitch, reading.heave_m)
                 ]
-            case "wind", WindReading() if self._is_in_use(heard, reading.apparent, t):
+            case "wind", WindReading() if self._is_in_use(parsed, reading.apparent, t):
                 angle = wrap(math.radians(reading.angle_deg))
                 return [WindSample(t, self.name, angle, reading.speed_mps, reading.apparent)]
         return []
@@ -103,15 +103,15 @@ class Listener:
     def finish(self) -> list[Sample]:
         return self._of_epoch(self._epochs.finish())
 
-    def lack(self, seen: Collection[tuple[str, str]]) -> str:
+    def missing_outputs(self, seen: Collection[tuple[str, str]]) -> str:
         """Which sentences to enable, if none of those that the port has carried can serve."""
         useful = [k for k, each in SENTENCES.items() if self.type in each.feeds and k not in _NOT_ENOUGH]
         if not seen or any(kind in useful and self.takes(talker, kind) for talker, kind in seen):
             return ""
-        heard = ", ".join(sorted(talker + kind for talker, kind in seen)[:12])
+        parsed = ", ".join(sorted(talker + kind for talker, kind in seen)[:12])
         if any(kind in useful for _, kind in seen):
-            return f"It sends {heard}, but sensors.{self.name}.sentences leaves out those of use."
-        return f"It sends only {heard}. Enable one of the outputs {', '.join(useful)}."
+            return f"It sends {parsed}, but sensors.{self.name}.sentences leaves out those of use."
+        return f"It sends only {parsed}. Enable one of the outputs {', '.join(useful)}."
 
     def figures(self) -> dict[str, str]:
         figures = {"stamps": str(self.clock)}
@@ -119,19 +119,21 @@ class Listener:
             figures |= {"quality": fix.quality, "satellites": f"{fix.satellites:g}", "hdop": f"{fix.hdop:g}"}
         return {key: text for key, text in figures.items() if text not in ("", "nan")}
 
-    def _is_in_use(self, heard: Heard, quantity: Any, t: float) -> bool:
-        """A port may say one thing twice, or carry two instruments. The filter must hear only one."""
-        talker, kind, heard_t = self._in_use.get(quantity, ("", heard.kind, -math.inf))
-        better = _RANKS[heard.kind] < _RANKS[kind]
-        if better or (talker, kind) == heard[:2] or abs(t - heard_t) > _TAKE_OVER_AFTER_S:
-            self._in_use[quantity] = heard.talker, heard.kind, t
+    def _is_in_use(self, parsed: Parsed, quantity: Any, t: float) -> bool:
+        """A port may say one thing twice, or carry two instruments. The filter must get only one."""
+        talker, kind, received_t = self._in_use.get(quantity, ("", parsed.kind, -math.inf))
+        better = _RANKS[parsed.kind] < _RANKS[kind]
+        if better or (talker, kind) == parsed[:2] or abs(t - received_t) > _TAKE_OVER_AFTER_S:
+            self._in_use[quantity] = parsed.talker, parsed.kind, t
             return True
         return False
 
-    def _made_true(self, heard: Heard) -> Heading | None:
-        if heading := heard.reading.made_true(self._variation_deg):
+    def _made_true(self, parsed: Parsed) -> Heading | None:
+        if heading := parsed.reading.made_true(self._variation_deg):
             return heading
-        reason = f"{heard.kind}: a magnetic heading with no variation (set sensors.{self.name}.variation_deg)"
+        reason = (
+            f"{parsed.kind}: a magnetic heading with no variation (set sensors.{self.name}.variation_deg)"
+        )
         self._refusals.add(reason, concerns=("heading",))
         return None
 

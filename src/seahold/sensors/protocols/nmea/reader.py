@@ -14,7 +14,7 @@ _MOST_ADDRESSES = 200
 _WITH_SUBTYPES = {kind.split(",")[0] for kind in SENTENCES if "," in kind}
 
 
-class Heard(NamedTuple):
+class Parsed(NamedTuple):
     talker: str
     kind: str
     """A key of SENTENCES."""
@@ -31,8 +31,8 @@ class NmeaReader:
         """By talker and kind, whether Seahold reads them or not."""
         self._seapath = SeapathQuality()
 
-    def feed(self, data: bytes) -> list[Heard]:
-        heard = []
+    def feed(self, data: bytes) -> list[Parsed]:
+        parsed = []
         for body in self.framer.feed(data):
             fields = body.split(",") + _MISSING_FIELDS
             talker, kind = address = _address(fields)
@@ -45,16 +45,16 @@ class NmeaReader:
                     self.refusals.add(f"{kind}: {reason}", concerns=sentence.feeds)
                     continue
                 if kind.startswith("PSXN"):
-                    readings = self._vouched_for(readings)
+                    readings = self._validated(readings)
                 for reading in readings:
-                    heard.append(Heard(talker, kind, reading))  # noqa: PERF401 - quicker, for one or two
-        return heard
+                    parsed.append(Parsed(talker, kind, reading))  # noqa: PERF401 - quicker, for one or two
+        return parsed
 
     def unread(self) -> list[str]:
         """The kinds of sentence that have come and that Seahold has no use for."""
         return sorted({kind for _, kind in self.seen} - SENTENCES.keys())
 
-    def _vouched_for(self, readings: list[Any]) -> list[Any]:
+    def _validated(self, readings: list[Any]) -> list[Any]:
         """A Seapath says in one sentence whether the next is valid."""
         valid = []
         for reading in readings:

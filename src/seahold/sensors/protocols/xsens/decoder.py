@@ -1,36 +1,42 @@
 """Bytes to IMU samples, stamped by the unit's own clock."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from seahold.geometry.enu import swap_body
+from seahold.sensors.decoder import Decoder
 from seahold.sensors.device_clock import DeviceClock
 from seahold.sensors.protocols.xsens.inertial import Inertial, InertialReader
+from seahold.sensors.protocols.xsens.listing import XsensListing
 from seahold.sensors.protocols.xsens.reader import XsensReader
 from seahold.sensors.protocols.xsens.setup import Setup
 from seahold.signals import ImuSample, Sample
 
 _UNKNOWN = (math.nan,) * 3
-_HOST_CLOCK_SET_BACK_S = 1.0
-_SLEW = 0.02
-_MOST_LEAD_S = 0.003
-_LEAST_STEP_S = 1e-5
-_UNSET_AFTER_S = 3.0
+_HOST_CLOCK_SET_BACK_S = 1.0  # more than threads can disorder arrivals
+_SLEW = 0.02  # the share by which an interval may shrink while stamps close up
+_MOST_LEAD_S = 0.003  # how far a stamp may then lie after its arrival
+_LEAST_STEP_S = 1e-5  # keeps stamps rising, at the precision of UNIX time in a float
+_UNSET_AFTER_S = 3.0  # of silence, after which the setup starts again
 
 
-class XsensDecoder:
+class XsensDecoder(Decoder):
     """A unit's z points up, so one that lies flat with x forward is unrotated, as it is for a ROS driver.
 
-    No input makes it raise, and its memory is bounded. A force or a rate that the unit does not give is NaN.
+    A force or a rate that the unit does not give is NaN.
     `rate_hz` is what `configure` asks for, and spaces the samples of a unit that sends no time.
     """
+
+    messages, sensor_types, listing = "Xsens frames", ("imu",), XsensListing
 
     def __init__(self, sensor: str = "imu", rate_hz: int = 100, configure: bool = False) -> None:
         self._sensor = sensor
         self._period_s = 1 / rate_hz
         self._setup = Setup(rate_hz) if configure else None
-        self.reader = XsensReader(self._setup.hear if self._setup else None)
+        self.reader = XsensReader(self._setup.receive if self._setup else None)
         self.refusals = self.reader.refusals
         self._inertial = InertialReader(self.refusals)
         self._clock = DeviceClock()
@@ -38,22 +44,24 @@ class XsensDecoder:
         self._device_t = self._stamp = self._arrival = self._fed_t = self._working_t = -math.inf
         self._untimed = False
 
+    @classmethod
+    def for_sensors(cls, sensors: Mapping[str, Any]) -> "XsensDecoder":
+        name, imu = next(iter(sensors.items()))
+        return cls(name, imu.rate_hz, imu.configure)
+
     def feed(self, data: bytes, t: float) -> list[Sample]:
-        """The samples that these bytes complete, which arrived at `t`."""
         if not data:
             return []
         self._fed_t = t
         return self._samples(data, t, last=False)
 
     def finish(self) -> list[Sample]:
-        """At the end of the stream: drops a half frame. It may be fed again."""
         samples = self._samples(b"", self._fed_t, last=True)
         if self._setup:
             self._setup.begin()
         return samples
 
     def outgoing(self, t: float) -> bytes:
-        """What to send to the unit now."""
         if self._setup is None:
             return b""
         if not self._setup.done:
@@ -62,15 +70,13 @@ class XsensDecoder:
             self._setup.begin()  # it may have been left in the configuration state
         return self._setup.outgoing(t)
 
-    def lack(self, sensor: str) -> str:
-        """Why whole frames give no usable samples."""
+    def missing_outputs(self, sensor: str) -> str:
         if not self._inertial.missing:
             return ""
         way_out = "" if self._setup else f", or set sensors.{sensor}.configure to true"
         return f"Enable the outputs {' and '.join(self._inertial.missing)}{way_out}."
 
     def remark(self, sensor: str) -> str:
-        """What should be put right although samples come."""
         untimed = "It sends no time, so its stamps jitter. Enable the output Sample Time Fine."
         return (self._setup and self._setup.problem) or (untimed if self._untimed else "")
 
@@ -84,6 +90,7 @@ class XsensDecoder:
 
     def _samples(self, data: bytes, t: float, last: bool) -> list[Sample]:
         readings = [each for packet in self.reader.feed(data, last) for each in self._inertial.read(packet)]
+        self.found = self.reader.framer.found
         if not readings:
             return []
         if t < self._arrival - _HOST_CLOCK_SET_BACK_S:

@@ -11,9 +11,9 @@ from seahold.sensors.refusals import Refusals
 
 _CLIPPED = 0b111111 << 8
 """The status word's bits for the accelerometers and the gyros. The magnetometer is not used."""
-_MOST_ACC, _MOST_RATE = 2500.0, 100.0
-_PACKETS_UNTIL_GONE = 50
-_INTERVALS_KEPT = 30
+_MOST_ACC, _MOST_RATE = 2500.0, 100.0  # m/s² and rad/s, beyond the range of any MTi
+_PACKETS_UNTIL_GONE = 50  # more than lie between two of the slowest output
+_INTERVALS_KEPT = 30  # averages out the clock's ticks of 0.1 ms
 
 _Taken = tuple[int, tuple[float, ...]] | None
 """Which output a value came from, and the value."""
@@ -57,7 +57,7 @@ class _Quantity:
     def lacks_interval(self) -> bool:
         return self.given and self._rank == 1 and not self._intervals
 
-    def hear(self, packet: Packet) -> None:
+    def receive(self, packet: Packet) -> None:
         for rank, name in enumerate(self.outputs):
             if name in packet and (rank <= self._rank or not self.given):
                 self._value, self._rank, self._age, self.fresh = packet[name], rank, 0, True
@@ -107,8 +107,8 @@ class InertialReader:
         if packet["restarts"] != self._restarts:
             self._start(packet["restarts"])
         acc, gyro = self._acc, self._gyro
-        acc.hear(packet)
-        gyro.hear(packet)
+        acc.receive(packet)
+        gyro.receive(packet)
         self._clipped |= bool(packet.get("status_word", 0) & _CLIPPED)
         untimed = acc.lacks_interval or gyro.lacks_interval
         lacks = (not acc.given, not gyro.given, untimed and math.isnan(packet["device_t"]))

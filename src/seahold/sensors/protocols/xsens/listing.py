@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from seahold.sensors.decoder import Line, ListingOptions, ProtocolListing
 from seahold.sensors.protocols.xsens.inertial import Inertial, InertialReader
 from seahold.sensors.protocols.xsens.items import Packet
 from seahold.sensors.protocols.xsens.reader import XsensReader
@@ -12,25 +13,29 @@ _OTHERS = ("free_acceleration", "magnetic_field", "temperature_c", "pressure_pa"
 _UTC_VALID = 0b11
 
 
-class XsensListing:
-    def __init__(self) -> None:
+class XsensListing(ProtocolListing):
+    def __init__(self, options: ListingOptions) -> None:
         self.reader = XsensReader()
         self._inertial = InertialReader(self.reader.refusals)
         self._has_fix = True
 
-    @property
-    def missing(self) -> tuple[str, ...]:
-        return self._inertial.missing
-
-    def feed(self, data: bytes, t: float, last: bool = False) -> list[dict[str, Any]]:
+    def feed(self, data: bytes, t: float, last: bool = False) -> list[Line]:
         lines = []
         for packet in self.reader.feed(data, last):
             lines += [_imu_line(each, t) for each in self._inertial.read(packet) if each.acc or each.gyro]
             lines += [{"type": kind, **_when(packet, t), **fields} for kind, fields in self._others(packet)]
+        self.found = self.reader.framer.found
         return lines
 
-    def finish(self) -> list[dict[str, Any]]:
+    def finish(self) -> list[Line]:
         return self.feed(b"", float("nan"), last=True)
+
+    def summary(self) -> list[str]:
+        lines = [f"Xsens frames: {self.found:,}. Lost packets: {self.reader.lost:,}."]
+        lines += self.reader.refusals.sentences()
+        if missing := self._inertial.missing:
+            lines.append(f"To use it as an IMU, enable the outputs {' and '.join(missing)}.")
+        return lines
 
     def _others(self, packet: Packet) -> Iterator[tuple[str, dict[str, Any]]]:
         if (status := packet.get("status_word", packet.get("status_byte"))) is not None:

@@ -12,12 +12,12 @@ FRAME_BYTES = 54
 
 _IN_EVERY_PACKET = 0xFFFF
 _STEPS = (Message.GO_TO_CONFIG, Message.SET_OUTPUTS, Message.GO_TO_MEASUREMENT)
-_REPEAT_S = 0.3
-_TRIES = 10
+_REPEAT_S = 0.3  # ample for an answer, even behind a backlog of data
+_TRIES = 10  # three seconds, in which a unit starts
 
 
 class Setup:
-    """It hears replies and gives the bytes to send. Whatever goes wrong, it leaves the unit measuring."""
+    """It takes replies and gives the bytes to send. Whatever goes wrong, it leaves the unit measuring."""
 
     def __init__(self, rate_hz: int) -> None:
         self._wanted = {
@@ -38,7 +38,7 @@ class Setup:
     def done(self) -> bool:
         return self._step == len(_STEPS)
 
-    def hear(self, message: int, payload: bytes) -> None:
+    def receive(self, message: int, payload: bytes) -> None:
         if message == Message.WAKE_UP:
             self.begin()
         elif not self.done and message == _STEPS[self._step] + 1:
