@@ -4,13 +4,16 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from seahold.errors import InputError
-from seahold.recordings.formats.bag import BagSource
+from seahold.plugins import Family
 from seahold.recordings.formats.csv import CsvSource
-from seahold.recordings.formats.nmea import NmeaSource
 from seahold.recordings.formats.source import Source, natural_order
 
-FORMATS: dict[str, type[Source]] = {"bag": BagSource, "nmea": NmeaSource, "csv": CsvSource}
-"""A file has the first format that recognises it."""
+FORMATS = Family[Source](
+    Source,
+    "seahold.formats",
+    {"bag": "seahold.recordings.formats.bag:BagSource", "nmea": "seahold.recordings.formats.nmea:NmeaSource"},
+)
+"""A file has the first format that recognises it. Any other is tried as CSV."""
 
 _FORMATS = "CSV files such as imu.csv and gnss.csv, time-stamped NMEA logs, or a bag (.mcap, .db3 or .bag)"
 
@@ -37,7 +40,7 @@ def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
 
 
 def by_format(files: Mapping[Path, bool]) -> dict[type[Source], dict[Path, bool]]:
-    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in FORMATS.values()}
+    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in [*FORMATS.working(), CsvSource]}
     for path, named in files.items():
         groups[next(kind for kind in groups if kind.recognises(path))][path] = named
     return {kind: group for kind, group in groups.items() if group}

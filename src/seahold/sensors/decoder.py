@@ -1,11 +1,13 @@
 """The interface of a sensor protocol. `seahold.sensors.protocols` has the table of them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 from seahold.sensors.refusals import Refusals
 from seahold.signals import Sample
+from seahold.vessel import Vessel
+from seahold.vessel.settings.address import Address
 
 Line = dict[str, Any]
 """One line of `seahold decode`."""
@@ -51,6 +53,10 @@ class Decoder(ABC):
     def for_sensors(cls, sensors: Mapping[str, Any]) -> "Decoder":
         """For these sensors of a vessel file, by name."""
 
+    @classmethod  # noqa: B027 - most protocols have nothing to refuse
+    def check(cls, vessel: Vessel, names: Sequence[str], address: Address) -> None:
+        """Raises `vessel.refusal` if the last of these sensors cannot work on a port with the others."""
+
     @classmethod
     def recognises(cls, data: bytes) -> bool:
         """Whether these bytes hold a whole message."""
@@ -76,6 +82,9 @@ class Decoder(ABC):
     def missing_outputs(self, sensor: str) -> str:
         """Which outputs to enable, if that is why whole messages give this sensor nothing."""
         return ""
+
+    def lack(self, sensor: str) -> str:
+        return self.missing_outputs(sensor)  # the released name
 
     def remark(self, sensor: str) -> str:
         """What should be put right although samples come."""

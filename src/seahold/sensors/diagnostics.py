@@ -5,7 +5,7 @@ from collections import Counter, deque
 from typing import Any
 
 from seahold.sensors.decoder import Decoder
-from seahold.sensors.protocols import protocols
+from seahold.sensors.protocols import PROTOCOLS
 from seahold.sensors.refusals import JUNK, WRONG_CHECKSUM
 from seahold.signals import (
     Fault,
@@ -102,7 +102,7 @@ class DriverDiagnostics:
 
     def _why_garbled(self) -> str:
         address, wanted = self._port.address, self._decoder.messages
-        for other in protocols():
+        for other in map(PROTOCOLS.load, PROTOCOLS.table):
             if other.messages != wanted and other.recognises(self._port.latest_bytes):
                 return f"{address.place} sends {other.messages}, not {wanted}. Are two ports swapped?"
         baud = f"Is the baud rate really {address.baud}? " if address.scheme == "serial" else ""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from seahold.sensors.diagnostics import DriverDiagnostics
-from seahold.sensors.protocols import decoder_for
+from seahold.sensors.protocols import protocol_of
 from seahold.signals import (
     AttitudeSample,
     HeadingSample,
@@ -35,7 +35,7 @@ class Driver(PortBlock):
     def __init__(self, vessel: Vessel, names: Sequence[str]) -> None:
         sensors = {name: vessel.sensors[name] for name in names}
         super().__init__(Port(Address.parse(sensors[names[0]].source or "")))
-        self.decoder = decoder_for(sensors)
+        self.decoder = protocol_of(vessel, names).for_sensors(sensors)
         self.diagnostics = {
             name: DriverDiagnostics(name, sensor.type, self.port, self.decoder)
             for name, sensor in sensors.items()

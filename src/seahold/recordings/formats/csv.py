@@ -127,7 +127,7 @@ class CsvSource(Source):
 
     @classmethod
     def recognises(cls, path: Path) -> bool:
-        return True  # it stands last in the table, and says what is wrong with any other file
+        return True  # it is tried last, and says what is wrong with any other file
 
     @classmethod
     def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:

@@ -1,20 +1,36 @@
 """The protocols that sensors speak. To add one, write a Decoder and give it a line here."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
+from seahold.plugins import Family
 from seahold.sensors.decoder import Decoder
-from seahold.sensors.protocols.nmea import NmeaDecoder
-from seahold.sensors.protocols.xsens import XsensDecoder
+from seahold.vessel import Vessel
 
-PROTOCOLS: dict[str, type[Decoder]] = {"nmea": NmeaDecoder, "xsens": XsensDecoder}
+PROTOCOLS = Family[Decoder](
+    Decoder,
+    "seahold.protocols",
+    {
+        "nmea": "seahold.sensors.protocols.nmea:NmeaDecoder",
+        "xsens": "seahold.sensors.protocols.xsens:XsensDecoder",
+    },
+)
 
 
-def protocols() -> list[type[Decoder]]:
-    return list(PROTOCOLS.values())
-
-
-def decoder_for(sensors: Mapping[str, Any]) -> Decoder:
-    """For the sensors on one port."""
-    types = {sensor.type for sensor in sensors.values()}
-    return next(each for each in protocols() if types <= {*each.sensor_types}).for_sensors(sensors)
+def protocol_of(vessel: Vessel, names: Sequence[str]) -> type[Decoder]:
+    """That of the sensors on one port: the one that they name, or else the first that serves them all."""
+    types = {vessel.sensors[name].type for name in names}
+    named = {vessel.sensors[name].protocol: f"sensors.{name}.protocol" for name in names}
+    named.pop("auto", None)
+    if len(named) > 1:
+        first, second = list(named.values())[:2]
+        raise vessel.refusal(second, f"differs from {first}, on the same port.")
+    for name in named or PROTOCOLS.table:
+        protocol = PROTOCOLS.load(name, vessel, named.get(name, ""))
+        if types <= {*protocol.sensor_types}:
+            return protocol
+    key = f"sensors.{names[-1]}.source"
+    if named:
+        raise vessel.refusal(named[name], f"is {name}, which serves only {', '.join(protocol.sensor_types)}.")
+    if "pose" in types:
+        raise vessel.refusal(key, "must be a topic: no driver reads poses from a port.")
+    raise vessel.refusal(key, f"is also the port of {names[0]}, but an IMU needs a port of its own.")

@@ -21,6 +21,9 @@ from seahold.vessel.settings.simulated import (
 
 class _Sensor(Settings):
     source: SourceUrl | None = Field(None, description="Where its data come from: a port's URL or a topic.")
+    protocol: str = Field(
+        "auto", description="What its port speaks: nmea, xsens, a plug-in's name or `module:Class`."
+    )
     position_m: Position = Field(ZEROS, description="Forward, starboard and down from the vessel's origin.")
     delay_s: float = Field(0.0, ge=-1, le=2, description="How much later than the event a sample is stamped.")
 

@@ -1,15 +1,17 @@
 """Bytes to samples, for all the sensors on one port."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from seahold.sensors.decoder import Decoder
-from seahold.sensors.protocols.nmea.listener import Listener
+from seahold.sensors.protocols.nmea.listener import Listener, unknown_choices
 from seahold.sensors.protocols.nmea.listing import NmeaListing
 from seahold.sensors.protocols.nmea.reader import NmeaReader
 from seahold.sensors.protocols.nmea.sentences import SENTENCES
 from seahold.signals import Sample
+from seahold.vessel import Vessel
+from seahold.vessel.settings.address import Address
 
 SENSOR_TYPES = ("gnss", "heading", "mru", "wind")
 
@@ -38,6 +40,20 @@ class NmeaDecoder(Decoder):
                 Listener(name, sensor.type, decoder.refusals, sensor.sentences, sensor.clock, variation_deg)
             )
         return decoder
+
+    @classmethod
+    def check(cls, vessel: Vessel, names: Sequence[str], address: Address) -> None:
+        sensors: Mapping[str, Any] = vessel.sensors
+        new = sensors[names[-1]]
+        if unknown := unknown_choices(new.sentences, new.type):
+            raise vessel.refusal(f"sensors.{names[-1]}.sentences", unknown)
+        for other in (name for name in names[:-1] if sensors[name].type == new.type):
+            if not (new.sentences and sensors[other].sentences not in ((), new.sentences)):
+                raise vessel.refusal(
+                    f"sensors.{names[-1]}.source",
+                    f"is also the port of {other}, so both would take the same sentences. "
+                    "Give each its own talker with `sentences`, such as [GP] and [IN].",
+                )
 
     def feed(self, data: bytes, t: float) -> list[Sample]:
         samples: list[Sample] = []

@@ -1,7 +1,7 @@
 """Bytes to IMU samples, stamped by the unit's own clock."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,11 @@ from seahold.sensors.device_clock import DeviceClock
 from seahold.sensors.protocols.xsens.inertial import Inertial, InertialReader
 from seahold.sensors.protocols.xsens.listing import XsensListing
 from seahold.sensors.protocols.xsens.reader import XsensReader
-from seahold.sensors.protocols.xsens.setup import Setup
+from seahold.sensors.protocols.xsens.setup import FRAME_BYTES, Setup
 from seahold.signals import ImuSample, Sample
+from seahold.transports.sharing import check_capacity
+from seahold.vessel import Vessel
+from seahold.vessel.settings.address import Address
 
 _UNKNOWN = (math.nan,) * 3
 _HOST_CLOCK_SET_BACK_S = 1.0  # more than threads can disorder arrivals
@@ -48,6 +51,14 @@ class XsensDecoder(Decoder):
     def for_sensors(cls, sensors: Mapping[str, Any]) -> "XsensDecoder":
         name, imu = next(iter(sensors.items()))
         return cls(name, imu.rate_hz, imu.configure)
+
+    @classmethod
+    def check(cls, vessel: Vessel, names: Sequence[str], address: Address) -> None:
+        imu: Any = vessel.sensors[names[-1]]
+        key = f"sensors.{names[-1]}.source"
+        if len(names) > 1:
+            raise vessel.refusal(key, f"is also the port of {names[0]}, but an IMU needs a port of its own.")
+        check_capacity(vessel, key, address, imu.configure * imu.rate_hz * FRAME_BYTES)
 
     def feed(self, data: bytes, t: float) -> list[Sample]:
         if not data:
