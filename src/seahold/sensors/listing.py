@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from seahold.sensors.decoder import ListingOptions
-from seahold.sensors.protocols import PROTOCOLS
+from seahold.sensors.protocols import PROTOCOLS, working
 
 _PROOF = 20
 """This many messages in one protocol, and none in the others, settle which it is."""
@@ -14,7 +14,7 @@ _PROOF = 20
 class Listing:
     def __init__(self, leniency: str | None, variation_deg: float | None = None, live: bool = False) -> None:
         options = ListingOptions(leniency, variation_deg, live)
-        self._open = [each.listing(options) for each in PROTOCOLS.working() if each.listing]
+        self._open = [each.listing(options) for each in working(PROTOCOLS) if each.listing]
         self.bytes_read = self.lines = 0
 
     def feed(self, data: bytes, t: float = math.nan) -> list[str]:

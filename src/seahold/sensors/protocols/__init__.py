@@ -1,7 +1,10 @@
 """The protocols that sensors speak. To add one, write a Decoder and give it a line here."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
+from seahold.errors import InputError
 from seahold.plugins import Family
 from seahold.sensors.decoder import Decoder
 from seahold.vessel import Vessel
@@ -34,3 +37,12 @@ def protocol_of(vessel: Vessel, names: Sequence[str]) -> type[Decoder]:
     if "pose" in types:
         raise vessel.refusal(key, "must be a topic: no driver reads poses from a port.")
     raise vessel.refusal(key, f"is also the port of {names[0]}, but an IMU needs a port of its own.")
+
+
+def working(family: Family[Any]) -> list[Any]:
+    """Every member that loads, for a family whose members are all tried on an input."""
+    members = []
+    for name in family.names():
+        with suppress(InputError):
+            members.append(family.load(name))
+    return members
