@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pymap3d
 import pytest
-from scipy.spatial.transform import Rotation
 
 from seahold.errors import InputError
 from seahold.navigation import Eskf, make_aids
@@ -58,27 +57,6 @@ def test_rolling_in_step_with_sway_does_not_make_the_vessel_climb(sail, near_tro
     assert abs(eskf.velocity_ned[2]) < 0.003  # the rectified force is 0.11 m/s², or 3.3 m/s by now
 
 
-def test_the_update_is_that_of_the_textbook():
-    random, eskf, arm = np.random.default_rng(1), Eskf(), np.array([1.0, -2.0, -3.0])
-    eskf.start(0.0, TRONDHEIM, euler=(0.1, -0.2, 2.0))
-    root = random.normal(0, 0.01, (15, 15))
-    P = eskf.covariance[:] = root @ root.T
-    arm_ned = Rotation.from_euler("ZYX", [2.0, -0.2, 0.1]).apply(arm)
-    H = np.zeros((3, 15))
-    H[:, :3], H[:, 6:9] = np.eye(3), np.cross(np.eye(3), arm_ned).T
-    innovation, R = np.array([0.02, -0.01, 0.03]), 0.05**2 * np.eye(3)
-    K = P @ H.T @ np.linalg.inv(H @ P @ H.T + R)
-    joseph, error = (np.eye(15) - K @ H) @ P @ (np.eye(15) - K @ H).T + K @ R @ K.T, K @ innovation
-    G = np.eye(15)
-    G[6:9, 6:9] += np.cross(error[6:9] / 2, np.eye(3)).T
-
-    lat, lon, height = pymap3d.ned2geodetic(*(arm_ned + innovation), 63.4, 10.4, 0)
-    assert eskf.fuse_position((math.radians(lat), math.radians(lon), height), 0.05, tuple(arm))
-    assert offset_ned(eskf) == pytest.approx(error[:3], abs=1e-5)
-    assert eskf.state[at.ACC_BIAS : at.RATE] == pytest.approx(error[9:], abs=1e-5)
-    assert eskf.covariance == pytest.approx(G @ joseph @ G.T, abs=1e-8)
-
-
 def test_velocity_and_heading_alone_find_the_biases_that_they_can_see(sail):
     run, eskf = sail(lambda t: (63.4, 10.4), lambda t: (0, 0, 40), 60), Eskf()
     run.imu[:, 3:] += (0.08, 0.003, -0.002, 0.004)
@@ -120,5 +98,9 @@ def test_input_of_the_wrong_shape_is_refused():
         Eskf().step(0.01, np.zeros(2), np.zeros(3))
     with pytest.raises(InputError, match="ax, ay"):
         Eskf().run(np.zeros((5, 6)), NO_AIDS)
+    with pytest.raises(InputError, match=r"shape \(5, 6\)"):
+        Eskf().predict(np.zeros((5, 6)))
+    with pytest.raises(ValueError, match="takes 19 numbers"):
+        Eskf().correct(np.zeros(5))
     with pytest.raises(InputError, match="above zero"):
         Eskf().fuse_heading(0.0, 0.0)

@@ -21,12 +21,14 @@ from seahold.geometry._kernels import (
 )
 from seahold.geometry.arrays import Array, Quaternion, Vector
 from seahold.navigation import layout as at
-from seahold.navigation.layout import State
+from seahold.navigation.layout import Aid, State
 
-Sensitivity = tuple[int, float, Vector, Vector]
-"""One row of H, which is sparse: an error's index and its factor, then the attitude and gyro-bias parts."""
+Jacobian = tuple[int, Vector, Vector]
+"""One row of H, which is sparse: the error for which it has a 1, then its parts for attitude and gyro bias."""
 
-_NOTHING = (0.0, 0.0, 0.0)
+ZERO = (0.0, 0.0, 0.0)
+UNIT = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_ACCELERATION_HOLDS_S = 0.05  # one sample of acceleration says little about more than the next few
 
 # What takes an index is only jitable: njit would compile it once more for each constant that it is given.
 
@@ -44,13 +46,6 @@ def put(numbers: Array, first: int, value: Vector) -> None:
 @kernel
 def attitude(state: Array) -> Quaternion:
     return state[at.ATTITUDE], state[at.ATTITUDE + 1], state[at.ATTITUDE + 2], state[at.ATTITUDE + 3]
-
-
-@kernel
-def put_attitude(state: Array, ned_from_body: Quaternion) -> None:
-    w, x, y, z = normalised(ned_from_body)
-    state[at.ATTITUDE] = w
-    put(state, at.ATTITUDE + 1, (x, y, z))
 
 
 @kernel
@@ -101,95 +96,74 @@ def step_to(start: Vector, end: Vector) -> Vector:
 
 
 @register_jitable
-def sensitivity(state: Array, kind: int, arm: Vector, axis: int) -> Sensitivity:
+def jacobian(ned_from_body: Quaternion, rate: Vector, kind: float, arm: Vector, axis: int) -> Jacobian:
     """How one axis of a measurement follows the errors (Sæther 2019, eq. 3.47-3.52 with 3.56-3.58)."""
-    ned_from_body = attitude(state)
     if kind == at.HEADING_AID:
-        north, east, down = rotate(ned_from_body, (1.0, 0.0, 0.0))
-        slope = -down / max(north * north + east * east, 1e-4)
-        return at.HEADING_ERROR, 1.0, (slope * north, slope * east, 0.0), _NOTHING
-    along = (1.0 if axis == 0 else 0.0, 1.0 if axis == 1 else 0.0, 1.0 if axis == 2 else 0.0)
+        north, east, down = rotate(ned_from_body, UNIT[0])
+        by_tilt = -down / max(north * north + east * east, 1e-4)
+        return at.HEADING_ERROR, (by_tilt * north, by_tilt * east, 0.0), ZERO
     if kind == at.POSITION_AID:
-        return at.POSITION_ERROR + axis, 1.0, cross(rotate(ned_from_body, arm), along), _NOTHING
-    swing = rotate(ned_from_body, cross(vector(state, at.RATE), arm))
-    by_bias = cross(rotate(inverse(ned_from_body), along), arm)
-    return at.VELOCITY_ERROR + axis, 1.0, cross(swing, along), by_bias
-
-
-@register_jitable
-def sensed(row: Sensitivity, errors: Array, first: int) -> float:
-    """H times the 15 numbers that start at `first`."""
-    index, factor, by_attitude, by_bias = row
-    return float(
-        factor * errors[first + index]
-        + dot(by_attitude, vector(errors, first + at.ATTITUDE_ERROR))
-        + dot(by_bias, vector(errors, first + at.GYRO_BIAS_ERROR))
-    )
+        return at.POSITION_ERROR + axis, cross(rotate(ned_from_body, arm), UNIT[axis]), ZERO
+    by_attitude = cross(rotate(ned_from_body, cross(rate, arm)), UNIT[axis])
+    return at.VELOCITY_ERROR + axis, by_attitude, cross(rotate(inverse(ned_from_body), UNIT[axis]), arm)
 
 
 @kernel
-def covariance_of(state: Array, left: Sensitivity, right: Sensitivity) -> float:
+def h_times(H: Jacobian, error: Array) -> float:
+    """H δx."""
+    index, by_attitude, by_bias = H
+    attitude_part = dot(by_attitude, vector(error, at.ATTITUDE_ERROR))
+    return float(error[index] + attitude_part + dot(by_bias, vector(error, at.GYRO_BIAS_ERROR)))
+
+
+@kernel
+def _h_p_h(left: Jacobian, x: State, right: Jacobian) -> float:
     """One entry of H P Hᵀ."""
-    index, factor, by_attitude, by_bias = left
-    total = factor * sensed(right, state, at.COVARIANCE + at.ERRORS * index)
+    index, by_attitude, by_bias = left
+    total = h_times(right, x.P[index])
     for axis in range(3):
-        total += by_attitude[axis] * sensed(
-            right, state, at.COVARIANCE + at.ERRORS * (at.ATTITUDE_ERROR + axis)
-        )
-        total += by_bias[axis] * sensed(right, state, at.COVARIANCE + at.ERRORS * (at.GYRO_BIAS_ERROR + axis))
+        total += by_attitude[axis] * h_times(right, x.P[at.ATTITUDE_ERROR + axis])
+        total += by_bias[axis] * h_times(right, x.P[at.GYRO_BIAS_ERROR + axis])
     return float(total)
 
 
 @kernel
 def carried(state: Array, arm: Vector, ahead: float) -> tuple[Vector, Vector, Quaternion]:
     """The step to a point on the hull a moment later, and its velocity and attitude then."""
-    rate, velocity = vector(state, at.RATE), vector(state, at.VELOCITY)
-    ned_from_body = product(attitude(state), quaternion_from_rotation_vector(scale(rate, ahead)))
-    step = add(scale(velocity, ahead), rotate(ned_from_body, arm))
-    # One sample of acceleration says little about more than the next few.
-    gained = scale(vector(state, at.ACCELERATION), min(ahead, 0.05))
-    return step, add(add(velocity, gained), rotate(ned_from_body, cross(rate, arm))), ned_from_body
-
-
-@kernel
-def _innovation(state: Array, aid: Array) -> Vector:
-    step, velocity, ned_from_body = carried(state, vector(aid, at.ARM), aid[at.TIME] - state[at.TIME])
-    value = vector(aid, at.VALUE)
-    if aid[at.KIND] == at.POSITION_AID:
-        return subtract(step_to(vector(state, at.GEODETIC), value), step)
-    if aid[at.KIND] == at.VELOCITY_AID:
-        return subtract(value, velocity)
-    north, east, _ = rotate(ned_from_body, (1.0, 0.0, 0.0))
-    return wrap(value[0] - math.atan2(east, north)), math.nan, math.nan
+    x = State(state)
+    ned_from_body = product(x.attitude, quaternion_from_rotation_vector(scale(x.rate, ahead)))
+    step = add(scale(x.velocity, ahead), rotate(ned_from_body, arm))
+    velocity = add(x.velocity, scale(x.acceleration, min(ahead, _ACCELERATION_HOLDS_S)))
+    return step, add(velocity, rotate(ned_from_body, cross(x.rate, arm))), ned_from_body
 
 
 @kernel
 def compare(state: Array, aid: Array) -> float:
-    """Writes the innovation, its variance and the NIS (Sæther 2019, eq. 6.2) into the aid. Gives its misfit."""
-    kind, arm = int(aid[at.KIND]), vector(aid, at.ARM)
-    north, east, down = _innovation(state, aid)
-    put(aid, at.INNOVATION, (north, east, down))
-    first = sensitivity(state, kind, arm, 0)
-    nn = covariance_of(state, first, first) + aid[at.VARIANCE]
-    ee = dd = math.nan
-    level = total = north * north / nn
-    if kind != at.HEADING_AID:
-        # Each axis in turn, less what the ones before it explain.
-        second, third = sensitivity(state, kind, arm, 1), sensitivity(state, kind, arm, 2)
-        ne, ee = (
-            covariance_of(state, first, second),
-            covariance_of(state, second, second) + aid[at.VARIANCE + 1],
-        )
-        east_left, ee_left = east - ne / nn * north, max(ee - ne * ne / nn, 1e-12)
-        level = total = level + east_left * east_left / ee_left
+    """Writes z - h(x), its variance S = H P Hᵀ + V and the NIS (Sæther 2019, eq. 6.2) into the aid. Gives `sigmas`."""
+    x, z = State(state), Aid(aid)
+    step, velocity, ned_from_body = carried(state, z.arm, z.t - x.t)
+    if z.kind == at.POSITION_AID:
+        z.innovation = subtract(step_to(x.geodetic, z.value), step)
+    elif z.kind == at.VELOCITY_AID:
+        z.innovation = subtract(z.value, velocity)
+    else:
+        z.innovation = wrap(z.value[0] - heading(ned_from_body)), math.nan, math.nan
+
+    north, east, down = z.innovation
+    H_n = jacobian(x.attitude, x.rate, z.kind, z.arm, 0)
+    S_nn, S_ee, S_dd = _h_p_h(H_n, x, H_n) + z.variance[0], math.nan, math.nan
+    level = z.nis = north * north / S_nn
+    if z.kind != at.HEADING_AID:
+        # S is not inverted: each axis counts in turn, less what the ones before it explain.
+        H_e = jacobian(x.attitude, x.rate, z.kind, z.arm, 1)
+        S_ne, S_ee = _h_p_h(H_n, x, H_e), _h_p_h(H_e, x, H_e) + z.variance[1]
+        east_left, ee_left = east - S_ne / S_nn * north, max(S_ee - S_ne * S_ne / S_nn, 1e-12)
+        level = z.nis = level + east_left * east_left / ee_left
         if not math.isnan(down):
-            nd, dd = (
-                covariance_of(state, first, third),
-                covariance_of(state, third, third) + aid[at.VARIANCE + 2],
-            )
-            ed_left = covariance_of(state, second, third) - ne * nd / nn
-            down_left = down - nd / nn * north - ed_left / ee_left * east_left
-            total += down_left * down_left / max(dd - nd * nd / nn - ed_left * ed_left / ee_left, 1e-12)
-    put(aid, at.INNOVATION_VARIANCE, (nn, ee, dd))
-    aid[at.NIS], aid[at.MISFIT] = total, math.sqrt(level)
-    return math.sqrt(level)
+            H_d = jacobian(x.attitude, x.rate, z.kind, z.arm, 2)
+            S_nd, S_dd = _h_p_h(H_n, x, H_d), _h_p_h(H_d, x, H_d) + z.variance[2]
+            ed_left = _h_p_h(H_e, x, H_d) - S_ne * S_nd / S_nn
+            down_left = down - S_nd / S_nn * north - ed_left / ee_left * east_left
+            z.nis += down_left**2 / max(S_dd - S_nd * S_nd / S_nn - ed_left * ed_left / ee_left, 1e-12)
+    z.innovation_variance, z.sigmas = (S_nn, S_ee, S_dd), math.sqrt(level)
+    return z.sigmas

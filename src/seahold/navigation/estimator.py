@@ -10,20 +10,18 @@ from seahold.errors import InputError
 from seahold.geometry import Array, euler_from_matrix, matrix_from_quaternion, quaternion_from_euler
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation._kernels import compare
+from seahold.navigation._kernels import ZERO, compare
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensor_noise import ImuNoise
 from seahold.vessel.settings.sensors import ImuSettings
-
-_ZEROS = (0.0, 0.0, 0.0)
 
 
 class Estimator(ABC):
     """The equations alone. Mounting, alignment, late data and the tests on aiding are done for it.
 
-    All that changes lives in `state`, as layout.py sets out, so that a copy of that array takes the estimator
-    back in time. The gates read the covariance in it, so an estimator that needs none must still keep an
-    honest one: at least the variances of position, velocity and attitude.
+    All that changes lives in `state`, whose parts `layout.State` names, so that a copy of that array takes the
+    estimator back in time. The gates read the covariance in it, so an estimator that needs none must still keep
+    an honest one: at least the variances of position, velocity and attitude.
     """
 
     uses_imu: ClassVar[bool] = True
@@ -38,7 +36,7 @@ class Estimator(ABC):
         self.gate_sigma = vessel.navigation.gate_sigma
         self.state: Array = np.zeros(at.OWN + own_size)
         self.state[at.ATTITUDE] = 1.0
-        self.covariance: Array = self.state[at.COVARIANCE : at.OWN].reshape(at.ERRORS, at.ERRORS)
+        self.covariance: Array = at.State(self.state).P
 
     @property
     def geodetic(self) -> Array:
@@ -66,7 +64,7 @@ class Estimator(ABC):
     def correct(self, aid: Array) -> None:
         """Takes in an aid that has just been compared with the state, so that it holds its innovation."""
 
-    def started(self, load_ned: Vector = _ZEROS) -> None:  # noqa: B027
+    def started(self, load_ned: Vector = ZERO) -> None:  # noqa: B027
         """The shared part of the state has been filled in and the rest zeroed. The load is the last one known."""
 
     def was_reset(self) -> None:  # noqa: B027
@@ -76,8 +74,8 @@ class Estimator(ABC):
         self,
         t: float,
         geodetic: Vector,
-        velocity_ned: Vector = _ZEROS,
-        euler: Vector = _ZEROS,
+        velocity_ned: Vector = ZERO,
+        euler: Vector = ZERO,
         position_std: float = 1.0,
         velocity_std: float = 1.0,
         tilt_std: float = math.radians(5),
@@ -94,7 +92,7 @@ class Estimator(ABC):
         np.fill_diagonal(self.covariance, std**2)
         self.started()
 
-    def take_over(self, state: Array, load_ned: Vector = _ZEROS) -> None:
+    def take_over(self, state: Array, load_ned: Vector = ZERO) -> None:
         """Begins from the shared part of another estimator's state."""
         self.state[: at.OWN], self.state[at.OWN :] = state[: at.OWN], 0.0
         self.started(load_ned)
@@ -110,15 +108,15 @@ class Estimator(ABC):
             self.correct(aid)
         return inside
 
-    def fuse_position(self, geodetic: Vector, std: float, arm: Vector = _ZEROS) -> bool:
+    def fuse_position(self, geodetic: Vector, std: float, arm: Vector = ZERO) -> bool:
         """`arm` is from the IMU to the antenna. A height that is not known is NaN."""
         return self._fuse_now(at.POSITION_AID, geodetic, std, arm)
 
-    def fuse_velocity(self, velocity_ned: Vector, std: float, arm: Vector = _ZEROS) -> bool:
+    def fuse_velocity(self, velocity_ned: Vector, std: float, arm: Vector = ZERO) -> bool:
         return self._fuse_now(at.VELOCITY_AID, velocity_ned, std, arm)
 
     def fuse_heading(self, heading: float, std: float) -> bool:
-        return self._fuse_now(at.HEADING_AID, (heading, math.nan, math.nan), std, _ZEROS)
+        return self._fuse_now(at.HEADING_AID, (heading, math.nan, math.nan), std, ZERO)
 
     def _fuse_now(self, kind: int, value: Vector, std: float, arm: Vector) -> bool:
         if not 0 < std < math.inf:
@@ -147,7 +145,12 @@ def check_sample(acc: Array, gyro: Array) -> None:
         raise InputError("An IMU sample has three accelerations and three angular rates.")
 
 
-def checked_rows(rows: Array, aids: Array) -> Array:
+def check_rows(rows: Array) -> None:
+    if rows.ndim != 2 or rows.shape[1] < 7:
+        raise InputError(f"Give rows of t, ax, ay, az, gx, gy, gz, not an array of shape {rows.shape}.")
+
+
+def checked(rows: Array, aids: Array) -> tuple[Array, Array]:
     if np.shape(rows)[1:] != (7,) or np.shape(aids)[1:] != (at.AID_SIZE,):
         raise InputError("Give rows of t, ax, ay, az, gx, gy, gz, and aids from make_aids.")
-    return np.ascontiguousarray(rows, np.float64)
+    return np.ascontiguousarray(rows, np.float64), np.ascontiguousarray(aids, np.float64)

@@ -69,6 +69,8 @@ def _field(annotation: Any, first: int) -> tuple[int, Any, property]:
 class _Record(types.Record):
     """The view in a kernel: a pointer to the array's numbers. Unlike numpy's records, it can have tuples as fields."""
 
+    can_convert_to = types.Type.can_convert_to  # numba would pass a subclass off as its base, and warn
+
     @property
     def dtype(self) -> Any:
         return np.dtype((np.void, self.size))

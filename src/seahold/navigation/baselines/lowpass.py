@@ -2,21 +2,37 @@
 
 import math
 
-import numpy as np
-
+from seahold.compiled import kernel
 from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation._kernels import move, turn
+from seahold.navigation._kernels import ZERO, move, turn
 from seahold.navigation.estimator import Estimator
 from seahold.vessel import Vessel
 
-_FIX_T, _COMPASS_T, _FIX_VARIANCE, _COMPASS_VARIANCE = range(at.OWN, at.OWN + 4)
-
-# How far the filtered velocity and yaw rate may be from the true ones, in m/s and rad/s.
-_SPEED_DOUBT = 1.0
-_TURN_DOUBT = 0.2
+# Assumed for a small ferry: how far the filtered velocity and yaw rate lag the true ones, and how far it tilts.
+_SPEED_STD, _RATE_STD = 1.0, 0.2  # m/s and rad/s
 _TILT_VARIANCE = math.radians(5) ** 2
+
+
+class _LowPassState(at.State):
+    fix_t: float
+    compass_t: float
+    fix_variance: float
+    compass_variance: float
+
+
+@kernel
+def _publish_covariance(state: Array) -> None:
+    """The pose stands still between measurements, while the vessel need not."""
+    x = _LowPassState(state)
+    speed = math.hypot(x.velocity[0], x.velocity[1]) + _SPEED_STD
+    position = x.fix_variance + (speed * (x.t - x.fix_t)) ** 2
+    heading = x.compass_variance + min((abs(x.rate[2]) + _RATE_STD) * (x.t - x.compass_t), math.pi) ** 2
+    for error in range(at.ACC_BIAS_ERROR):
+        x.P[error, error] = (
+            heading if error == at.HEADING_ERROR else (position, speed**2, _TILT_VARIANCE)[error // 3]
+        )
 
 
 class LowPass(Estimator):
@@ -26,50 +42,40 @@ class LowPass(Estimator):
 
     def __init__(self, vessel: Vessel | None = None) -> None:
         vessel = vessel or Vessel()
-        super().__init__(vessel, own_size=4)
-        self._time_constant = vessel.navigation.lowpass.time_constant_s
-        move(self.state, (0.0, 0.0, 0.0))
-        turn(self.state, (0.0, 0.0, 0.0))
+        super().__init__(vessel, _LowPassState.size - at.OWN)
+        self._time_constant, self._x = vessel.navigation.lowpass.time_constant_s, _LowPassState(self.state)
+        move(self.state, ZERO)
+        turn(self.state, ZERO)
+        _publish_covariance(self.state.copy())
 
-    def started(self, load_ned: Vector = (0.0, 0.0, 0.0)) -> None:
+    def started(self, load_ned: Vector = ZERO) -> None:
         self.was_reset()
 
     def was_reset(self) -> None:
-        state, variances = self.state, self.covariance.diagonal()
-        state[_FIX_T] = state[_COMPASS_T] = state[at.TIME]
-        state[_FIX_VARIANCE], state[_COMPASS_VARIANCE] = variances[0], variances[at.HEADING_ERROR]
-        self.covariance[:] = 0.0
-        self._state_doubt()
+        x = self._x
+        x.fix_t = x.compass_t = x.t
+        x.fix_variance, x.compass_variance = x.P[0, 0], x.P[at.HEADING_ERROR, at.HEADING_ERROR]
+        x.P[:] = 0.0
+        _publish_covariance(self.state)
 
     def predict(self, rows: Array) -> None:
         if len(rows):
-            self.state[at.TIME] = rows[-1, 0]
-            self._state_doubt()
+            self._x.t = rows[-1, 0]
+            _publish_covariance(self.state)
 
     def correct(self, aid: Array) -> None:
-        state = self.state
-        if aid[at.KIND] == at.POSITION_AID:
-            north, east, down = aid[at.INNOVATION : at.INNOVATION + 3].tolist()
-            move(state, (north, east, 0.0 if math.isnan(down) else down))
-            self._differentiate(_FIX_T, {at.VELOCITY: north, at.VELOCITY + 1: east})
-            state[_FIX_VARIANCE] = aid[at.VARIANCE]
-        elif aid[at.KIND] == at.HEADING_AID:
-            turn(state, (0.0, 0.0, float(aid[at.INNOVATION])))
-            self._differentiate(_COMPASS_T, {at.RATE + 2: aid[at.INNOVATION]})
-            state[_COMPASS_VARIANCE] = aid[at.VARIANCE]
-        self._state_doubt()
+        x, z = self._x, at.Aid(aid)
+        if z.kind == at.POSITION_AID:
+            (north, east, down), (v_north, v_east, v_down), dt = z.innovation, x.velocity, x.t - x.fix_t
+            move(self.state, (north, east, 0.0 if math.isnan(down) else down))
+            x.velocity = self._filtered(v_north, north, dt), self._filtered(v_east, east, dt), v_down
+            x.fix_t, x.fix_variance = x.t, z.variance[0]
+        elif z.kind == at.HEADING_AID:
+            angle, (p, q, r) = z.innovation[0], x.rate
+            turn(self.state, (0.0, 0.0, angle))
+            x.rate = p, q, self._filtered(r, angle, x.t - x.compass_t)
+            x.compass_t, x.compass_variance = x.t, z.variance[0]
+        _publish_covariance(self.state)
 
-    def _differentiate(self, clock: int, steps: dict[int, float]) -> None:
-        state = self.state
-        interval, state[clock] = state[at.TIME] - state[clock], state[at.TIME]
-        for rate, step in steps.items():
-            state[rate] += (step - interval * state[rate]) / (self._time_constant + interval)
-
-    def _state_doubt(self) -> None:
-        """The pose stands still between measurements, while the vessel need not."""
-        state, t = self.state, self.state[at.TIME]
-        speed = math.hypot(state[at.VELOCITY], state[at.VELOCITY + 1]) + _SPEED_DOUBT
-        position = state[_FIX_VARIANCE] + (speed * (t - state[_FIX_T])) ** 2
-        turned = min((abs(state[at.RATE + 2]) + _TURN_DOUBT) * (t - state[_COMPASS_T]), math.pi)
-        angles = (_TILT_VARIANCE, _TILT_VARIANCE, state[_COMPASS_VARIANCE] + turned**2)
-        np.fill_diagonal(self.covariance[:9, :9], (*[position] * 3, *[speed**2] * 3, *angles))
+    def _filtered(self, rate: float, step: float, dt: float) -> float:
+        return rate + (step - dt * rate) / (self._time_constant + dt)

@@ -1,4 +1,4 @@
-"""The error-state Kalman filter's correction (Sæther 2019, 3.2), compiled. Nothing here allocates."""
+"""The error-state Kalman filter's correction (Sæther 2019, 3.2.6 and 3.2.7), compiled."""
 
 import math
 
@@ -6,88 +6,87 @@ from seahold.compiled import kernel
 from seahold.geometry._kernels import add, cross, scale, subtract
 from seahold.geometry.arrays import Array, Vector
 from seahold.navigation import layout as at
-from seahold.navigation._kernels import compare, move, put, sensed, sensitivity, turn, vector
-from seahold.navigation.eskf._prediction import ANTENNA, COLUMN, ERROR, EXCITATION, GAIN, N, advance
+from seahold.navigation._kernels import compare, h_times, jacobian, moved, put, turned, vector
+from seahold.navigation.eskf._prediction import FilterState, advance
 from seahold.navigation.heading_search._excitation import excitation
 
-_LEAST_EXCITATION = 3.0
-_SURE_HEADING_VARIANCE = math.radians(0.25) ** 2
-"""Below this, all that noise could seem to tell of the heading counts for nothing."""
+_LEAST_EXCITATION = 3.0  # six times what a vessel at rest shows
+_SURE_HEADING_VARIANCE = (
+    math.radians(0.25) ** 2
+)  # a good compass's; below it, noise can bend the heading little
 
 
 @kernel
 def inject(state: Array, error: Array) -> None:
     """x ← x ⊕ δx (eq. 3.54)."""
-    gyro_bias = vector(error, at.GYRO_BIAS_ERROR)
-    move(state, vector(error, at.POSITION_ERROR))
-    turn(state, vector(error, at.ATTITUDE_ERROR))
-    put(state, at.VELOCITY, add(vector(state, at.VELOCITY), vector(error, at.VELOCITY_ERROR)))
-    put(state, at.ACC_BIAS, add(vector(state, at.ACC_BIAS), vector(error, at.ACC_BIAS_ERROR)))
-    put(state, at.GYRO_BIAS, add(vector(state, at.GYRO_BIAS), gyro_bias))
-    put(state, at.RATE, subtract(vector(state, at.RATE), gyro_bias))
+    x, gyro_bias = at.State(state), vector(error, at.GYRO_BIAS_ERROR)
+    x.geodetic = moved(x.geodetic, vector(error, at.POSITION_ERROR))
+    x.velocity = add(x.velocity, vector(error, at.VELOCITY_ERROR))
+    x.attitude = turned(x.attitude, vector(error, at.ATTITUDE_ERROR))
+    x.acc_bias = add(x.acc_bias, vector(error, at.ACC_BIAS_ERROR))
+    x.gyro_bias, x.rate = add(x.gyro_bias, gyro_bias), subtract(x.rate, gyro_bias)
 
 
 @kernel
-def _reset_error(state: Array, half: Vector) -> None:
-    """P ← G P Gᵀ (eq. 3.55), which also makes P exactly symmetric. `half` is half of the attitude's correction."""
-    P = state[at.COVARIANCE : at.OWN]
-    for j in range(N):
-        angle = P[6 * N + j], P[7 * N + j], P[8 * N + j]
-        P[6 * N + j], P[7 * N + j], P[8 * N + j] = add(angle, cross(half, angle))
-    for i in range(N):
-        angle = vector(P, i * N + 6)
-        put(P, i * N + 6, add(angle, cross(half, angle)))
+def _reset(x: FilterState, half: Vector) -> None:
+    """P ← G P Gᵀ (eq. 3.55), which also makes P exactly symmetric. G's attitude block is I + S(half)."""
+    P = x.P
+    for j in range(at.ERRORS):
+        angle = vector(P[:, j], at.ATTITUDE_ERROR)
+        put(P[:, j], at.ATTITUDE_ERROR, add(angle, cross(half, angle)))
+    for i in range(at.ERRORS):
+        angle = vector(P[i], at.ATTITUDE_ERROR)
+        put(P[i], at.ATTITUDE_ERROR, add(angle, cross(half, angle)))
         for j in range(i):
-            P[j * N + i] = P[i * N + j]
+            P[j, i] = P[i, j]
 
 
 @kernel
-def _choose_gain(state: Array, aid: Array, axis: int, innovation: float, S: float, is_blind: bool) -> bool:
-    """Writes K, and says if the motion fails to show the heading. K is then that of a filter that is given it."""
-    heading, noise = at.COVARIANCE + at.HEADING_ERROR * N, aid[at.VARIANCE + axis]
-    variance, slope = state[heading + at.HEADING_ERROR], 0.0
-    if aid[at.KIND] != at.HEADING_AID and variance > _SURE_HEADING_VARIANCE:
-        slope = state[COLUMN + at.HEADING_ERROR] / variance
-        spread = max(S - noise - slope**2 * variance, 0.0)
+def _gain(x: FilterState, z: at.Aid, axis: int, innovation: float, S: float, is_unexcited: bool) -> bool:
+    """K = P Hᵀ / S (eq. 3.43). Says whether the motion fails to excite the heading.
+
+    K is then the gain of a filter that is given the heading, so that it leaves the heading alone.
+    """
+    V, heading_variance, by_heading = z.variance[axis], x.P[at.HEADING_ERROR, at.HEADING_ERROR], 0.0
+    if z.kind != at.HEADING_AID and heading_variance > _SURE_HEADING_VARIANCE:
+        by_heading = x.PHt[at.HEADING_ERROR] / heading_variance
+        own = max(S - V - by_heading**2 * heading_variance, 0.0)  # H P Hᵀ, were the heading known
         if axis < 2:
-            excited = excitation(state, EXCITATION, slope, innovation**2 / S, spread, noise)
-            is_blind = excited < _LEAST_EXCITATION
-        slope, S = (slope, spread + noise) if is_blind else (0.0, S)
+            motion, jitter = x.excitation = excitation(x.excitation, by_heading, innovation**2 / S, own, V)
+            is_unexcited = motion / jitter < _LEAST_EXCITATION
+        by_heading, S = (by_heading, own + V) if is_unexcited else (0.0, S)
     weight = 1 / S
-    for i in range(N):
-        state[GAIN + i] = (state[COLUMN + i] - state[heading + i] * slope) * weight
-    return is_blind
+    for i in range(at.ERRORS):
+        x.K[i] = (x.PHt[i] - x.P[at.HEADING_ERROR, i] * by_heading) * weight
+    return is_unexcited
 
 
 @kernel
 def correct(state: Array, aid: Array) -> None:
     """Eq. 3.43-3.45, one axis at a time, so that no matrix is inverted."""
-    kind, arm = int(aid[at.KIND]), vector(aid, at.ARM)
-    P, error = state[at.COVARIANCE : at.OWN], state[ERROR : ERROR + N]
-    column, gains = state[COLUMN:GAIN], state[GAIN:ERROR]
-    if kind == at.POSITION_AID:
-        put(state, ANTENNA, arm)
-    for i in range(N):
+    x, z = FilterState(state), at.Aid(aid)
+    P, PHt, K, error, is_unexcited = x.P, x.PHt, x.K, x.error, False
+    if z.kind == at.POSITION_AID:
+        x.antenna = z.arm
+    for i in range(at.ERRORS):
         error[i] = 0.0
-    is_blind = False
     for axis in range(3):
-        if math.isnan(aid[at.INNOVATION + axis]):
+        if math.isnan(z.innovation[axis]):
             continue
-        H = sensitivity(state, kind, arm, axis)
-        for i in range(N):
-            column[i] = sensed(H, state, at.COVARIANCE + i * N)
-        S = sensed(H, state, COLUMN) + aid[at.VARIANCE + axis]
-        innovation = aid[at.INNOVATION + axis] - sensed(H, state, ERROR)
-        is_blind = _choose_gain(state, aid, axis, innovation, S, is_blind)
-        for i in range(N):
-            gain, own = gains[i], column[i]
-            error[i] += gain * innovation
-            # Joseph's form, multiplied out: P - K H P - P Hᵀ Kᵀ + K S Kᵀ.
-            for j in range(N):
-                P[i * N + j] += (gain * S - own) * gains[j] - gain * column[j]
+        H = jacobian(x.attitude, x.rate, z.kind, z.arm, axis)
+        for i in range(at.ERRORS):
+            PHt[i] = h_times(H, P[i])
+        S, innovation = h_times(H, PHt) + z.variance[axis], z.innovation[axis] - h_times(H, error)
+        is_unexcited = _gain(x, z, axis, innovation, S, is_unexcited)
+        for i in range(at.ERRORS):
+            error[i] += K[i] * innovation
+            # Joseph's form, which holds for any K, multiplied out: P + (K S - P Hᵀ) Kᵀ - K H P.
+            K_i, excess_i = K[i], K[i] * S - PHt[i]
+            for j in range(at.ERRORS):
+                P[i, j] += excess_i * K[j] - K_i * PHt[j]
     inject(state, error)
-    # The reset would lean the heading's error off the vertical, where the fixes would seem to see it.
-    _reset_error(state, scale(vector(error, at.ATTITUDE_ERROR), 0.0 if is_blind else 0.5))
+    # The reset would lean an unexcited heading's error off the vertical, where the fixes would seem to see it.
+    _reset(x, scale(vector(error, at.ATTITUDE_ERROR), 0.0 if is_unexcited else 0.5))
 
 
 @kernel
@@ -102,7 +101,7 @@ def fuse(state: Array, aid: Array, gate: float) -> bool:
 def run(state: Array, rows: Array, aids: Array, gate: float, track: Array) -> None:
     done = 0
     for index, row in enumerate(rows):
-        advance(state, row[0], vector(row, 1), vector(row, 4))
+        advance(FilterState(state), row[0], vector(row, 1), vector(row, 4))
         while done < len(aids) and (index + 1 == len(rows) or aids[done, at.TIME] < rows[index + 1, 0]):
             fuse(state, aids[done], gate)
             done += 1

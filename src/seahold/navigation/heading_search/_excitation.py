@@ -4,25 +4,22 @@ A filter takes from its own estimate how the fixes follow the heading. That esti
 so even at rest the fixes seem to follow it a little, and the filter would grow sure of a heading that is noise.
 """
 
-from numba.extending import register_jitable
+from seahold.compiled import kernel
 
-from seahold.geometry.arrays import Array
+Excitation = tuple[float, float]
+"""The means of the motion that a filter sees, and of its jitter. At rest their ratio is about a half."""
 
-SIZE = 2
-
-_WEIGHT = 1 / 200
-_MOST_REMEMBERED = 20.0
+_WEIGHT = 1 / 200  # of each axis of an aid: a memory of 5 to 10 s at the usual rates
+_HIGHEST_RATIO = 20.0  # so that a hard manoeuvre is forgotten within three such memories
 
 
-@register_jitable
-def excitation(state: Array, first: int, slope: float, nis: float, own: float, noise: float) -> float:
-    """The motion that a filter sees over its jitter, which is about a half at rest. Their means are kept at `first`.
+@kernel
+def excitation(means: Excitation, by_heading: float, nis: float, own: float, noise: float) -> Excitation:
+    """The means after one level axis of an aid, whose innovation grows by `by_heading` for each radian of heading.
 
-    It takes one level axis of an aid. The slope is the innovation for each radian of heading. The filter's own
-    variance and the aid's noise make up the innovation's, were the heading known.
+    The filter's own variance and the aid's noise make up the innovation's, were the heading known.
     """
-    motion, jitter = state[first], state[first + 1]
+    motion, jitter = means
     jitter += _WEIGHT * (max(nis * own / (own + noise), 1e-12) - jitter)
-    motion += _WEIGHT * (slope * slope / (own + noise) - motion)
-    state[first], state[first + 1] = min(motion, _MOST_REMEMBERED * jitter), jitter
-    return float(motion / jitter)
+    motion += _WEIGHT * (by_heading**2 / (own + noise) - motion)
+    return min(motion, _HIGHEST_RATIO * jitter), jitter

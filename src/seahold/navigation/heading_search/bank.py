@@ -5,108 +5,105 @@ about right go on to predict the fixes.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from seahold.compiled import kernel
 from seahold.geometry import Array, matrix_from_quaternion, ned_from_heading
-from seahold.geometry._kernels import rotate, wrap
+from seahold.geometry._kernels import subtract, wrap
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation._kernels import attitude, compare, move, step_to, turn, vector
+from seahold.navigation._kernels import ZERO, compare, heading, move, step_to, turn
 from seahold.navigation.eskf import _correction as correction
 from seahold.navigation.eskf import _prediction as prediction
 from seahold.navigation.eskf.filter import Eskf
 from seahold.navigation.estimator import Estimator
 from seahold.vessel import Vessel
 
-GUESSES = 8
-GUESS_STD = math.pi / GUESSES
+HYPOTHESES = 8  # so that one starts within 23°, where the error model still holds
+HYPOTHESIS_STD = math.pi / HYPOTHESES
 
-_SIZE = at.OWN + prediction.OWN_SIZE
-_SCORE = at.OWN + GUESSES * _SIZE  # the log of each guess's weight
-_SHOWN, _SOWN_T, _STIRRED_T, _FIX_T, _MEAN_VELOCITY = range(_SCORE + GUESSES, _SCORE + GUESSES + 5)
-_OWN_SIZE = _MEAN_VELOCITY + 2 - at.OWN
+_FOUND_STD = math.radians(8)  # small enough for one filter to go on alone
+# Scores are the logarithms of weights. These four are chosen, not derived.
+_BETTER, _HOPELESS = 2.0, -30.0  # another hypothesis is shown when it leads by this; the lowest score
+_OUTLIER_SIGMAS, _ABSURD_SIGMAS = 6.0, 100.0  # a larger innovation costs no more; a larger one is not fused
+_LEAST_CHANGE_MPS = 0.1  # of velocity, beyond three sigmas, that counts as excitation
+# With nothing to go on, the hypotheses drift together and their scores gather only noise, so they start again:
+# after the shorter time where the velocity is as precise as RTK makes it, and at most after the longer.
+_QUIET_S, _LONGEST_QUIET_S, _PRECISE_MPS = 10.0, 120.0, 0.03
 
-_FOUND_STD = math.radians(8)
-_QUIET_S = 10.0
-_LONGEST_QUIET_S = 120.0
-_PRECISE_MPS = 0.03
-_HOPELESS = -30.0
+
+class _Bank(at.State):
+    hypotheses: Annotated[Array, HYPOTHESES, prediction.FilterState.size]
+    scores: Annotated[Array, HYPOTHESES]
+    shown: float  # the hypothesis that stands in the shared part
+    initialised_t: float
+    excited_t: float
+    fix_t: float
+    mean_velocity: Annotated[Array, 2]
 
 
 def turn_about(state: Array, angle: float, arm: Array) -> None:
-    """Gives a state another heading, known to GUESS_STD. The end of the arm stays where it is."""
-    rotation = np.eye(at.ERRORS)
+    """Gives a state another heading, known to HYPOTHESIS_STD. The end of the arm stays where it is."""
+    rotation, P = np.eye(at.ERRORS), at.State(state).P
     for first in (at.POSITION_ERROR, at.VELOCITY_ERROR, at.ATTITUDE_ERROR):
         rotation[first : first + 3, first : first + 3] = ned_from_heading(angle)
-    arm_ned = matrix_from_quaternion(state[at.ATTITUDE : at.ATTITUDE + 4]) @ arm
+    arm_ned = matrix_from_quaternion(np.array(at.State(state).attitude)) @ arm
     north, east, _ = (arm_ned - rotation[:3, :3] @ arm_ned).tolist()
     move(state, (north, east, 0.0))
     turn(state, (0.0, 0.0, angle))
-    P = state[at.COVARIANCE : at.OWN].reshape(at.ERRORS, at.ERRORS)
     P[:] = rotation @ P @ rotation.T
     P[at.HEADING_ERROR] = P[:, at.HEADING_ERROR] = 0.0
-    P[at.HEADING_ERROR, at.HEADING_ERROR] = GUESS_STD**2
-    P[[0, 1], [0, 1]] += (GUESS_STD * math.hypot(*arm_ned[:2])) ** 2
+    P[at.HEADING_ERROR, at.HEADING_ERROR] = HYPOTHESIS_STD**2
+    P[[0, 1], [0, 1]] += (HYPOTHESIS_STD * math.hypot(*arm_ned[:2])) ** 2
 
 
-@kernel
 def heading_of(state: Array) -> float:
-    north, east, _ = rotate(attitude(state), (1.0, 0.0, 0.0))
-    return math.atan2(east, north)
+    return float(heading(at.State(state).attitude))
 
 
 @kernel
 def _show_best(state: Array) -> None:
-    """The shared part becomes the best guess, with the spread of the others added to its covariance."""
-    guesses, scores = state[at.OWN : _SCORE].reshape(GUESSES, _SIZE), state[_SCORE:_SHOWN]
-    for index in range(GUESSES):
-        if scores[index] > scores[int(state[_SHOWN])] + 2:
-            state[_SHOWN] = index
-    best, total = guesses[int(state[_SHOWN])], 0.0
-    for index in range(at.OWN):
-        state[index] = best[index]
-    for score in scores:
+    """The shared part becomes the best hypothesis, with the spread of the others added to its covariance."""
+    x, total = _Bank(state), 0.0
+    for index, score in enumerate(x.scores):
         total += math.exp(score)
-    for index, guess in enumerate(guesses):
-        north, east, _ = step_to(vector(best, at.GEODETIC), vector(guess, at.GEODETIC))
-        faster = math.hypot(
-            guess[at.VELOCITY] - best[at.VELOCITY], guess[at.VELOCITY + 1] - best[at.VELOCITY + 1]
-        )
-        apart, turned = math.hypot(north, east), wrap(heading_of(guess) - heading_of(best))
-        for error, difference in (
-            (0, apart),
-            (1, apart),
-            (3, faster),
-            (4, faster),
-            (at.HEADING_ERROR, turned),
-        ):
-            if scores[index] > _HOPELESS:
-                state[at.COVARIANCE + error * (at.ERRORS + 1)] += (
-                    math.exp(scores[index]) / total * difference**2
-                )
+        if score > x.scores[int(x.shown)] + _BETTER:
+            x.shown = index
+    for index, number in enumerate(x.hypotheses[int(x.shown), : at.OWN]):
+        state[index] = number
+    for index, score in enumerate(x.scores):
+        if score > _HOPELESS:
+            other, weight = at.State(x.hypotheses[index]), math.exp(score) / total
+            apart, faster = step_to(x.geodetic, other.geodetic), subtract(other.velocity, x.velocity)
+            for axis in range(2):
+                position, velocity = at.POSITION_ERROR + axis, at.VELOCITY_ERROR + axis
+                x.P[position, position] += weight * math.hypot(apart[0], apart[1]) ** 2
+                x.P[velocity, velocity] += weight * math.hypot(faster[0], faster[1]) ** 2
+            angle = wrap(heading(other.attitude) - heading(x.attitude))
+            x.P[at.HEADING_ERROR, at.HEADING_ERROR] += weight * angle**2
 
 
 @kernel
 def _predict(state: Array, rows: Array) -> None:
-    for guess in state[at.OWN : _SCORE].reshape(GUESSES, _SIZE):
-        prediction.predict(guess, rows)
+    for index in range(HYPOTHESES):
+        prediction.predict(_Bank(state).hypotheses[index], rows)
     _show_best(state)
 
 
 @kernel
 def _correct(state: Array, aid: Array) -> None:
-    scores, top = state[_SCORE:_SHOWN], -math.inf
-    for index, guess in enumerate(state[at.OWN : _SCORE].reshape(GUESSES, _SIZE)):
-        misfit = compare(guess, aid)
+    x, top = _Bank(state), -math.inf
+    for index in range(HYPOTHESES):
+        sigmas = compare(x.hypotheses[index], aid)
         # A quarter, not a half: real errors are not independent from one aid to the next.
-        scores[index] -= (misfit**2 if misfit < 6 else 36.0) / 4
-        top = max(top, scores[index])
-        if misfit < 100:
-            correction.correct(guess, aid)
-    for index in range(GUESSES):
-        scores[index] = max(scores[index] - top, _HOPELESS)
+        x.scores[index] -= (min(_OUTLIER_SIGMAS, sigmas)) ** 2 / 4
+        top = max(top, x.scores[index])
+        if sigmas < _ABSURD_SIGMAS:
+            correction.correct(x.hypotheses[index], aid)
+    for index in range(HYPOTHESES):
+        x.scores[index] = max(x.scores[index] - top, _HOPELESS)
     _show_best(state)
 
 
@@ -114,22 +111,21 @@ class HeadingSearch(Estimator):
     """Stands in for the chosen estimator until the heading is found."""
 
     def __init__(self, vessel: Vessel) -> None:
-        super().__init__(vessel, _OWN_SIZE)
-        self._seed = Eskf(vessel)
-        self._guesses = self.state[at.OWN : _SCORE].reshape(GUESSES, _SIZE)
-        self.start(0.0, (0.0, 0.0, 0.0))
+        super().__init__(vessel, _Bank.size - at.OWN)
+        self._seed, self._x = Eskf(vessel), _Bank(self.state)
+        self.start(0.0, ZERO)
         self.predict(np.empty((0, 7)))
-        _correct(self.state, at.make_aid(0.0, at.HEADING_AID, (0.0, 0.0, 0.0), (1.0, 1.0, 1.0)))
+        _correct(self.state, at.make_aid(0.0, at.HEADING_AID, ZERO, (1.0, 1.0, 1.0)))
 
     @property
     def has_found(self) -> bool:
-        """Noise alone can seem to favour one guess, so the vessel must have been seen to accelerate."""
+        """Noise alone can seem to favour one hypothesis, so the vessel must have been seen to accelerate."""
         is_sure = self.covariance[at.HEADING_ERROR, at.HEADING_ERROR] < _FOUND_STD**2
-        return bool(is_sure and self.state[_STIRRED_T] > self.state[_SOWN_T])
+        return bool(is_sure and self._x.excited_t > self._x.initialised_t)
 
-    def started(self, load_ned: Vector = (0.0, 0.0, 0.0)) -> None:
+    def started(self, load_ned: Vector = ZERO) -> None:
         self._seed.take_over(self.state)
-        self._sow(self._seed.state, np.zeros(3))
+        self._initialise(self._seed.state, np.zeros(3))
 
     def was_reset(self) -> None:
         self.started()
@@ -138,42 +134,35 @@ class HeadingSearch(Estimator):
         _predict(self.state, rows)
 
     def correct(self, aid: Array) -> None:
-        state = self.state
-        _correct(state, aid.copy())
-        if aid[at.KIND] == at.HEADING_AID:
-            state[_STIRRED_T] = math.inf
-        elif aid[at.KIND] == at.POSITION_AID:
-            self._watch_motion(aid[at.ARM : at.ARM + 3])
+        _correct(self.state, aid.copy())
+        z = at.Aid(aid)
+        if z.kind == at.HEADING_AID:
+            self._x.excited_t = math.inf
+        elif z.kind == at.POSITION_AID:
+            self._watch_motion(z.arm)
 
-    def _watch_motion(self, arm: Array) -> None:
-        state, best = self.state, self._guesses[int(self.state[_SHOWN])]
-        t, velocity, mean = state[at.TIME], state[at.VELOCITY : at.VELOCITY + 2], state[_MEAN_VELOCITY:]
-        noise = math.sqrt(best[at.COVARIANCE + at.VELOCITY_ERROR * (at.ERRORS + 1)])
-        if t - state[_SOWN_T] < 1:
+    def _watch_motion(self, arm: Vector) -> None:
+        x = self._x
+        t, velocity, mean, best = x.t, x.velocity[:2], x.mean_velocity, x.hypotheses[int(x.shown)]
+        noise = math.sqrt(at.State(best).P[at.VELOCITY_ERROR, at.VELOCITY_ERROR])
+        if t - x.initialised_t < 1:
             mean[:] = velocity
-        elif math.dist(velocity, mean) > 0.1 + 3 * noise:
-            state[_STIRRED_T] = max(state[_STIRRED_T], t)
-        mean += (velocity - mean) * min((t - state[_FIX_T]) / _QUIET_S, 1.0)
-        state[_FIX_T] = t
-        # With nothing to go on, the guesses drift together and their scores gather only noise.
-        # Precise fixes bring that about sooner.
-        is_stirred = state[_STIRRED_T] > state[_SOWN_T]
-        patience = (
-            _LONGEST_QUIET_S if is_stirred else min(max(noise / _PRECISE_MPS, 1) * _QUIET_S, _LONGEST_QUIET_S)
-        )
-        if t - max(state[_SOWN_T], state[_STIRRED_T]) > patience:
-            self._sow(best.copy(), arm)
+        elif math.dist(velocity, mean) > _LEAST_CHANGE_MPS + 3 * noise:
+            x.excited_t = max(x.excited_t, t)
+        mean += (velocity - mean) * min((t - x.fix_t) / _QUIET_S, 1.0)
+        x.fix_t = t
+        patience = math.inf if x.excited_t > x.initialised_t else max(noise / _PRECISE_MPS, 1) * _QUIET_S
+        if t - max(x.initialised_t, x.excited_t) > min(patience, _LONGEST_QUIET_S):
+            self._initialise(best.copy(), np.array(arm))
 
-    def _sow(self, seed: Array, arm: Array) -> None:
-        state = self.state
-        north, east = seed[at.VELOCITY : at.VELOCITY + 2].tolist()
-        for index, guess in enumerate(self._guesses):
-            guess[:] = seed
-            turn_about(guess, index * math.tau / GUESSES, arm)
+    def _initialise(self, seed: Array, arm: Array) -> None:
+        x, (north, east, _) = self._x, at.State(seed).velocity
+        for index, hypothesis in enumerate(x.hypotheses):
+            hypothesis[:] = seed
+            turn_about(hypothesis, index * math.tau / HYPOTHESES, arm)
             # Under way, the bow more likely points along the course.
-            state[_SCORE + index] = min(math.hypot(north, east), 2) * math.cos(
-                heading_of(guess) - math.atan2(east, north)
-            )
-        state[_SHOWN], state[_STIRRED_T] = 0, -math.inf
-        state[_SOWN_T] = state[_FIX_T] = seed[at.TIME]
-        _show_best(state)
+            along = math.cos(heading_of(hypothesis) - math.atan2(east, north))
+            x.scores[index] = min(math.hypot(north, east), 2) * along
+        x.shown, x.excited_t = 0, -math.inf
+        x.initialised_t = x.fix_t = at.State(seed).t
+        _show_best(self.state)

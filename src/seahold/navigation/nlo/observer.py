@@ -7,10 +7,11 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation.estimator import Estimator, check_sample, checked_rows
+from seahold.navigation._kernels import ZERO
+from seahold.navigation.estimator import Estimator, check_rows, check_sample, checked
 from seahold.navigation.nlo import _kernels as kernels
-from seahold.navigation.nlo import _layout as own
-from seahold.navigation.nlo._gains import GRAVITY, adopt_covariance, publish_covariance
+from seahold.navigation.nlo._gains import GRAVITY, publish_covariance
+from seahold.navigation.nlo._state import ACC_BIAS_METHODS, FORCE, GNSS_GAINS, ObserverState, Tuning
 from seahold.vessel import Vessel
 
 
@@ -19,29 +20,36 @@ class NonlinearObserver(Estimator):
 
     def __init__(self, vessel: Vessel | None = None) -> None:
         vessel = vessel or Vessel()
-        super().__init__(vessel, own.SIZE)
+        super().__init__(vessel, ObserverState.size - at.OWN)
         self._tuning = self._tuned(vessel)
-        self.start(0.0, (0.0, 0.0, 0.0))
+        self.start(0.0, ZERO)
         self.predict(np.empty((0, 7)))
         self.correct(np.where(np.arange(at.AID_SIZE) == at.KIND, at.HEADING_AID, 1.0))
-        self.start(0.0, (0.0, 0.0, 0.0))
+        self.start(0.0, ZERO)
 
-    def started(self, load_ned: Vector = (0.0, 0.0, 0.0)) -> None:
-        state, t = self.state, self.state[at.TIME]
-        state[[own.STARTED_T, own.FIX_T, own.AIDED_T, own.COMPASS_T]] = t
-        state[own.DOUBT] = 1.0
-        state[own.LAST_SAMPLE : own.LAST_SAMPLE + 6] = math.nan
-        state[own.MEAN : own.MEAN + 3] = state[at.ACC_BIAS : at.ACC_BIAS + 3]
-        state[own.ECHO + 8] = -GRAVITY
-        state[own.VECTOR_GAIN : own.VECTOR_GAIN + 16 : 5] = self._tuning[own.FIRST_VECTOR_GAIN]
+    def started(self, load_ned: Vector = ZERO) -> None:
+        x = ObserverState(self.state)
+        x.started_t = x.fix_t = x.aided_t = x.compass_t = x.t
+        x.noise_factor, x.last_acc, x.mean = 1.0, (math.nan, math.nan, math.nan), x.acc_bias
+        x.regressor[2, FORCE] = -GRAVITY
+        np.fill_diagonal(x.Upsilon, Tuning(self._tuning).vector_gain)
         self.was_reset()
 
     def was_reset(self) -> None:
-        self.state[own.UPSET_T] = self.state[at.TIME]
-        adopt_covariance(self.state)
+        """Starts the chains from the shared covariance, of which only the diagonal is kept from then on."""
+        x = ObserverState(self.state)
+        position, velocity, angle, bias, drift = x.P.diagonal().reshape(5, 3).tolist()
+        tilt = max(angle[:2])
+        level = max(position[:2]), max(velocity[:2]), GRAVITY**2 * tilt + bias[0], GRAVITY**2 * max(drift[:2])
+        x.P_level[:] = np.diag(level)
+        x.P_vertical[:] = np.diag([position[2], velocity[2], bias[2] + (GRAVITY * tilt / 2) ** 2, 0.0])
+        x.P_heading[:] = np.diag([angle[2], drift[2], 0.0, 0.0])
+        x.P[:] = np.diag([0.0] * at.ACC_BIAS_ERROR + bias + [0.0] * 3)
+        x.by_heading[:], x.upset_t = 0.0, x.t
         publish_covariance(self.state, self._tuning)
 
     def predict(self, rows: Array) -> None:
+        check_rows(rows)
         kernels.predict(self.state, self._tuning, rows)
 
     def correct(self, aid: Array) -> None:
@@ -52,43 +60,26 @@ class NonlinearObserver(Estimator):
         kernels.step(self.state, self._tuning, t, acc, gyro)
 
     def fuse(self, aid: Array) -> bool:
-        return kernels.fuse(self.state, self._tuning, aid)
+        return kernels.fuse(self.state, self._tuning, aid, self.gate_sigma)
 
     def run(self, rows: Array, aids: Array) -> Array:
-        rows = checked_rows(rows, aids)
         track = np.empty((len(rows), at.RATE))
-        kernels.run(self.state, self._tuning, rows, aids, track)
+        kernels.run(self.state, self._tuning, *checked(rows, aids), self.gate_sigma, track)
         return track
 
     def _tuned(self, vessel: Vessel) -> Array:
-        settings, noise = vessel.navigation.nlo, self.imu_noise
-        values = {
-            own.IN_ECEF: settings.frame == "ecef",
-            own.USE_VELOCITY: settings.use_velocity,
-            own.GNSS_GAIN: own.GNSS_GAINS.index(settings.gnss_gain),
-            own.THETA: settings.theta,
-            own.CHI: settings.chi,
-            own.CONSTANT_GAIN: settings.constant_gain,
-            own.GOOD_FIX: settings.good_fix_m,
-            own.TILT_GAIN: settings.tilt_gain,
-            own.HEADING_GAIN: settings.heading_gain,
-            own.GYRO_BIAS_GAIN: settings.gyro_bias_gain,
-            own.GYRO_BIAS_LIMIT: math.radians(settings.gyro_bias_limit_deg),
-            own.START_FACTOR: settings.start_factor,
-            own.START_TIME: settings.start_s,
-            own.ACC_BIAS_METHOD: own.ACC_BIAS_METHODS.index(settings.acc_bias_method),
-            own.TRIM_ROLL: math.radians(settings.trim_deg[0]),
-            own.TRIM_PITCH: math.radians(settings.trim_deg[1]),
-            own.MEAN_CUTOFF: math.tau * settings.mean_cutoff_hz,
-            own.FIRST_VECTOR_GAIN: settings.vector_gain,
-            own.VECTOR_FORGETTING: settings.vector_forgetting,
-            own.OUTAGE_TIME: settings.outage_s,
-            own.OUTAGE_TILT_GAIN: settings.outage_tilt_gain,
-            own.ACC_NOISE: noise.acc_noise,
-            own.GYRO_NOISE: math.radians(noise.gyro_noise_deg),
-            own.ACC_BIAS_STD: noise.acc_bias,
-            own.ACC_BIAS_WALK: noise.acc_bias_walk,
-            own.GYRO_BIAS_WALK: math.radians(noise.gyro_bias_walk_deg),
-            own.GATE: self.gate_sigma,
-        }
-        return np.array([values[index] for index in range(own.TUNING_SIZE)], np.float64)
+        k, settings, noise = Tuning(np.zeros(Tuning.size)), vessel.navigation.nlo, self.imu_noise
+        k.in_ecef, k.use_velocity = settings.frame == "ecef", settings.use_velocity
+        k.gnss_gain, k.good_fix_m = GNSS_GAINS.index(settings.gnss_gain), settings.good_fix_m
+        k.theta, k.chi, k.constant_gain = settings.theta, settings.chi, settings.constant_gain
+        k.k1, k.k2, k.kI = settings.tilt_gain, settings.heading_gain, settings.gyro_bias_gain
+        k.gyro_bias_limit = math.radians(settings.gyro_bias_limit_deg)
+        k.start_factor, k.start_s = settings.start_factor, settings.start_s
+        k.acc_bias_method = ACC_BIAS_METHODS.index(settings.acc_bias_method)
+        k.trim = math.radians(settings.trim_deg[0]), math.radians(settings.trim_deg[1])
+        k.omega_c = math.tau * settings.mean_cutoff_hz
+        k.vector_gain, k.alpha = settings.vector_gain, settings.vector_forgetting
+        k.outage_s, k.outage_k1 = settings.outage_s, settings.outage_tilt_gain
+        k.acc_noise, k.acc_bias_std, k.acc_bias_walk = noise.acc_noise, noise.acc_bias, noise.acc_bias_walk
+        k.gyro_noise, k.gyro_bias_walk = map(math.radians, (noise.gyro_noise_deg, noise.gyro_bias_walk_deg))
+        return k.numbers

@@ -129,9 +129,9 @@ class Smoother:
         )
         nodes = np.unique([0, *at_aids, *at_wanted, len(rows)])
         before, after = np.empty((2, len(nodes), at.OWN))
-        transitions = np.tile(np.eye(_N).ravel(), (len(nodes), 1))
+        transitions = np.tile(np.eye(_N), (len(nodes), 1, 1))
         _filter(state, rows, aids, at_aids, nodes, before, after, transitions)
-        states = _backwards(before, after, transitions.reshape(-1, _N, _N), later)
+        states = _backwards(before, after, transitions, later)
         if leg.is_searching and later is None:
             states[:, _HEADING_VARIANCE] = leg.start[_HEADING_VARIANCE]
 
@@ -178,7 +178,8 @@ def _filter(
     done = 0
     for node in range(len(nodes)):
         for row in rows[nodes[max(node - 1, 0)] : nodes[node]]:
-            prediction.transit(Phi[node], prediction.advance(state, row[0], vector(row, 1), vector(row, 4)))
+            step = prediction.advance(prediction.FilterState(state), row[0], vector(row, 1), vector(row, 4))
+            prediction.apply_transition(step, Phi[node])
         for index in range(at.OWN):
             before[node, index] = state[index]
         while done < len(aids) and at_aids[done] <= nodes[node]:
