@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from benchmarks._voyage import Heard, Outcome, follow
-from seahold.navigation.navigator import HEARD
+from seahold.navigation.navigator import INPUTS
 from seahold.signals import Block, Handler, Truth
 from seahold.simulation.loop import simulate
 from seahold.simulation.scenario import Scenario
@@ -23,8 +23,8 @@ class OpenLoop(Block):
         )
         self._vessel = simulate(vessel, scenario, seed, blocks=[self]).vessel
 
-    def hears(self) -> Mapping[type, Handler]:
-        return dict.fromkeys((*HEARD, Truth), lambda record, now: self._heard.append((now, record)))
+    def subscribes(self) -> Mapping[type, Handler]:
+        return dict.fromkeys((*INPUTS, Truth), lambda record, now: self._heard.append((now, record)))
 
     def follow(self, estimator: str, *settings: str) -> Outcome:
         return follow(

@@ -81,7 +81,7 @@ class Voyage:
         scenario = Scenario.model_validate({"duration_s": duration_s, **keys})
         self.vessel = scenario.fit(Vessel.load("milliampere", list(settings)))
         simulator = Simulator(self.vessel, scenario, seed)
-        obey, names = simulator.hears()[ThrusterOutput], tuple(self.vessel.thrusters)
+        obey, names = simulator.subscribes()[ThrusterOutput], tuple(self.vessel.thrusters)
         self.heard: Heard = []
         for cycle in range(round(duration_s * self.vessel.rate_hz) + 1):
             now = cycle / self.vessel.rate_hz

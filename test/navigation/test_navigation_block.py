@@ -26,24 +26,26 @@ from seahold.signals import (
 
 
 def run(voyage, *settings, block=None, singly=False):
-    """What the block says, and the truth, by type. The thrust is told as allocation would tell it."""
+    """What the block publishes, and the truth, by type. The thrust is told as allocation would tell it."""
     block = block or Navigation(voyage.vessel.with_settings(settings))
-    bus, said = Bus([block]), {kind: [] for kind in (*block.says, Truth)}
-    for kind, records in said.items():
+    bus, published = Bus([block]), {kind: [] for kind in (*block.publishes, Truth)}
+    for kind, records in published.items():
         bus.listen(kind, lambda record, now, records=records: records.append(record))
     for now, record in voyage.heard:
         bus.send(record.samples() if singly and type(record) is ImuBatch else [record], now)
         if type(record) is Truth:
             bus.send([*block.tick(now), Delivered(now, record.force_body, record.thrust, record.angle)], now)
-    return said
+    return published
 
 
-def errors(said):
-    return np.array([pose_error(m.pose, t.pose) for m, t in zip(said[Motion], said[Truth], strict=True)])
+def errors(published):
+    return np.array(
+        [pose_error(m.pose, t.pose) for m, t in zip(published[Motion], published[Truth], strict=True)]
+    )
 
 
-def alarms(said):
-    faults = ((health.t, fault) for health in reversed(said[Health]) for fault in health.faults)
+def alarms(published):
+    faults = ((health.t, fault) for health in reversed(published[Health]) for fault in health.faults)
     return {(fault.source, fault.code): t for t, fault in faults if fault.severity is not Severity.NOTICE}
 
 
@@ -57,13 +59,13 @@ def calm():
 
 
 def test_it_is_ready_within_two_seconds_and_says_only_zeros_until_then(calm):
-    said = run(calm)
-    first = [motion.valid for motion in said[Motion]].index(True)
+    published = run(calm)
+    first = [motion.valid for motion in published[Motion]].index(True)
     assert 5 < first < 20
-    assert not np.any([(motion.pose, motion.velocity_body) for motion in said[Motion][:first]])
-    assert [status.t for status in said[NavigationStatus] if status.ready][0] == said[Motion][first].t  # noqa: RUF015
-    assert abs(errors(said)[50:]).max() < 0.03
-    assert not alarms(said)
+    assert not np.any([(motion.pose, motion.velocity_body) for motion in published[Motion][:first]])
+    assert next(each.t for each in published[NavigationStatus] if each.ready) == published[Motion][first].t
+    assert abs(errors(published)[50:]).max() < 0.03
+    assert not alarms(published)
 
 
 def test_an_engine_s_vibration_hardly_reaches_control():
@@ -71,16 +73,17 @@ def test_an_engine_s_vibration_hardly_reaches_control():
     for _, batch in voyage.heard:
         if type(batch) is ImuBatch:
             batch.rows[:, 4:] += shaking * np.sin(math.tau * 29 * batch.rows[:, :1])
-    said = run(voyage)
+    published = run(voyage)
     missed = [
-        m.velocity_body[2] - t.angular_rate_body[2] for m, t in zip(said[Motion], said[Truth], strict=True)
+        m.velocity_body[2] - t.angular_rate_body[2]
+        for m, t in zip(published[Motion], published[Truth], strict=True)
     ]
     assert np.abs(missed[50:]).max() < shaking / 5
 
 
 def test_velocity_is_given_in_the_vessel_s_own_axes(calm):
-    said = run(calm)
-    truth, (surge, sway, yaw_rate) = said[Truth][-1], said[Motion][-1].velocity_body
+    published = run(calm)
+    truth, (surge, sway, yaw_rate) = published[Truth][-1], published[Motion][-1].velocity_body
     north, east = truth.velocity_ned[:2]
     assert complex(surge, sway) == pytest.approx(
         complex(north, east) * np.exp(-1j * truth.euler[2]), abs=0.02
@@ -94,21 +97,21 @@ def test_velocity_is_given_in_the_vessel_s_own_axes(calm):
     [("imu", "imu has not been heard"), ("gnss", "no position"), ("heading", "no heading")],
 )
 def test_it_says_what_it_is_waiting_for(target, reason):
-    said = run(Voyage(8, thrust_n=0, faults=lost(target, 0)))
-    assert not any(motion.valid for motion in said[Motion])
-    assert reason in said[NavigationStatus][-1].reason
-    assert not alarms(said)
+    published = run(Voyage(8, thrust_n=0, faults=lost(target, 0)))
+    assert not any(motion.valid for motion in published[Motion])
+    assert reason in published[NavigationStatus][-1].reason
+    assert not alarms(published)
 
 
 def test_a_compass_that_starts_late_ends_the_search_for_the_heading():
-    said = run(Voyage(12, thrust_n=0, start={"heading_deg": 200}, faults=lost("heading", 0, 8)))
-    assert [motion.valid for motion in said[Motion]].index(True) in range(80, 90)
-    assert abs(errors(said)[100:]).max() < 0.1
+    published = run(Voyage(12, thrust_n=0, start={"heading_deg": 200}, faults=lost("heading", 0, 8)))
+    assert [motion.valid for motion in published[Motion]].index(True) in range(80, 90)
+    assert abs(errors(published)[100:]).max() < 0.1
 
 
 def test_a_vessel_that_lies_still_with_no_compass_never_claims_a_heading():
-    said = run(Voyage(200, ["sensors.heading=null"], thrust_n=0))
-    assert not any(motion.valid for motion in said[Motion])
+    published = run(Voyage(200, ["sensors.heading=null"], thrust_n=0))
+    assert not any(motion.valid for motion in published[Motion])
 
 
 def test_a_replay_in_a_loop_gives_the_same_output_each_time(calm):
@@ -128,8 +131,8 @@ def test_samples_one_by_one_give_the_same_as_batches_and_are_each_answered(calm)
 
 
 def test_the_state_goes_on_once_a_cycle_without_the_imu():
-    said = run(Voyage(30, faults=lost("imu", 20)), singly=True)
-    stamps = np.array([state.t for state in said[State]])
+    published = run(Voyage(30, faults=lost("imu", 20)), singly=True)
+    stamps = np.array([state.t for state in published[State]])
     assert 0 < np.diff(stamps).min() < np.diff(stamps).max() < 0.21
     assert np.diff(stamps[stamps > 22]) == pytest.approx(0.1)
 
@@ -137,7 +140,7 @@ def test_the_state_goes_on_once_a_cycle_without_the_imu():
 @pytest.mark.parametrize("reading", [np.nan, np.inf, 1e9])
 def test_a_bad_sample_is_not_answered(calm, reading):
     block = Navigation(calm.vessel)
-    t, answer = run(calm, block=block)[Motion][-1].t, block.hears()[ImuSample]
+    t, answer = run(calm, block=block)[Motion][-1].t, block.subscribes()[ImuSample]
     assert not answer(ImuSample(t + 0.01, "imu", np.array([reading, 0, -9.8]), np.zeros(3)), t)
     assert answer(ImuSample(t + 0.02, "imu", np.array([0, 0, -9.8]), np.zeros(3)), t)
 
@@ -162,9 +165,9 @@ def test_a_step_in_the_estimate_is_announced(fault):
 
 
 def drift(voyage, *settings):
-    said = run(voyage, *settings)
-    assert said[Motion][-1].dead_reckoning_s == pytest.approx(20, abs=0.2)
-    return math.dist(said[Estimate][-1].position_local[:2], said[Truth][-1].position_local[:2])
+    published = run(voyage, *settings)
+    assert published[Motion][-1].dead_reckoning_s == pytest.approx(20, abs=0.2)
+    return math.dist(published[Estimate][-1].position_local[:2], published[Truth][-1].position_local[:2])
 
 
 def adrift(seed, lost_s=60, **keys):
@@ -204,13 +207,13 @@ def test_a_list_that_comes_while_there_are_no_fixes_is_not_taken_for_motion():
 
 
 def test_the_model_based_filter_steers_while_the_imu_is_lost_and_then_hands_back():
-    said = run(Voyage(80, waves=WAVES, load_ned=[100, 50, 10], faults=lost("imu", 40, 20)))
-    steering = {round(estimate.t): estimate.estimator for estimate in said[Estimate]}
+    published = run(Voyage(80, waves=WAVES, load_ned=[100, 50, 10], faults=lost("imu", 40, 20)))
+    steering = {round(estimate.t): estimate.estimator for estimate in published[Estimate]}
     assert [steering[t] for t in (39, 42, 60, 70)] == ["eskf", "model-kf", "model-kf", "eskf"]
-    assert 40 < alarms(said)["imu", "lost"] < 41
-    assert all(motion.valid for motion in said[Motion][30:])
-    assert abs(errors(said)[300:, :2]).max() < 0.6
-    assert not said[Health][-1].faults
+    assert 40 < alarms(published)["imu", "lost"] < 41
+    assert all(motion.valid for motion in published[Motion][30:])
+    assert abs(errors(published)[300:, :2]).max() < 0.6
+    assert not published[Health][-1].faults
 
 
 def test_a_vessel_that_lacks_a_sensor_is_refused_with_the_way_out(milliampere):

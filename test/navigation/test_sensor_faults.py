@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks._voyage import WAVES, Voyage, follow, rms
-from seahold.navigation.aiding.checks import FreezeTest
+from seahold.navigation.aiding.checks import FreezeCheck
 from seahold.signals import HeadingSample, ImuBatch, PositionFix, Severity, Truth, VelocitySample
 
 SPARES = {
@@ -19,7 +19,7 @@ SPARES = {
 }
 
 
-def suffering(
+def with_fault(
     target, kind, for_s=None, spares=0, duration_s=70, settings=(), thrust_n=120, waves=WAVES, **size
 ):
     """The fault begins at 30 s."""
@@ -44,7 +44,7 @@ def voyage():
 
 
 def test_a_short_jump_is_rejected_whole():
-    outcome = suffering("gnss", "jump", 4, size_m=12)
+    outcome = with_fault("gnss", "jump", 4, size_m=12)
     assert outcome.distances(20).max() < 0.1
     assert list(alarms(outcome)) == [("gnss", "position-rejected")]
     assert outcome.replay.resets == 0
@@ -52,7 +52,7 @@ def test_a_short_jump_is_rejected_whole():
 
 @pytest.mark.parametrize(("size_m", "believed_by_s"), [(0.3, 35), (12, 51)])
 def test_the_only_receiver_is_believed_once_it_has_stayed_where_it_jumped_to(size_m, believed_by_s):
-    outcome = suffering("gnss", "jump", size_m=size_m)
+    outcome = with_fault("gnss", "jump", size_m=size_m)
     assert outcome.errors[outcome.during(believed_by_s), 0] == pytest.approx(size_m, abs=0.05)
     assert abs(outcome.errors[outcome.during(20), 3:5]).max() < 0.1
 
@@ -73,27 +73,27 @@ def test_a_jump_in_height_alone_costs_no_horizontal_accuracy(voyage):
 @pytest.mark.parametrize(("target", "code"), [("gnss", "position-lost"), ("heading", "heading-lost")])
 @pytest.mark.parametrize("kind", ["freeze", "dropout"])
 def test_a_frozen_or_silent_sensor_is_alarmed_within_3_s_and_taken_back(target, code, kind):
-    outcome = suffering(target, kind, 10, duration_s=45, thrust_n=0, waves=None)
+    outcome = with_fault(target, kind, 10, duration_s=45, thrust_n=0, waves=None)
     assert 30 < alarms(outcome)[target, code] < 33
     assert all(sensor.in_use for sensor in outcome.replay.status().sensors)
     assert outcome.distances(41).max() < 0.05
 
 
 def test_a_value_that_only_repeats_by_rounding_is_not_frozen():
-    random, test = np.random.default_rng(0), FreezeTest()
+    random, test = np.random.default_rng(0), FreezeCheck()
     t = np.arange(36_000) / 10
     heading = np.round(20 * np.exp(-t / 30) + 0.04 + random.normal(0, 0.03, len(t)) * (t < 1800), 1)
     assert not any(test.is_frozen(*each, 0.0, 1.0) for each in zip(t, zip(heading), strict=True))
 
 
 def test_a_smooth_compass_is_frozen_if_it_stands_while_the_vessel_turns():
-    test = FreezeTest()
+    test = FreezeCheck()
     frozen = [test.is_frozen(t, (round(min(t, 5), 1),), 2.0, 3.0) for t in np.arange(100) / 10]
     assert 5 < frozen.index(True) / 10 < 7.5
 
 
 def test_a_position_that_drifts_from_its_own_velocity_is_rejected():
-    outcome = suffering("gnss", "drift", 30, size_m=8, thrust_n=0, waves=None)
+    outcome = with_fault("gnss", "drift", 30, size_m=8, thrust_n=0, waves=None)
     assert alarms(outcome)["gnss", "position-drifts"] < 40
     assert outcome.distances(20).max() < 0.5
 
@@ -126,7 +126,7 @@ def test_no_stated_accuracy_is_believed_below_the_floor(voyage):
 @pytest.mark.parametrize("spares", [1, 2])
 @pytest.mark.parametrize("kind", ["jump", "drift", "freeze", "dropout"])
 def test_other_receivers_carry_on_when_one_fails(spares, kind):
-    outcome = suffering("gnss", kind, 25, spares, duration_s=60, size_m=3)
+    outcome = with_fault("gnss", kind, 25, spares, duration_s=60, size_m=3)
     assert outcome.distances(20).max() < 0.1
     assert {(fault.source, fault.severity) for _, fault in outcome.faults} == {("gnss", Severity.WARNING)}
 
@@ -140,26 +140,26 @@ def test_receivers_are_weighted_by_their_accuracy():
 
 def test_two_compasses_that_drift_apart_are_both_named():
     assert {("heading", "heading-disagrees"), ("heading1", "heading-disagrees")} <= {
-        *alarms(suffering("heading", "drift", 40, 1, size_deg=6))
+        *alarms(with_fault("heading", "drift", 40, 1, size_deg=6))
     }
 
 
 def test_of_three_compasses_the_one_that_drifts_is_outvoted():
-    outcome = suffering("heading", "drift", 40, 2, size_deg=6)
+    outcome = with_fault("heading", "drift", 40, 2, size_deg=6)
     assert [fault.message[:19] for _, fault in outcome.faults] == ["heading is outvoted"]
     assert outcome.headings_deg(20).max() < 0.8
 
 
 def test_a_pose_reference_stands_in_for_gnss():
     laser = "sensors.laser={type: pose, position_m: [2, 0, -1]}"
-    outcome = suffering("gnss", "dropout", settings=[laser])
+    outcome = with_fault("gnss", "dropout", settings=[laser])
     assert outcome.distances(20).max() < 0.04
     assert [fault.severity for _, fault in outcome.faults] == [Severity.WARNING]
 
 
 @pytest.mark.parametrize("kind", ["dropout", "freeze"])
 def test_a_change_of_imu_gives_no_step(kind):
-    outcome = suffering("imu", kind, spares=1, duration_s=45)
+    outcome = with_fault("imu", kind, spares=1, duration_s=45)
     around = outcome.errors[outcome.during(29)]
     assert (abs(np.diff(around, axis=0)).max(axis=0) < np.repeat([0.03, 0.06, 0.4], 3)).all()
     assert outcome.replay.status().estimator == "eskf"
@@ -168,14 +168,14 @@ def test_a_change_of_imu_gives_no_step(kind):
 
 @pytest.mark.parametrize("spares", [1, 2])
 def test_an_imu_whose_bias_jumps_is_replaced(spares):
-    outcome = suffering("imu", "jump", spares=spares, size_m=1, size_deg=2)
+    outcome = with_fault("imu", "jump", spares=spares, size_m=1, size_deg=2)
     assert ("imu", "disagrees") in alarms(outcome)
     assert outcome.distances(50).max() < 0.05
     assert outcome.tilts_deg(50).max() < 0.5
 
 
 def test_the_only_imu_s_new_bias_is_learnt():
-    outcome = suffering("imu", "jump", size_m=0.5, size_deg=1, duration_s=90)
+    outcome = with_fault("imu", "jump", size_m=0.5, size_deg=1, duration_s=90)
     assert outcome.distances(20).max() < 1
     assert outcome.distances(80).max() < 0.1
     assert outcome.headings_deg(80).max() < 0.5
@@ -235,7 +235,7 @@ def test_samples_that_come_twice_count_once(voyage):
 
 
 def test_with_no_imu_and_no_known_thrust_the_aiding_alone_keeps_the_position():
-    outcome = suffering("imu", "dropout", 30)
+    outcome = with_fault("imu", "dropout", 30)
     assert outcome.distances(20).max() < 1
     assert outcome.tilts_deg(20).max() < 24  # twice the 12° that it admits to
     assert outcome.tilts_deg(68).max() < 0.5

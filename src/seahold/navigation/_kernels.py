@@ -44,11 +44,6 @@ def put(numbers: Array, first: int, value: Vector) -> None:
 
 
 @kernel
-def attitude(state: Array) -> Quaternion:
-    return state[at.ATTITUDE], state[at.ATTITUDE + 1], state[at.ATTITUDE + 2], state[at.ATTITUDE + 3]
-
-
-@kernel
 def metres_per_radian(lat: float, height: float) -> tuple[float, float]:
     """Of latitude and of longitude."""
     north_radius, east_radius = radii(lat)

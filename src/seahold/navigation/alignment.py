@@ -1,7 +1,7 @@
 """A first state from the latest samples, at rest or moving (Sæther 2019, 7.2.2)."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +11,21 @@ from seahold.navigation import layout as at
 from seahold.navigation._kernels import moved, step_to
 from seahold.navigation.aiding.sources import AidingSource, AidingSources, Measurement
 from seahold.navigation.imu.buffer import InputBuffer
+from seahold.vessel.settings.common import ZEROS
+from seahold.vessel.weather import GRAVITY
 
 UNKNOWN_HEADING_STD = math.pi
 
-_FRESH_S = 3.0
-_LEVELLING_S = 0.25
-_GRAVITY = 9.81
-_FASTEST_MPS = 150.0
+_FRESH_S = 3.0  # three samples of a 1 Hz sensor
+_SAME_EPOCH_S = 0.6  # over half the time between them
+_LEVELLING_S = 0.25  # averages an engine's vibration, and is short beside a wave
+_TILT_STD, _MAX_TILT_STD = math.radians(5), math.radians(30)  # from waves; the error model's range
+_MOUNTING_STD, _ARM_STD_M = math.radians(2), 0.1  # of a compass and an antenna that were placed by eye
+_TURN_RATE_STD, _ACCELERATION_STD = 0.2, 0.5  # rad/s and m/s², of a small boat between two samples
+_MAX_STD_MPS = 10.0  # fixes that show the velocity less well say no more than zero does
 
 
-@dataclass
-class Start:
+class Start(NamedTuple):
     """The arguments of Estimator.start."""
 
     t: float
@@ -43,10 +47,10 @@ def align(sources: AidingSources, imu: InputBuffer | None, point: Vector, now: f
     fix = _nearest(source, imu.newest_t) if imu else source.recent[-1]
     t = min(fix.t, imu.newest_t) if imu else fix.t
     velocity, velocity_std = _velocity(sources, source, t, now)
-    if not math.hypot(*velocity) < _FASTEST_MPS:
+    if not math.hypot(*velocity) < sources.limits.max_speed_mps:
         return "the fixes are far apart"
 
-    roll, pitch, tilt_std = 0.0, 0.0, math.radians(5)
+    roll, pitch, tilt_std = 0.0, 0.0, _TILT_STD
     if imu:
         samples = imu.between(t - _LEVELLING_S, t)
         if len(samples) < 2 or np.isnan(samples).any() or abs(t - fix.t) > 0.5:
@@ -57,20 +61,18 @@ def align(sources: AidingSources, imu: InputBuffer | None, point: Vector, now: f
     if compasses := [_nearest(each, t) for each in _fresh(sources, at.HEADING_AID, now)]:
         best = min(compasses, key=lambda measurement: measurement.variance[0])
         heading = best.value[0]
-        heading_std = math.hypot(math.sqrt(best.variance[0]), math.radians(2), 0.2 * (best.t - t))
+        heading_std = math.hypot(math.sqrt(best.variance[0]), _MOUNTING_STD, _TURN_RATE_STD * (best.t - t))
 
     arm = np.subtract(source.settings.position_m, point)
     north, east, down = (-matrix_from_euler(roll, pitch, heading) @ arm).tolist()
-    swing = float(np.linalg.norm(arm)) * min(tilt_std + heading_std, 1.5)
-    position_std = math.hypot(math.sqrt(max(fix.variance)), swing, 0.1)
-    geodetic = moved(fix.value, (north, east, down))
-    return Start(
-        t, geodetic, velocity, (roll, pitch, heading), position_std, velocity_std, tilt_std, heading_std
-    )
+    arm_std = float(np.linalg.norm(arm)) * min(tilt_std + heading_std, 1.5)
+    position_std = math.hypot(math.sqrt(max(fix.variance)), arm_std, _ARM_STD_M)
+    geodetic, euler = moved(fix.value, (north, east, down)), (roll, pitch, heading)
+    return Start(t, geodetic, velocity, euler, position_std, velocity_std, tilt_std, heading_std)
 
 
 def _fresh(sources: AidingSources, kind: int, now: float) -> list[AidingSource]:
-    return [source for source in sources.of_kind(kind) if now - source.heard_t < _FRESH_S]
+    return [source for source in sources.of_kind(kind) if now - source.received_t < _FRESH_S]
 
 
 def _nearest(source: AidingSource, t: float) -> Measurement:
@@ -81,18 +83,18 @@ def _velocity(sources: AidingSources, positions: AidingSource, t: float, now: fl
     earlier, fix = positions.recent[-2], positions.recent[-1]
     interval = max(fix.t - earlier.t, 1e-3, key=abs)
     north, east, _ = (step / interval for step in step_to(earlier.value, fix.value))
-    std = math.sqrt(fix.variance[0] + earlier.variance[0]) / abs(interval) + 0.5 * abs(interval)
-    if math.hypot(north, east) > _FASTEST_MPS + 5 * std:
+    std = math.sqrt(fix.variance[0] + earlier.variance[0]) / abs(interval) + _ACCELERATION_STD * abs(interval)
+    if math.hypot(north, east) > sources.limits.max_speed_mps + 5 * std:
         return (north, east, 0.0), std
     for source in _fresh(sources, at.VELOCITY_AID, now):
-        if abs((measured := _nearest(source, t)).t - t) < 0.6:
+        if abs((measured := _nearest(source, t)).t - t) < _SAME_EPOCH_S:
             return (measured.value[0], measured.value[1], 0.0), math.sqrt(measured.variance[0] + 1)
-    return ((north, east, 0.0), math.hypot(std, 1.0)) if std < 10 else ((0.0, 0.0, 0.0), 10.0)
+    return ((north, east, 0.0), math.hypot(std, 1.0)) if std < _MAX_STD_MPS else (ZEROS, _MAX_STD_MPS)
 
 
 def _level(mean: Array, speed: float) -> tuple[float, float, float]:
     """Roll and pitch from gravity (eq. 3.3-3.4), and how far acceleration may have misled them."""
     x, y, z = mean[:3].tolist()
-    acceleration = 3 * abs(math.hypot(x, y, z) - _GRAVITY) + speed * float(np.linalg.norm(mean[3:]))
-    std = min(math.hypot(math.radians(5), acceleration / _GRAVITY), math.radians(30))
+    acceleration = 3 * abs(math.hypot(x, y, z) - GRAVITY) + speed * float(np.linalg.norm(mean[3:]))
+    std = min(math.hypot(_TILT_STD, acceleration / GRAVITY), _MAX_TILT_STD)
     return math.atan2(-y, -z), math.atan2(x, math.hypot(y, z)), std

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.navigation.navigator import HEARD, Navigator
+from seahold.navigation.navigator import INPUTS, Navigator
 from seahold.navigation.output import solution
 from seahold.navigation.output.predictor import OutputPredictor
 from seahold.navigation.output.status import StatusReporter
@@ -29,19 +29,19 @@ from seahold.vessel import Vessel
 
 
 class Navigation(Block):
-    """Each tick says a Motion, which starts a control cycle, and an Estimate from each estimator."""
+    """Each tick publishes a Motion, which starts a control cycle, and an Estimate from each estimator."""
 
-    says = (Motion, Estimate, State, NavigationStatus, Intake, Health)
+    publishes = (Motion, Estimate, State, NavigationStatus, Intake, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self.period_s = vessel.period_s
         self._vessel = vessel
-        self._heard: list[Any] = []
+        self._received: list[Any] = []
         self._was_ready = False
         self._start()
 
-    def hears(self) -> Mapping[type, Handler]:
-        handlers: dict[type, Handler] = dict.fromkeys(HEARD, self._hear)
+    def subscribes(self) -> Mapping[type, Handler]:
+        handlers: dict[type, Handler] = dict.fromkeys(INPUTS, self._receive)
         if self._vessel.navigation.state_each_sample:
             handlers[ImuSample] = self._answer
         return handlers
@@ -49,46 +49,40 @@ class Navigation(Block):
     def tick(self, now: float) -> Records:
         if now < self._navigator.t:
             self._start()
-        navigator, heard, self._heard = self._navigator, self._heard, []
-        for record in heard:
-            navigator.hear(record)
+        navigator, received, self._received = self._navigator, self._received, []
+        for record in received:
+            navigator.receive(record)
         navigator.tick(now)
 
         is_ready = not navigator.not_ready()
         steering_row = navigator.row if is_ready else None
-        said: list[Any] = [self._motion(steering_row, now), *self._forerunner.start_from(steering_row)]
+        published: list[Any] = [self._motion(steering_row, now), *self._predictor.start_from(steering_row)]
         if navigator.row is not None:
-            said.append(solution.as_estimate(navigator.row, navigator.steering.name))
-        said += [solution.as_estimate(row, name) for name, row in navigator.compared_rows()]
-        health = self._health.report(now, self._watch.faults())
+            published.append(solution.as_estimate(navigator.row, navigator.steering.name))
+        published += [solution.as_estimate(row, name) for name, row in navigator.compared_rows()]
+        health = self._health.report(now, self._reporter.faults())
         if health or is_ready != self._was_ready:
-            is_filtered = navigator.steering.chosen.follows_waves
-            said.insert(0, self._watch.status(self._wave_filter.period_s if is_filtered else math.nan))
+            period_s = self._wave_filter.period_s if navigator.steering.chosen.follows_waves else math.nan
+            published.insert(0, self._reporter.status(period_s))
         self._was_ready = is_ready
-        kinds, sensors = (
-            [type(each).__name__ for each in heard],
-            [getattr(each, "sensor", "") for each in heard],
-        )
-        return [
-            *said,
-            *health,
-            Intake(now, tuple(kinds), tuple(sensors), np.array([each.t for each in heard])),
-        ]
+        kinds = tuple([type(each).__name__ for each in received])
+        sensors = tuple([getattr(each, "sensor", "") for each in received])
+        return [*published, *health, Intake(now, kinds, sensors, np.array([each.t for each in received]))]
 
     def _start(self) -> None:
         self._navigator = Navigator(self._vessel)
-        self._forerunner = OutputPredictor(self._navigator)
-        self._watch = StatusReporter(self._navigator)
+        self._predictor = OutputPredictor(self._navigator)
+        self._reporter = StatusReporter(self._navigator)
         self._wave_filter = WaveFilter(self._vessel)
         self._health = HealthReporter("navigation", lambda: {"estimator": self._navigator.steering.name})
         self._origin = np.full(3, math.nan)
 
-    def _hear(self, record: Any, now: float) -> None:
-        self._heard.append(record)
+    def _receive(self, record: Any, now: float) -> None:
+        self._received.append(record)
 
     def _answer(self, sample: ImuSample, now: float) -> Records:
-        self._heard.append(sample)
-        return self._forerunner.answer(sample)
+        self._received.append(sample)
+        return self._predictor.answer(sample)
 
     def _motion(self, row: Array | None, now: float) -> Motion:
         navigator = self._navigator
@@ -100,8 +94,8 @@ class Navigation(Block):
         heading, (north, east, turn_rate) = row.item(solution.EULER + 2), navigator.sources.velocity
         cos, sin = math.cos(heading), math.sin(heading)
         # Control takes one sample in many, so an engine's vibration would pass for slow motion.
-        imu = navigator.imus.driver if navigator.steering.chosen.uses_imu else None
-        surge, sway, yaw = imu.shake() if imu else (0.0, 0.0, 0.0)
+        imu = navigator.imus.primary if navigator.steering.chosen.uses_imu else None
+        surge, sway, yaw = imu.vibration() if imu else (0.0, 0.0, 0.0)
         motion = Motion(
             t=now,
             pose=row.take(solution.POSE),
@@ -110,7 +104,7 @@ class Navigation(Block):
             ),
             pose_std=np.sqrt(row.take(solution.POSE_VARIANCE)),
             reset_offset=navigator.reset_offset,
-            dead_reckoning_s=now - navigator.steering.referee.fixed_t,
+            dead_reckoning_s=now - navigator.steering.aiding.fixed_t,
             origin=self._origin,
         )
         if not navigator.steering.chosen.follows_waves:

@@ -1,14 +1,15 @@
-"""One estimator with all that it needs around it: its start, its past and its referee."""
+"""One estimator with its alignment, its delayed-fusion buffer and its aiding manager."""
 
 import math
-from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple
 
 from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
+from seahold.navigation._kernels import compare
 from seahold.navigation.aiding import resets
-from seahold.navigation.aiding.delayed_fusion import DelayedFusionBuffer, Moment
+from seahold.navigation.aiding.delayed_fusion import Checkpoint, DelayedFusionBuffer
+from seahold.navigation.aiding.innovation_gate import Decision
 from seahold.navigation.aiding.manager import AidingManager
 from seahold.navigation.aiding.sources import AidingSource, AidingSources, Measurement
 from seahold.navigation.alignment import UNKNOWN_HEADING_STD, align
@@ -18,76 +19,94 @@ from seahold.navigation.imu.buffer import InputBuffer
 from seahold.vessel import Vessel
 from seahold.vessel.settings.common import ZEROS
 
-_SETTLING_S = 1.0
-_COMPASS_WAIT_S = 2.0
-_LEFT_OF_OFFSET = 0.2
-"""How much of its bias a standby IMU may have, after its offset from the first is taken off."""
-_LOST_VARIANCE = 1e8
-_KNOWN_HEADING_VARIANCE = math.radians(20) ** 2
+_SETTLING_S = 1.0  # a few fixes bring the first velocity and tilt in
+_COMPASS_WAIT_S = 2.0  # two samples of a 1 Hz compass, before the heading search starts in its place
+_STANDBY_BIAS_SHARE = 0.2  # of its bias that a standby IMU may keep, once its learnt offset is taken off
+_LOST_VARIANCE = 1e8  # m²: 10 km
+_KNOWN_HEADING_VARIANCE = math.radians(20) ** 2  # within the small-angle error model
 
 
-class Journal(Protocol):
-    """Keeps a lane's settled past, for smoothing."""
+class Segment(NamedTuple):
+    """In an instance's history: the checkpoints that follow have this input, of this point on the hull."""
 
-    def begin(self, rows: InputBuffer, point: Vector, is_searching: bool, is_joined: bool) -> None: ...
-    def settle(self, moment: Moment) -> None: ...
+    rows: InputBuffer
+    point: Vector
+    is_searching: bool
+    is_joined: bool
 
 
 class EstimatorInstance:
     def __init__(self, name: str, estimator: Estimator, vessel: Vessel, sources: AidingSources) -> None:
         self.name, self.chosen, self._settings, self._sources = name, estimator, vessel.navigation, sources
-        self.referee = AidingManager(sources, self._settings)
+        self.aiding = AidingManager(sources, self._settings)
         self.estimator = estimator
-        """The chosen one, or the search that stands in for it."""
-        self.timeline: DelayedFusionBuffer | None = None
+        """The chosen one, or the heading search that stands in for it."""
+        self.buffer: DelayedFusionBuffer | None = None
         """None until it has aligned."""
         self.point: Vector = ZEROS
         """Where on the hull its state is."""
         self.started_t = -math.inf
-        self.journal: Journal | None = None
-        self.on_test: Callable[[AidingSource, Array, bool], None] | None = None
-        """Is told of each aid, and whether it was fused."""
+        self.tested: list[tuple[AidingSource, Array, bool]] = []
+        """The new aids of the last update, and whether each was fused."""
+        self.history: list[Segment | Checkpoint] | None = None
+        """Given a list, it appends the past as that becomes final, for the smoother to take."""
         self._search = HeadingSearch(vessel) if estimator.uses_imu else None
         self._arms: dict[AidingSource, Vector] = {}
         longest_delay = max((abs(each.delay_s) for each in vessel.sensors.values()), default=0.0)
         self._memory_s = self._settings.max_delay_s + 2 * (longest_delay + vessel.period_s)
         self._expects_compass = any(source.settings.type == "heading" for source in sources.all.values())
-        self._alignable_since = math.inf
-        self._missing = "it is starting"
-        self._has_heading = False
+        self._alignable_since, self._missing, self._has_heading = math.inf, "it is starting", False
 
     def not_ready(self) -> str:
         """Why it cannot steer, if it cannot."""
-        if self.timeline is None:
+        if self.buffer is None:
             return self._missing
         if not self._has_heading:
             way_out = ", so it must be found from motion: drive by hand, with turns" if self._search else ""
             return f"there is no heading{way_out}"
-        return "it is settling" if self.referee.now - self.started_t < _SETTLING_S else ""
+        return "it is settling" if self.aiding.now - self.started_t < _SETTLING_S else ""
 
     def update(self, now: float, measurements: list[Measurement], rows: InputBuffer, point: Vector) -> None:
-        """The rows are of that point on the hull."""
-        referee, timeline = self.referee, self.timeline
-        referee.now, referee.resets = now, []
-        if timeline is None or referee.is_hopeless:
+        """One cycle. The rows are of that point on the hull."""
+        aiding, buffer = self.aiding, self.buffer
+        aiding.now, aiding.resets, self.tested = now, [], []
+        if buffer is None or aiding.needs_alignment:
             self.realign(now, rows, point)
             return
-        if rows is not timeline.rows:
-            self._change_imu(timeline, rows, point)
+        if rows is not buffer.rows:
+            self._change_imu(buffer, rows, point)
         for source, t, value, variance in measurements:
-            timeline.add(t, at.make_aid(t, source.kind, value, variance, self._arms[source]), source)
-        timeline.advance()
-        if referee.rivals:
-            referee.vote()
+            buffer.add(t, at.make_aid(t, source.kind, value, variance, self._arms[source]), source)
+        self._fuse_due(buffer)
+        if aiding.redundant:
+            aiding.vote()
         state = self.estimator.state
         if not (state.item(at.COVARIANCE) < _LOST_VARIANCE and abs(state.item(at.GEODETIC)) < math.pi / 2):
             self.stop()
         elif not self._has_heading:
-            self._look_for_heading(timeline)
+            self._look_for_heading(buffer)
+
+    def _fuse_due(self, buffer: DelayedFusionBuffer) -> None:
+        """Each aid in turn: predict to its time, test it, then fuse it, reject it or reset to it."""
+        for t, aid, source in buffer.take_due():
+            buffer.predict(t)
+            if source is None:
+                compare(self.estimator.state, aid)
+            else:
+                decision = self.aiding.decide(source, self.estimator, aid)
+                if decision.is_reset:
+                    self.aiding.reset(source, self.estimator, decision)
+                    self._close_past(buffer)
+                is_fused = decision is Decision.FUSE or decision is Decision.RESET_HEIGHT
+                self.tested.append((source, aid, is_fused))
+                if not is_fused:
+                    continue
+            buffer.fuse(t, aid)
+        self._record(*buffer.catch_up())
 
     def realign(self, now: float, rows: InputBuffer, point: Vector) -> None:
         """Starts anew from the latest samples. If they will not do, it goes on as it was."""
-        self.referee.divergences = 0
+        self.aiding.divergences = 0
         start = align(self._sources, rows if self.chosen.uses_imu else None, point, now)
         if isinstance(start, str):
             self._missing = start
@@ -99,70 +118,61 @@ class EstimatorInstance:
             return
         self.stop()
         estimator = self.chosen if has_heading or self._search is None else self._search
-        estimator.start(**vars(start))
-        self.referee = AidingManager(self._sources, self._settings, now)
+        estimator.start(*start)
+        self.aiding = AidingManager(self._sources, self._settings, now)
         self.started_t, self._has_heading = now, has_heading
         self._place(point)
-        self._begin(estimator, rows).advance()
+        self._fuse_due(self._begin(estimator, rows))
 
     def take_over(self, other: "EstimatorInstance", rows: InputBuffer, load_ned: Vector) -> None:
-        """Goes on from another lane's state, at the origin, and with its opinion of each source."""
+        """Goes on from another instance's state, at the origin, and with its gates."""
         self.chosen.state[: at.OWN] = other.estimator.state[: at.OWN]
         resets.shift_point(self.chosen, _less(ZEROS, other.point))
         self.chosen.take_over(self.chosen.state, load_ned)
-        self.referee.inherit(other.referee)
+        self.aiding.inherit(other.aiding)
         self._has_heading, self.started_t = True, -math.inf
         self._place(ZEROS)
         self._begin(self.chosen, rows)
 
     def stop(self) -> None:
-        if self.timeline:
-            self.timeline.close_past()
-            self.timeline, self._missing = None, "it has lost its estimate"
+        if self.buffer:
+            self._record(*self.buffer.close_past())
+            self.buffer, self._missing = None, "it has lost its estimate"
 
     def _place(self, point: Vector) -> None:
         self.point = point
-        self._arms = {source: _less(source.settings.position_m, point) for source in self.referee.gates}
+        self._arms = {source: _less(source.settings.position_m, point) for source in self.aiding.gates}
 
     def _begin(self, estimator: Estimator, rows: InputBuffer, is_joined: bool = False) -> DelayedFusionBuffer:
-        settle = self.journal.settle if self.journal else None
-        self.estimator, self.timeline = (
-            estimator,
-            DelayedFusionBuffer(estimator, rows, self._memory_s, self._judge, settle),
-        )
-        if self.journal:
-            self.journal.begin(rows, self.point, estimator is self._search, is_joined)
-        return self.timeline
+        self.estimator, self.buffer = estimator, DelayedFusionBuffer(estimator, rows, self._memory_s)
+        self._record(Segment(rows, self.point, estimator is self._search, is_joined))
+        return self.buffer
 
-    def _judge(self, source: AidingSource, aid: Array) -> bool:
-        passes = self.referee.judge(self.referee.gates[source], self.estimator, aid, self._close_past)
-        if self.on_test:
-            self.on_test(source, aid, passes)
-        return passes
+    def _close_past(self, buffer: DelayedFusionBuffer) -> None:
+        is_searching = self.estimator is self._search
+        self._record(*buffer.close_past(), Segment(buffer.rows, self.point, is_searching, False))
 
-    def _close_past(self) -> None:
-        if self.timeline:
-            self.timeline.close_past()
-            if self.journal:
-                self.journal.begin(self.timeline.rows, self.point, self.estimator is self._search, False)
+    def _record(self, *past: Segment | Checkpoint) -> None:
+        if self.history is not None:
+            self.history += past
 
-    def _change_imu(self, timeline: DelayedFusionBuffer, rows: InputBuffer, point: Vector) -> None:
+    def _change_imu(self, buffer: DelayedFusionBuffer, rows: InputBuffer, point: Vector) -> None:
         resets.shift_point(self.estimator, _less(point, self.point))
-        resets.doubt_biases(self.estimator, _LEFT_OF_OFFSET)
+        resets.inflate_biases(self.estimator, _STANDBY_BIAS_SHARE)
         self.estimator.was_reset()
-        timeline.rows = rows
+        buffer.rows = rows
         self._place(point)
-        self._close_past()
+        self._close_past(buffer)
 
-    def _look_for_heading(self, timeline: DelayedFusionBuffer) -> None:
+    def _look_for_heading(self, buffer: DelayedFusionBuffer) -> None:
         if self._search is None:
             variance = self.estimator.covariance.item(at.HEADING_ERROR, at.HEADING_ERROR)
             self._has_heading = variance < _KNOWN_HEADING_VARIANCE
         elif self._search.has_found:
-            timeline.close_past()
+            self._record(*buffer.close_past())
             self.chosen.take_over(self._search.state)
             self._has_heading = True
-            self._begin(self.chosen, timeline.rows, is_joined=True)
+            self._begin(self.chosen, buffer.rows, is_joined=True)
 
 
 def _less(one: Vector, other: Vector) -> Vector:

@@ -28,35 +28,33 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.common import ZEROS
 from seahold.vessel.settings.sensors import GnssSettings
 
-HEARD = (ImuSample, ImuBatch, PositionFix, VelocitySample, HeadingSample, PoseSample, Delivered)
-LONGEST_PAUSE_S = 60.0
-"""After a longer time between two ticks, the estimators align anew."""
+INPUTS = (ImuSample, ImuBatch, PositionFix, VelocitySample, HeadingSample, PoseSample, Delivered)
+LONGEST_PAUSE_S = 60.0  # between ticks; by then the IMU's drift is worse than a new alignment
 
 _FALLBACK = "model-kf"
-_STALE_FORCE_S = 1.0
-_BRIDGED_IMU_GAP_S = 5.0
-_PROBATION_S = 2.0
-"""How long the chosen estimator must have been well again before it steers."""
+_STALE_FORCE_S = 1.0  # about a thruster's lag, after which its last force says little
+_BRIDGED_IMU_GAP_S = 5.0  # after this the tilt could be anything, and gravity mends it sooner than fixes
+_PROBATION_S = 2.0  # for which an IMU must be back before it steers, so that a loose plug does not toggle
 _NO_FORCE = np.zeros(3)
 _TURN_RATE = solution.TURN_RATE
 
 
 class Navigator:
-    """It hears samples in any order, and does all its work in `tick`."""
+    """It takes samples in any order, and does all its work in `tick`."""
 
     def __init__(self, vessel: Vessel) -> None:
         self.vessel, settings = vessel, vessel.navigation
         self.imus, self.sources = Imus(vessel), AidingSources(vessel)
-        self.main = self.steering = self._lane(settings.estimator, "navigation.estimator")
+        self.main = self.steering = self._instance(settings.estimator, "navigation.estimator")
         others = dict.fromkeys(name for name in settings.compare if name != settings.estimator)
-        self.compared = [self._lane(name, "navigation.compare") for name in others]
-        self._lanes = [self.main, *self.compared]
+        self.compared = [self._instance(name, "navigation.compare") for name in others]
+        self._instances = [self.main, *self.compared]
         self._aiding_timeout_s = settings.aiding_timeout_s
         self._check_sensors()
         has_model = vessel.hull is not None and bool(vessel.thrusters) and self.main.chosen.uses_imu
-        self._fallback = self._lane(_FALLBACK, "navigation.estimator") if has_model else None
+        self._fallback = self._instance(_FALLBACK, "navigation.estimator") if has_model else None
         self._hull_aid = HullAid(vessel, self.main.chosen.imu_noise) if has_model else None
-        self._needs_forces = has_model or not all(lane.chosen.uses_imu for lane in self._lanes)
+        self._needs_forces = has_model or not all(instance.chosen.uses_imu for instance in self._instances)
         warm_up()
 
         self.row: Array | None = None
@@ -73,12 +71,12 @@ class Navigator:
         if vessel.origin or not vessel.sensors_of(GnssSettings):
             self._place(vessel.origin.frame() if vessel.origin else LocalFrame(0.0, 0.0))
 
-    def hear(self, record: Any) -> None:
-        """Takes a record of one of the types in HEARD."""
+    def receive(self, record: Any) -> None:
+        """Takes a record of one of the types in INPUTS."""
         kind = type(record)
         if kind is ImuSample or kind is ImuBatch:
             if imu := self.imus.all.get(record.sensor):
-                imu.hear(record)
+                imu.receive(record)
         elif kind is not Delivered:
             self._samples.append(record)
         elif record.force_body.shape == (3,) and abs(sum(record.force_body.tolist())) < 1e12:
@@ -89,55 +87,56 @@ class Navigator:
         if now - self.t > LONGEST_PAUSE_S:
             self._stop()
         self.t, last_row = now, self.row
-        fixed_t, started_t = self.steering.referee.fixed_t, self.steering.started_t
-        self.imus.update(now, blame_driver=now - self.main.referee.diverged_t < 1)
+        fixed_t, started_t = self.steering.aiding.fixed_t, self.steering.started_t
+        self.imus.update(now, blame_primary=now - self.main.aiding.diverged_t < 1)
         samples, self._samples = self._samples, []
         measurements = self.sources.read(samples, now)
         knows_force = self._needs_forces and self._note_force(now)
         if self._fallback:
             self._choose(self._fallback, knows_force)
-        self._drive(measurements)
+        self._update_instances(measurements)
 
-        lane = self.steering
-        self.row = row = self.solve(lane)
+        instance = self.steering
+        self.row = row = self.solve(instance)
         if row is None:
             return
-        if knows_force and self._hull_aid and lane is self.main and lane.timeline and not lane.not_ready():
-            unaided_s = now - lane.referee.aided_t
-            self._hull_aid.update(row, lane.estimator.state, lane.timeline.rows, self.force_body, unaided_s)
+        aiding, buffer = instance.aiding, instance.buffer
+        if knows_force and self._hull_aid and instance is self.main and buffer and not instance.not_ready():
+            unaided_s = now - aiding.aided_t
+            self._hull_aid.update(row, instance.estimator.state, buffer.rows, self.force_body, unaided_s)
         self.sources.note_motion(now, row.item(at.VELOCITY), row.item(at.VELOCITY + 1), row.item(_TURN_RATE))
-        is_fixed_again = lane.referee.fixed_t - fixed_t > self._aiding_timeout_s
-        if last_row is not None and (lane.referee.resets or is_fixed_again or lane.started_t != started_t):
+        is_fixed_again = aiding.fixed_t - fixed_t > self._aiding_timeout_s
+        if last_row is not None and (aiding.resets or is_fixed_again or instance.started_t != started_t):
             self._announce(last_row, row)
 
     def solve(
-        self, lane: EstimatorInstance, state: Array | None = None, t: float | None = None
+        self, instance: EstimatorInstance, state: Array | None = None, t: float | None = None
     ) -> Array | None:
-        """A lane's solution at the last tick, or that of another state and time."""
-        if lane.timeline is None:
+        """An instance's solution at the last tick, or that of another state and time."""
+        if instance.buffer is None:
             return None
-        x, y, z = lane.point
-        state, row = lane.estimator.state if state is None else state, np.empty(solution.SIZE)
+        x, y, z = instance.point
+        state, row = instance.estimator.state if state is None else state, np.empty(solution.SIZE)
         solution.solve(state, (-x, -y, -z), self.t if t is None else t, self._frame_numbers, row)
         if self.frame is None:
             self._place(LocalFrame(*row[at.GEODETIC : at.VELOCITY].tolist()))
-            return self.solve(lane, state, t)
-        if len(self.imus.all) > 1 and self.imus.driver and lane.chosen.uses_imu:
-            row[at.ACC_BIAS : at.RATE] += self.imus.driver.offset
+            return self.solve(instance, state, t)
+        if len(self.imus.all) > 1 and self.imus.primary and instance.chosen.uses_imu:
+            row[at.ACC_BIAS : at.RATE] += self.imus.primary.offset
         return row
 
     def compared_rows(self) -> list[tuple[str, Array]]:
         """The name and solution of each estimator that runs beside the steering one."""
-        return [(lane.name, row) for lane in self.compared if (row := self.solve(lane)) is not None]
+        return [(each.name, row) for each in self.compared if (row := self.solve(each)) is not None]
 
     def not_ready(self) -> str:
         """Why there is no solution to steer by, if there is none."""
-        imu, lane = self.imus.driver, self.steering
-        if lane.timeline is None and lane.chosen.uses_imu and imu and self.imus.is_lost(imu, self.t):
-            return f"{imu.name} {imu.silence()}"
-        return lane.not_ready()
+        imu, instance = self.imus.primary, self.steering
+        if instance.buffer is None and instance.chosen.uses_imu and imu and self.imus.is_lost(imu, self.t):
+            return f"{imu.name} {imu.why_silent()}"
+        return instance.not_ready()
 
-    def _lane(self, name: str, key: str) -> EstimatorInstance:
+    def _instance(self, name: str, key: str) -> EstimatorInstance:
         return EstimatorInstance(name, build_estimator(self.vessel, name, key), self.vessel, self.sources)
 
     def _check_sensors(self) -> None:
@@ -145,10 +144,10 @@ class Navigator:
             raise self.vessel.refusal(
                 "sensors", "has no position to navigate by. Add one of type gnss or pose."
             )
-        for lane in self._lanes:
-            if lane.chosen.uses_imu and not self.imus.all:
+        for instance in self._instances:
+            if instance.chosen.uses_imu and not self.imus.all:
                 way_out = f"Add one of type imu, or choose {_FALLBACK}."
-                raise self.vessel.refusal("sensors", f"has no IMU, and {lane.name} needs one. {way_out}")
+                raise self.vessel.refusal("sensors", f"has no IMU, and {instance.name} needs one. {way_out}")
 
     def _place(self, frame: LocalFrame) -> None:
         self.frame = self.sources.frame = frame
@@ -156,8 +155,8 @@ class Navigator:
 
     def _stop(self) -> None:
         self.steering, self.row = self.main, None
-        for lane in self._lanes:
-            lane.stop()
+        for instance in self._instances:
+            instance.stop()
 
     def _note_force(self, now: float) -> bool:
         """False if the thrust is not known."""
@@ -166,22 +165,22 @@ class Navigator:
         self._forces.add(now, self.force_body)
         return is_known
 
-    def _drive(self, measurements: list[Measurement]) -> None:
-        imu, now = self.imus.driver, self.t
-        for lane in self._lanes if self.steering is self.main else [*self._lanes, self.steering]:
-            if not (imu and lane.chosen.uses_imu):
-                lane.update(now, measurements, self._forces, ZEROS)
+    def _update_instances(self, measurements: list[Measurement]) -> None:
+        imu, now = self.imus.primary, self.t
+        for instance in self._instances if self.steering is self.main else [*self._instances, self.steering]:
+            if not (imu and instance.chosen.uses_imu):
+                instance.update(now, measurements, self._forces, ZEROS)
                 continue
-            if imu.rewritten_t < now and lane.timeline:
-                lane.timeline.go_back(imu.rewritten_t - 1e-4)
-            lane.update(now, measurements, imu.rows, imu.position)
-            # After so long the tilt could be anything, and fixes would mend it more slowly than gravity does.
-            if lane.started_t < imu.steady_since and imu.last_gap_s > _BRIDGED_IMU_GAP_S and lane.timeline:
-                lane.realign(now, imu.rows, imu.position)
+            if imu.rewritten_t < now and instance.buffer:
+                instance.buffer.rewind(imu.rewritten_t - 1e-4)
+            instance.update(now, measurements, imu.rows, imu.position)
+            has_had_gap = instance.started_t < imu.steady_since and imu.last_gap_s > _BRIDGED_IMU_GAP_S
+            if has_had_gap and instance.buffer:
+                instance.realign(now, imu.rows, imu.position)
 
     def _choose(self, fallback: EstimatorInstance, knows_force: bool) -> None:
         """The model-based filter steers while the chosen estimator has no IMU, if it knows the thrust."""
-        main, imu = self.main, self.imus.driver
+        main, imu = self.main, self.imus.primary
         is_lost = self.imus.is_lost(imu, self.t)
         if self.steering is main:
             if is_lost and knows_force and self.row is not None and self._hull_aid and not main.not_ready():

@@ -1,83 +1,97 @@
-"""What a gate does for every aid, compiled."""
+"""The checks of an aid against the estimate, compiled."""
 
 import math
+from typing import Any
+
+import numpy as np
 
 from seahold.compiled import kernel
+from seahold.geometry._kernels import scale
 from seahold.geometry.arrays import Array
 from seahold.navigation import layout as at
 from seahold.navigation._kernels import compare
 
-# A gate's memory. Its settings come first.
-SIGMAS, TIMEOUT_S, LARGE = range(3)
-SCALE = 3  # how much more variance the source shows than it states
-TESTED_T, FUSED_T, FIRST_FUSED_T, REJECTED_SINCE, HEIGHT_OFF_SINCE = range(4, 9)
-JUMP = 9  # the step with which the present rejection began
-RESIDUAL = 10  # what was left of the last innovation: north and east, or the heading and zero
-TREND = RESIDUAL + 2  # the innovations, smoothed
-FUSED = TREND + 2
-SIZE = FUSED + 1
+GATE = np.dtype(
+    [
+        *((name, np.float64) for name in ("sigmas", "timeout_s", "large_jump", "variance_scale", "jump")),
+        *((name, np.float64) for name in ("tested_t", "fused_t", "first_fused_t", "rejected_t", "height_t")),
+        *((name, np.complex128) for name in ("residual", "trend")),
+        ("fused", np.int64),
+    ]
+)
+"""`jump` is the step that began the present rejection, at `rejected_t`. `residual` is what fusion left of the last
+innovation, and `trend` the innovations smoothed: north + j east, or the heading."""
 
-NOISY_SCALE = 25.0
-
-_MOST_SCALE = 1e6
-_TREND_S = 1.0
-_HEIGHT_PATIENCE_S = 3.0
-
-
-@kernel
-def note_fused(memory: Array, t: float) -> None:
-    memory[FUSED] += 1
-    memory[FUSED_T], memory[FIRST_FUSED_T] = max(memory[FUSED_T], t), min(memory[FIRST_FUSED_T], t)
-    memory[REJECTED_SINCE], memory[JUMP] = math.inf, 0.0
+_NOISY_SCALE, _MAX_SCALE = 25.0, 1e6  # five and a thousand times the stated standard deviation
+_SCALE_GAIN = 0.05  # for each sample, so that the scale settles in some tens of them
+_SCALE_NIS, _MAX_SCALE_NIS = 1.5, 9.0  # for each axis: the NIS aimed at, and the most that one outlier counts
+_TREND_S = 1.0  # a few samples, and short beside a drift
+_HEIGHT_PATIENCE_S = 3.0  # longer than a spike of multipath
+_JUMP_SIGMAS = 4.0  # so much of a step may be noise
 
 
 @kernel
-def _leave_out_height(state: Array, aid: Array, memory: Array) -> float:
-    """Heights jump on their own, while the rest is sound. Gives the innovation of one that has stayed off."""
-    down = aid[at.INNOVATION + 2]
-    if not down * down > memory[SIGMAS] ** 2 * aid[at.INNOVATION_VARIANCE + 2]:
-        memory[HEIGHT_OFF_SINCE] = math.inf
+def note_fused(gate: Any, t: float) -> None:
+    gate.fused += 1
+    gate.fused_t, gate.first_fused_t = max(gate.fused_t, t), min(gate.first_fused_t, t)
+    gate.rejected_t, gate.jump = math.inf, 0.0
+
+
+@kernel
+def _height_check(gate: Any, state: Array, aid: Array) -> float:
+    """Heights jump on their own, and are then left out. Gives the innovation of one that has stayed off."""
+    a = at.Aid(aid)
+    down = a.innovation[2]
+    if not down * down > gate.sigmas**2 * a.innovation_variance[2]:
+        gate.height_t = math.inf
         return 0.0
-    memory[HEIGHT_OFF_SINCE] = min(memory[HEIGHT_OFF_SINCE], aid[at.TIME])
-    aid[at.VALUE + 2] = math.nan
+    gate.height_t = min(gate.height_t, a.t)
+    a.value = a.value[0], a.value[1], math.nan
     compare(state, aid)
-    return float(down) if aid[at.TIME] - memory[HEIGHT_OFF_SINCE] > _HEIGHT_PATIENCE_S else 0.0
+    return float(down) if a.t - gate.height_t > _HEIGHT_PATIENCE_S else 0.0
 
 
 @kernel
-def check(state: Array, aid: Array, memory: Array, is_barred: bool) -> tuple[bool, bool, float]:
+def _variance_check(gate: Any, nis: float) -> None:
+    """Weights down a source that scatters more than it states. The NIS is for each axis."""
+    excess = (min(_MAX_SCALE_NIS, nis)) - _SCALE_NIS
+    gate.variance_scale = min(max(gate.variance_scale * math.exp(_SCALE_GAIN * excess), 1.0), _MAX_SCALE)
+
+
+@kernel
+def _jump_check(gate: Any, size: float, step: float) -> bool:
+    """False while a source stays where it jumped to, though the gate widens as the estimator runs on alone."""
+    return not (gate.jump > gate.large_jump / 2 and size > gate.jump / 2 > step)
+
+
+@kernel
+def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool, bool, float]:
     """Whether the aid passes, whether the source is noisy, and how far its height has stayed off."""
-    for axis in range(3):
-        aid[at.VARIANCE + axis] *= memory[SCALE]
-    misfit = compare(state, aid)
-    height_off = _leave_out_height(state, aid, memory)
-    t, north, east, axes = aid[at.TIME], aid[at.INNOVATION], 0.0, 1
-    noise, expected = aid[at.VARIANCE], aid[at.INNOVATION_VARIANCE]
-    if aid[at.KIND] != at.HEADING_AID:
-        east, axes = aid[at.INNOVATION + 1], 2
-        noise, expected = max(noise, aid[at.VARIANCE + 1]), max(expected, aid[at.INNOVATION_VARIANCE + 1])
+    a = at.Aid(aid)
+    a.variance = scale(a.variance, gate.variance_scale)
+    sigmas = compare(state, aid)
+    height_off = _height_check(gate, state, aid)
+    t, innovation, axes = a.t, complex(a.innovation[0]), 1
+    R, S = a.variance[0], a.innovation_variance[0]
+    if a.kind != at.HEADING_AID:
+        innovation, axes = complex(a.innovation[0], a.innovation[1]), 2
+        R, S = max(R, a.variance[1]), max(S, a.innovation_variance[1])
 
-    interval, step, size = abs(t - memory[TESTED_T]), 0.0, math.hypot(north, east)
-    memory[TESTED_T] = t
-    if interval < memory[TIMEOUT_S]:
-        step = math.hypot(north - memory[RESIDUAL], east - memory[RESIDUAL + 1])
+    interval, gate.tested_t, step = abs(t - gate.tested_t), t, 0.0
+    if interval < gate.timeout_s:
+        step = abs(innovation - gate.residual)
         # Noise shows between one sample and the next. But a velocity that is only off is weighted down too.
-        shown = misfit**2 if aid[at.KIND] == at.VELOCITY_AID else step**2 / (expected + noise**2 / expected)
-        scale = memory[SCALE] * math.exp(0.05 * ((shown / axes if shown < 9 * axes else 9.0) - 1.5))
-        memory[SCALE] = min(max(scale, 1.0), _MOST_SCALE)
-    share = 1.0 if step**2 > memory[SIGMAS] ** 2 * expected else min(interval / _TREND_S, 1.0)
-    memory[TREND] += share * (north - memory[TREND])
-    memory[TREND + 1] += share * (east - memory[TREND + 1])
+        _variance_check(gate, (sigmas**2 if a.kind == at.VELOCITY_AID else step**2 / (S + R**2 / S)) / axes)
+    share = 1.0 if step**2 > gate.sigmas**2 * S else min(interval / _TREND_S, 1.0)
+    gate.trend += share * (innovation - gate.trend)
 
-    # The gate widens while the estimator runs on alone, but a source that is still out there is still wrong.
-    is_still_out = memory[JUMP] > memory[LARGE] / 2 and size > memory[JUMP] / 2 > step
-    passes, left = misfit <= memory[SIGMAS] and not (is_still_out or is_barred), 1.0
+    passes = sigmas <= gate.sigmas and _jump_check(gate, abs(innovation), step) and not is_excluded
     if passes:
-        note_fused(memory, t)
-        left = noise / expected
+        note_fused(gate, t)
     else:
-        if memory[REJECTED_SINCE] > t or step > max(memory[JUMP] / 2, 4 * math.sqrt(noise)):
-            memory[JUMP] = max(min(step, size) - 4 * math.sqrt(noise), 0.0)
-        memory[REJECTED_SINCE] = min(memory[REJECTED_SINCE], t)
-    memory[RESIDUAL], memory[RESIDUAL + 1] = left * north, left * east
-    return passes, memory[SCALE] > NOISY_SCALE, height_off
+        noise = _JUMP_SIGMAS * math.sqrt(R)
+        if gate.rejected_t > t or step > max(gate.jump / 2, noise):
+            gate.jump = max(min(step, abs(innovation)) - noise, 0.0)
+        gate.rejected_t = min(gate.rejected_t, t)
+    gate.residual = innovation * (R / S if passes else 1.0)
+    return passes, gate.variance_scale > _NOISY_SCALE, height_off

@@ -1,30 +1,21 @@
-"""Judges between an estimator and all its sources, and resets the estimator when it is the one that is wrong."""
+"""Decides between an estimator and all its sources, and resets the estimator when it is the one that is wrong."""
 
 import math
-from collections.abc import Callable
 from statistics import median
-from typing import NamedTuple
 
 from seahold.geometry import Array
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import resets
-from seahold.navigation.aiding.innovation_gate import LARGE, InnovationGate, Verdict
+from seahold.navigation.aiding.innovation_gate import LARGE_JUMP, Decision, InnovationGate
 from seahold.navigation.aiding.sources import AidingSource, AidingSources
 from seahold.navigation.estimator import Estimator
 from seahold.vessel.settings.navigation import NavigationSettings
 
-_ALWAYS_AGREE = {at.POSITION_AID: 0.3, at.HEADING_AID: math.radians(0.5)}
-_VOTE_SIGMAS = 3.0
-_CLEARS_AT = 0.6
-_DIVERGENCES_COUNTED_S = 30.0
-_MOST_DIVERGENCES = 4
-_SLOW_MPS = 2.0
-_MOST_SCALE_IN_DRIFT = 10.0
-
-
-class Reset(NamedTuple):
-    source: AidingSource
-    size: float
+_ALWAYS_AGREE = {at.POSITION_AID: 0.3, at.HEADING_AID: math.radians(0.5)}  # m, rad: errors of mounting
+_VOTE_SIGMAS, _VOTE_HYSTERESIS = 3.0, 0.6  # the usual limit of a median test, and the share that clears it
+_MAX_DIVERGENCES, _DIVERGENCE_WINDOW_S = 4, 30.0  # so many, so close together, and resets do not help
+_SLOW_MPS = 2.0  # above this, an error of timing can pass for a jump
+_FITS_SCALE, _FITS_SCALE_IN_DRIFT = 2.0, 10.0  # a velocity fits the IMU below this variance scale
 
 
 class AidingManager:
@@ -32,104 +23,92 @@ class AidingManager:
         self.gates = {source: InnovationGate(source, settings) for source in sources.all.values()}
         self.now = self.fixed_t = self.aided_t = now
         """The present time, when it last let a position through, and when a position or a velocity."""
-        self.diverged_t = -math.inf
-        self.divergences = 0
-        self.resets: list[Reset] = []
-        """Those of the present tick."""
+        self.diverged_t, self.divergences = -math.inf, 0
+        self.resets: list[tuple[AidingSource, float]] = []
+        """Those of the present tick, with their sizes."""
         self.apart: dict[int, list[InnovationGate]] = {}
         """For a kind of aid, the two sources that disagree."""
-        self.rivals = [each for kind in _ALWAYS_AGREE if len(each := sources.of_kind(kind)) > 1]
+        self.redundant = [each for kind in _ALWAYS_AGREE if len(each := sources.of_kind(kind)) > 1]
         self._settings = settings
 
     @property
-    def is_hopeless(self) -> bool:
-        """Whether resets have failed to mend the estimator."""
-        return self.divergences >= _MOST_DIVERGENCES
+    def needs_alignment(self) -> bool:
+        return self.divergences >= _MAX_DIVERGENCES
 
     def inherit(self, other: "AidingManager") -> None:
-        self.gates = {source: gate.twin() for source, gate in other.gates.items()}
+        self.gates = {source: gate.copy() for source, gate in other.gates.items()}
         self.now, self.fixed_t, self.aided_t = other.now, other.fixed_t, other.aided_t
 
-    def judge(
-        self, gate: InnovationGate, estimator: Estimator, aid: Array, was_reset: Callable[[], None]
-    ) -> bool:
-        """Whether to fuse the aid."""
-        gate.is_drifting = gate.source.drift.drifts and self._velocity_fits(_MOST_SCALE_IN_DRIFT)
-        passes, kind = gate.test(estimator.state, aid), gate.source.kind
-        if not passes:
-            verdict = (
-                Verdict.REJECT if self.is_backed(gate) else gate.verdict(self._is_witnessed(estimator, kind))
-            )
-            if verdict is Verdict.REJECT:
-                gate.rejected += 1
-                return False
-            self._reset(estimator, gate, verdict)
-            was_reset()
-        elif gate.height_off and kind == at.POSITION_AID and not self.is_backed(gate):
-            resets.reset_height(estimator, aid, gate.height_off)
-            was_reset()
-        if kind != at.HEADING_AID:
+    def decide(self, source: AidingSource, estimator: Estimator, aid: Array) -> Decision:
+        gate, kind, decision = self.gates[source], source.kind, Decision.FUSE
+        gate.is_drifting = source.drift.drifts and self._velocity_fits(_FITS_SCALE_IN_DRIFT)
+        if not gate.test(estimator.state, aid):
+            is_corroborated = self._is_corroborated(estimator, kind)
+            decision = Decision.REJECT if self.has_backup(gate) else gate.reject_or_reset(is_corroborated)
+        elif gate.height_off and kind == at.POSITION_AID and not self.has_backup(gate):
+            decision = Decision.RESET_HEIGHT
+        if decision is Decision.REJECT:
+            gate.rejected += 1
+        elif kind != at.HEADING_AID:
             self.aided_t = self.now
             if kind == at.POSITION_AID:
                 self.fixed_t = self.now
-        return passes
+        return decision
 
-    def is_backed(self, gate: InnovationGate) -> bool:
+    def reset(self, source: AidingSource, estimator: Estimator, decision: Decision) -> None:
+        """To the source's last aid."""
+        aid = self.gates[source].last
+        if decision is Decision.RESET_HEIGHT:
+            resets.reset_height(estimator, aid, self.gates[source].height_off)
+        elif source.kind == at.HEADING_AID:
+            resets.reset_heading(estimator, aid)
+            self.resets.append((source, abs(aid.item(at.INNOVATION))))
+        else:
+            size = math.hypot(*aid[at.INNOVATION : at.INNOVATION + 2])
+            if decision is Decision.RESET_DIVERGED:
+                is_again = self.now - self.diverged_t < _DIVERGENCE_WINDOW_S
+                is_large = size > LARGE_JUMP[at.POSITION_AID] / 4
+                self.divergences, self.diverged_t = self.divergences * is_again + is_large, self.now
+                resets.inflate_motion(estimator, size, with_biases=is_again or is_large)
+            resets.reset_position(estimator, aid)
+            self.resets.append((source, size))
+        estimator.was_reset()
+
+    def has_backup(self, gate: InnovationGate) -> bool:
         """Whether another source of its kind is being fused."""
         since = self.now - self._settings.aiding_timeout_s - self._settings.max_delay_s
-        kind = gate.source.kind
-        return any(
-            source.kind == kind and other is not gate and other.fused_t > since
-            for source, other in self.gates.items()
-        )
+        return any(other is not gate for other in self._fused_since(gate.source.kind, since))
 
     def vote(self) -> None:
         """Sources of one kind against each other. Their innovations share the estimator's error, so it cancels."""
-        for sources in self.rivals:
+        for sources in self.redundant:
             kind, since = sources[0].kind, self.now - self._settings.aiding_timeout_s
-            heard = [self.gates[source] for source in sources if source.heard_t > since]
-            gates = [gate for gate in heard if not math.isnan(gate.last[at.TIME])]
+            live = [self.gates[source] for source in sources if source.received_t > since]
+            gates = [gate for gate in live if not math.isnan(gate.last[at.TIME])]
             are_apart = len(gates) == 2 and _is_far(gates[0], gates[1:], bool(self.apart.get(kind)))
             self.apart[kind] = gates if are_apart else []
             far = [len(gates) > 2 and _is_far(gate, gates, gate.outvoted) for gate in gates]
             for gate, is_far in zip(gates, far, strict=True):
                 gate.outvoted = is_far and 2 * sum(far) < len(gates)
 
-    def _is_witnessed(self, estimator: Estimator, kind: int) -> bool:
+    def _fused_since(self, kind: int, t: float) -> list[InnovationGate]:
+        return [gate for each, gate in self.gates.items() if each.kind == kind and gate.state["fused_t"] > t]
+
+    def _is_corroborated(self, estimator: Estimator, kind: int) -> bool:
         """The gyros vouch for the heading. A velocity that fits vouches for the position, at low speed."""
         if kind == at.HEADING_AID:
-            return estimator.uses_imu and self.now - self.diverged_t > _DIVERGENCES_COUNTED_S
-        return math.hypot(*estimator.velocity_ned[:2]) < _SLOW_MPS and self._velocity_fits(2.0)
+            return estimator.uses_imu and self.now - self.diverged_t > _DIVERGENCE_WINDOW_S
+        return math.hypot(*estimator.velocity_ned[:2]) < _SLOW_MPS and self._velocity_fits(_FITS_SCALE)
 
-    def _velocity_fits(self, most_scale: float) -> bool:
-        since = self.now - self._settings.aiding_timeout_s
-        return any(
-            source.kind == at.VELOCITY_AID and gate.fused_t > since and gate.scale < most_scale
-            for source, gate in self.gates.items()
-        )
-
-    def _reset(self, estimator: Estimator, gate: InnovationGate, verdict: Verdict) -> None:
-        aid, kind = gate.last, gate.source.kind
-        if kind == at.HEADING_AID:
-            size = abs(aid.item(at.INNOVATION))
-            resets.reset_heading(estimator, aid)
-        else:
-            size = math.hypot(*aid[at.INNOVATION : at.INNOVATION + 2])
-            if verdict is Verdict.DIVERGED:
-                is_again, is_grave = (
-                    self.now - self.diverged_t < _DIVERGENCES_COUNTED_S,
-                    size > LARGE[kind] / 4,
-                )
-                self.divergences, self.diverged_t = self.divergences * is_again + is_grave, self.now
-                resets.doubt_motion(estimator, min(size, 20.0), doubts_biases=is_again or is_grave)
-            resets.reset_position(estimator, aid)
-        self.resets.append(Reset(gate.source, size))
+    def _velocity_fits(self, max_scale: float) -> bool:
+        gates = self._fused_since(at.VELOCITY_AID, self.now - self._settings.aiding_timeout_s)
+        return any(gate.state["variance_scale"] < max_scale for gate in gates)
 
 
 def _is_far(gate: InnovationGate, others: list[InnovationGate], was_far: bool) -> bool:
     """From their median."""
-    trends = [other.trend for other in others]
+    trends = [complex(other.state["trend"]) for other in others]
     middle = complex(median(trend.real for trend in trends), median(trend.imag for trend in trends))
     variance = gate.last[at.VARIANCE] + median(other.last[at.VARIANCE] for other in others)
     limit = max(_VOTE_SIGMAS * math.sqrt(variance), _ALWAYS_AGREE[gate.source.kind])
-    return abs(gate.trend - middle) > limit * (_CLEARS_AT if was_far else 1.0)
+    return bool(abs(gate.state["trend"] - middle) > limit * (_VOTE_HYSTERESIS if was_far else 1.0))

@@ -8,19 +8,18 @@ from typing import Any, NamedTuple
 from seahold.geometry import Array, LocalFrame, wrap
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation.aiding.checks import DriftTest, FreezeTest
+from seahold.navigation.aiding.checks import DriftCheck, FreezeCheck, SampleCheck
 from seahold.navigation.imu.selection import EARLY_S
 from seahold.signals import HeadingSample, PoseSample, PositionFix, VelocitySample
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensor_noise import HeadingNoise
 from seahold.vessel.settings.sensors import GnssSettings, HeadingSettings, PoseSettings
 
-_FASTEST_MPS = 150.0
-_HARDEST_ACCELERATION = 20.0
-_WORST_POSITION_M = 1000.0
-_UNSTATED_HEIGHT_VARIANCE = 4.0
-_NAN = math.nan
-_ABSURD = "gives values that cannot be true"
+_MAX_ACCELERATION = 20.0  # m/s²: a planing hull's slam; more is a step of the estimate
+_UNSTATED_HEIGHT_VARIANCE = 4.0  # m²: tide and heave
+_VELOCITY_FLOOR_MPS = 0.005  # the best that Doppler gives
+_FROZEN_HEADING = 0.04  # rad that the bow may turn on one value: two steps of a compass in whole degrees
+_MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
 
 
 class Measurement(NamedTuple):
@@ -35,29 +34,27 @@ class Measurement(NamedTuple):
 class AidingSource:
     """One kind of measurement from one sensor."""
 
-    def __init__(self, sensor: str, kind: int, settings: Any, lateness_s: float) -> None:
-        self.sensor, self.kind, self.settings = sensor, kind, settings
-        self.heard_t = -math.inf
+    def __init__(self, sensor: str, kind: int, vessel: Vessel) -> None:
+        self.sensor, self.kind = sensor, kind
+        self.settings: Any = vessel.sensors[sensor]
+        self.received_t = self._newest = -math.inf
         """When it last gave a sample that could be used."""
-        self.problem = ""
-        """Why its last sample was refused."""
-        self.refused = 0
+        self.problem, self.refused = "", 0
+        """The words of the check that its last sample failed, and how many have failed."""
         self.recent: deque[Measurement] = deque(maxlen=64)
-        self.drift = DriftTest()
-        self._freeze = FreezeTest()
-        self._lateness_s = lateness_s
+        self.drift, self._freeze = DriftCheck(vessel.navigation.checks.drift_m), FreezeCheck()
+        self._lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
         self._stamps: deque[float] = deque(maxlen=64)
-        self._newest = -math.inf
 
-    def refuse(self, problem: str) -> None:
-        self.problem = problem
+    def refuse(self, check: SampleCheck, *figures: float) -> None:
+        self.problem = check.value.format(*figures)
         self.refused += 1
 
     def is_timely(self, stamp: float, now: float) -> bool:
         if not -EARLY_S <= now - stamp <= self._lateness_s:
-            self.refuse(f"has stamps that are {abs(now - stamp):.1f} s from the vessel's clock")
+            self.refuse(SampleCheck.STAMP, abs(now - stamp))
         elif stamp <= self._newest and stamp in self._stamps:
-            self.refuse("repeats its stamps")
+            self.refuse(SampleCheck.REPEAT)
         else:
             self._stamps.append(stamp)
             self._newest = max(self._newest, stamp)
@@ -66,7 +63,7 @@ class AidingSource:
 
     def is_frozen(self, stamp: float, value: tuple[float, ...], speed: complex, tolerance: float) -> bool:
         if frozen := self._freeze.is_frozen(stamp, value, speed, tolerance):
-            self.refuse("is frozen: it repeats one value")
+            self.refuse(SampleCheck.FREEZE)
         return frozen
 
 
@@ -77,9 +74,9 @@ class AidingSources:
         self.frame: LocalFrame | None = None
         self.velocity = (0.0, 0.0, 0.0)
         """North, east and the rate of turn."""
-        self._acceleration = self._t = 0.0
+        self._acceleration = self._t = self._height = 0.0
+        self.limits = vessel.navigation.checks
         self.all: dict[tuple[str, int], AidingSource] = {}
-        self._height = 0.0
         self._taken: list[Measurement] = []
         self._readers: dict[type, Callable[[Any, float], None]] = {
             PositionFix: self._read_fix,
@@ -87,17 +84,17 @@ class AidingSources:
             HeadingSample: self._read_heading,
             PoseSample: self._read_pose,
         }
-        lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
         for name, settings in vessel.sensors.items():
-            kinds = _KINDS.get(type(settings), ())
-            self.all |= {(name, kind): AidingSource(name, kind, settings, lateness_s) for kind in kinds}
+            self.all |= {
+                (name, kind): AidingSource(name, kind, vessel) for kind in _KINDS.get(type(settings), ())
+            }
 
     def of_kind(self, kind: int) -> list[AidingSource]:
         return [source for source in self.all.values() if source.kind == kind]
 
     def note_motion(self, t: float, north: float, east: float, turn_rate: float) -> None:
         gained = math.hypot(north - self.velocity[0], east - self.velocity[1])
-        self._acceleration = min(gained / (t - self._t), _HARDEST_ACCELERATION) if t > self._t else 0.0
+        self._acceleration = min(gained / (t - self._t), _MAX_ACCELERATION) if t > self._t else 0.0
         self._t, self.velocity = t, (north, east, turn_rate)
 
     def read(self, samples: list[Any], now: float) -> list[Measurement]:
@@ -112,7 +109,7 @@ class AidingSources:
 
     def _take(self, source: AidingSource, stamp: float, now: float, value: Vector, variance: Vector) -> None:
         measurement = Measurement(source, stamp - source.settings.delay_s, value, variance)
-        source.heard_t, source.problem = now, ""
+        source.received_t, source.problem = now, ""
         source.recent.append(measurement)
         self._taken.append(measurement)
 
@@ -123,30 +120,31 @@ class AidingSources:
     def _read_pose(self, pose: PoseSample, now: float) -> None:
         if self.frame and (source := self._timely(pose, at.POSITION_AID, now)):
             north, east, down = pose.position_ned.tolist()
-            if abs(north) + abs(east) < 1e7 and not abs(down) > 1e6:
+            if abs(north) + abs(east) < _MAX_LOCAL_M and not abs(down) > _MAX_LOCAL_M / 10:
                 lat, lon, height = self.frame.geodetic(north, east, None if math.isnan(down) else down)
                 self._position(source, pose.t, now, (lat, lon, height + 0 * down), pose.covariance_ned)
             else:
-                source.refuse(_ABSURD)
+                source.refuse(SampleCheck.RANGE)
         if not math.isnan(pose.heading) and (source := self._timely(pose, at.HEADING_AID, now)):
             self._heading(source, pose.t, now, pose.heading, pose.heading_std, _POSE_HEADING)
 
     def _position(self, source: AidingSource, t: float, now: float, place: Vector, covariance: Array) -> None:
-        lat, lon, height = place
-        if not (abs(lat) < math.pi / 2 and abs(lon) <= math.tau) or abs(height) > 20_000 or lat == lon == 0:
-            return source.refuse(_ABSURD)
+        (lat, lon, height), limits = place, self.limits
+        is_on_earth = abs(lat) < math.pi / 2 and abs(lon) <= math.tau and not lat == lon == 0
+        if not is_on_earth or abs(height) > limits.max_height_m:
+            return source.refuse(SampleCheck.RANGE)
         noise = source.settings.noise
         floor, unstated = noise.floor_m**2, noise.std_m**2
         north, east, down = covariance.diagonal().tolist()
-        north, east = _believed(north, floor, unstated), _believed(east, floor, unstated)
-        if north + east > _WORST_POSITION_M**2:
-            return source.refuse("states an accuracy that is of no use")
+        north, east = _floored(north, floor, unstated), _floored(east, floor, unstated)
+        if north + east > limits.max_std_m**2:
+            return source.refuse(SampleCheck.ACCURACY)
         if math.isnan(height):  # a surface vessel stays about where it was
             height, down = self._height, _UNSTATED_HEIGHT_VARIANCE
         else:
-            self._height, down = height, min(_believed(down, floor, 2 * (north + east)), _WORST_POSITION_M**2)
+            self._height, down = height, min(_floored(down, floor, 2 * (north + east)), limits.max_std_m**2)
         speed_n, speed_e, _ = self.velocity
-        if source.is_frozen(t, (lat, lon), complex(speed_n, speed_e), 1.0 + 3 * math.sqrt(north)):
+        if source.is_frozen(t, (lat, lon), complex(speed_n, speed_e), limits.freeze_m + 3 * math.sqrt(north)):
             return None
         source.drift.note_fix(t, lat, lon, max(north, east))
         # Sæther 2019, eq. 7.5
@@ -157,16 +155,16 @@ class AidingSources:
         if not (source := self._timely(sample, at.VELOCITY_AID, now)):
             return
         north, east, down = sample.velocity_ned.tolist()
-        variance = _believed(sample.std * sample.std, 0.005**2, source.settings.noise.velocity_std_mps**2)
-        if (
-            not (abs(north) + abs(east) < _FASTEST_MPS and variance < _FASTEST_MPS)
-            or abs(down) > _FASTEST_MPS
-        ):
-            source.refuse(_ABSURD)
+        noise = source.settings.noise
+        variance = _floored(sample.std * sample.std, _VELOCITY_FLOOR_MPS**2, noise.velocity_std_mps**2)
+        limit = self.limits.max_speed_mps
+        if not (abs(north) + abs(east) < limit and variance < limit) or abs(down) > limit:
+            source.refuse(SampleCheck.RANGE)
         # Many receivers say zero for any low speed.
         elif (north or east) and not source.is_frozen(sample.t, (north, east), 0.0, 1.0):
-            self.all[sample.sensor, at.POSITION_AID].drift.note_velocity(sample.t, north, east, variance)
-            variance += (source.settings.noise.velocity_timing_s * self._acceleration) ** 2
+            drift = self.all[sample.sensor, at.POSITION_AID].drift
+            drift.note_velocity(sample.t, complex(north, east), variance)
+            variance += (noise.velocity_timing_s * self._acceleration) ** 2
             self._take(source, sample.t, now, (north, east, down), (variance, variance, 4 * variance))
 
     def _read_heading(self, sample: HeadingSample, now: float) -> None:
@@ -178,16 +176,16 @@ class AidingSources:
     def _heading(
         self, source: AidingSource, t: float, now: float, heading: float, std: float, noise: HeadingNoise
     ) -> None:
-        variance = _believed(std * std, math.radians(noise.floor_deg) ** 2, math.radians(noise.std_deg) ** 2)
+        variance = _floored(std * std, math.radians(noise.floor_deg) ** 2, math.radians(noise.std_deg) ** 2)
         rate = self.velocity[2]
         if not (abs(heading) < 3 * math.tau and variance < math.pi**2):
-            source.refuse(_ABSURD)
-        elif not source.is_frozen(t, (heading,), rate, 0.04 + 2 * math.sqrt(variance)):
+            source.refuse(SampleCheck.RANGE)
+        elif not source.is_frozen(t, (heading,), rate, _FROZEN_HEADING + 2 * math.sqrt(variance)):
             variance += (noise.timing_s * rate) ** 2
-            self._take(source, t, now, (wrap(heading), _NAN, _NAN), (variance, _NAN, _NAN))
+            self._take(source, t, now, (wrap(heading), math.nan, math.nan), (variance, math.nan, math.nan))
 
 
-def _believed(stated: float, floor: float, unstated: float) -> float:
+def _floored(stated: float, floor: float, unstated: float) -> float:
     return stated if stated > floor else floor if stated >= 0 else unstated
 
 

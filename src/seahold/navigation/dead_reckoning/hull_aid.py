@@ -24,26 +24,26 @@ from seahold.navigation.output import solution
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensor_noise import ImuNoise
 
-_KEPT = round(120 / log.ENTRY_S)
-_GUESSED = round(20 / log.ENTRY_S)
-"""An upset of the load or the trim is looked for in so many entries before the fixes stop, and from then on."""
-_ROUNDS = 2
-_BRIDGED_S = 1.0
-_LONGEST_STEP_S = 0.5
+_KEPT = round(120 / log.ENTRY_S)  # entries: two minutes hold a few gusts
+_BRANCHED = round(20 / log.ENTRY_S)  # entries before an outage, in which a change is looked for
+_ROUNDS = 2  # of learning the drag and the load by each other; more change little
+_BRIDGED_S = 1.0  # the IMU alone drifts by millimetres in this time
+_LONGEST_STEP_S = log.ENTRY_S
 
 
 class HullAid:
     def __init__(self, vessel: Vessel, noise: ImuNoise) -> None:
         self._model = hull_model(vessel)
         self._corrects = vessel.navigation.hull_aiding
-        self._log, self._count = np.zeros((2 * _KEPT, log.SIZE)), 0
+        self._log, self._count = np.zeros((2 * _KEPT, log.LogEntry.size)), 0
         """The entry at the count is still open."""
-        self._last = np.zeros(log.LAST_SIZE)
+        self._last = np.zeros(log.LastCycle.size)
         self._t = self._state_t = -math.inf
         self._rows = InputBuffer()
-        self._axes, self._means = np.zeros((3, kernels.GUESSES, kernels.SIZE)), np.zeros((3, kernels.SIZE))
+        self._banks = np.zeros((3, kernels.HYPOTHESES, kernels.Hypothesis.size))
+        self._means = np.zeros((3, kernels.N))
         self._noises = np.tile([*steadiness.UNKNOWN * 2, math.radians(noise.gyro_noise_deg)], (3, 1))
-        self._trim, self._guessed, self._is_reckoning = 0j, 0, False
+        self._trim, self._branch_count, self._is_reckoning = 0j, 0, False
         self.update(np.zeros(solution.SIZE), np.zeros(at.OWN), self._rows, np.zeros(3), 0.0)
         self._follow(self._log[:0])
         self._t = -math.inf
@@ -83,7 +83,7 @@ class HullAid:
         self._catch_up()
         ned_from_body, mass = ned_from_heading(heading), self._model[MASS]
         thrust = ned_from_body @ np.linalg.solve(mass, force_body)
-        lacking = self._means[:, kernels.LOAD] + self._means[:, kernels.EFFECT] * thrust
+        lacking = self._means[:, kernels.LOAD] + self._means[:, kernels.THRUST_ERROR] * thrust
         north, east, moment = (ned_from_body @ mass @ (lacking @ ned_from_body)).tolist()
         return north, east, moment
 
@@ -101,28 +101,28 @@ class HullAid:
         if stretch := steadiness.unbroken(entries):
             sound = entries[stretch]
             self._trim = steadiness.mean_trim(sound)
-            level = self._trimmed(sound)[:, log.LEVEL : log.BOW]
-            self._learn(kernels.TRIM_WALK, sound, sound[:, log.IMU_SPEED : log.LEVEL], level)
+            level = self._trimmed(sound)[:, log.LEVEL]
+            self._learn(kernels.TRIM_WALK, sound, sound[:, log.IMU_SPEED], level)
             for _ in range(_ROUNDS):
                 drags = self._replay(sound, 0)
-                thrusts = (1 + self._means[:, kernels.EFFECT]) * sound[:, log.THRUST : log.IMU_SPEED]
-                self._learn(kernels.LOAD_WALK, sound, sound[:, log.SPEED : log.THRUST], thrusts + drags)
-        self._replay(entries, _GUESSED)
+                thrusts = (1 + self._means[:, kernels.THRUST_ERROR]) * sound[:, log.THRUST]
+                self._learn(kernels.LOAD_WALK, sound, sound[:, log.SPEED], thrusts + drags)
+        self._replay(entries, _BRANCHED)
 
     def _learn(self, first: int, entries: Array, speeds: Array, accelerations: Array) -> None:
-        unexplained = steadiness.unexplained(entries, speeds, accelerations)
-        learnt = steadiness.walk_and_swing(unexplained, entries[:, log.SPAN_S].mean())
+        residual = steadiness.residuals(entries, speeds, accelerations)
+        learnt = steadiness.walk_and_waves(residual, entries[:, log.SPAN_S].mean())
         self._noises[: len(learnt), first : first + 2] = learnt
 
-    def _replay(self, entries: Array, guessed: int) -> Array:
-        kernels.start(self._axes, self._means, entries[0])
-        self._guessed = guessed - len(entries)
+    def _replay(self, entries: Array, branched: int) -> Array:
+        kernels.start(self._banks, self._means, log.LogEntry(entries[0]))
+        self._branch_count = branched - len(entries)
         return self._follow(entries)
 
     def _follow(self, entries: Array) -> Array:
-        drags = np.empty((len(entries), 3))
-        self._guessed = kernels.follow(
-            self._axes, self._means, self._model, self._noises, self._trimmed(entries), self._guessed, drags
+        drags, trimmed = np.empty((len(entries), 3)), self._trimmed(entries)
+        self._branch_count = kernels.follow(
+            self._banks, self._means, self._model, self._noises, trimmed, self._branch_count, drags
         )
         return drags
 
@@ -130,5 +130,5 @@ class HullAid:
         """The mean trim turns with the hull, so it is put in here. The filters find only what is left."""
         trim, trimmed = self._trim, entries.copy()
         turning = np.array([[trim.real, trim.imag], [-trim.imag, trim.real]])
-        trimmed[:, log.LEVEL : log.BOW] += entries[:, log.BOW : log.MEANS] @ turning
+        trimmed[:, log.LEVEL] += entries[:, log.BOW] @ turning
         return trimmed

@@ -7,13 +7,11 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.navigation.dead_reckoning import _hull_log as log
 
-UNKNOWN = (1e-4, 0.04)
-"""The walk and the swing of a load or trim of which nothing is known."""
-
-_BELOW_WAVES = 0.35  # rad/s
-_LEAST = (2e-8, 1e-4)
-_OUTAGE_S = 2.5
-_SETTLING_S, _SHORTEST_S = 2.0, 8.0
+UNKNOWN = (1e-4, 0.04)  # (m/s²)²/s, m²: the walk and wave variance of a gusty day, until they are learnt
+_FLOORS = (2e-8, 1e-4)  # the same in a flat calm
+_BELOW_WAVES = 0.35  # rad/s: an 18 s swell
+_OUTAGE_S = 2.5  # two fixes of a 1 Hz receiver missed
+_SETTLING_S, _SHORTEST_S = 2.0, 8.0  # for the estimator after an outage; two short waves
 
 
 def unbroken(entries: Array) -> slice | None:
@@ -26,28 +24,28 @@ def unbroken(entries: Array) -> slice | None:
     return slice(start, end) if (end - start) * log.ENTRY_S >= _SHORTEST_S else None
 
 
-def unexplained(entries: Array, speeds: Array, accelerations: Array) -> Array:
+def residuals(entries: Array, speeds: Array, accelerations: Array) -> Array:
     """The acceleration from each entry to the next, less that which is known."""
     return np.diff(speeds, axis=0) / _between(entries[:, log.SPAN_S, None]) - _between(accelerations)
 
 
-def walk_and_swing(unexplained: Array, step_s: float) -> Array:
+def walk_and_waves(residual: Array, step_s: float) -> Array:
     """For each column: the density of a random walk with its slow part's spectrum, and the variance of the
     distance that its fast part moves the hull."""
-    window = _window(len(unexplained))
-    spectrum = np.fft.rfft(window[:, None] * (unexplained - window @ unexplained), axis=0)[1:]
+    window = _window(len(residual))
+    spectrum = np.fft.rfft(window[:, None] * (residual - window @ residual), axis=0)[1:]
     density = abs(spectrum) ** 2 * step_s / (window @ window)
     frequency = math.tau * np.fft.rfftfreq(len(window), step_s)[1:, None]
     is_slow = frequency[:, 0] <= max(_BELOW_WAVES, frequency.item(0))
     walk = (density * frequency**2)[is_slow].mean(axis=0)
-    swing = (density / frequency**4)[~is_slow].sum(axis=0) * frequency[0] / math.pi
-    return np.transpose([walk, swing]) + _LEAST
+    waves = (density / frequency**4)[~is_slow].sum(axis=0) * frequency[0] / math.pi
+    return np.transpose([walk, waves]) + _FLOORS
 
 
 def mean_trim(entries: Array) -> complex:
     """What the level acceleration lacks on average, ahead and to starboard, the accelerometers' bias included."""
-    lacking = unexplained(entries, entries[:, log.IMU_SPEED : log.LEVEL], entries[:, log.LEVEL : log.BOW])
-    bow = _between(entries[:, log.BOW : log.MEANS]) @ (1, 1j)
+    lacking = residuals(entries, entries[:, log.IMU_SPEED], entries[:, log.LEVEL])
+    bow = _between(entries[:, log.BOW]) @ (1, 1j)
     return complex(_window(len(bow)) @ (lacking @ (1, 1j) * bow.conj()))
 
 

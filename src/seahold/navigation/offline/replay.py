@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.navigation import layout as at
 from seahold.navigation.aiding.sources import AidingSource
-from seahold.navigation.navigator import HEARD, LONGEST_PAUSE_S, Navigator
+from seahold.navigation.navigator import INPUTS, LONGEST_PAUSE_S, Navigator
 from seahold.navigation.offline.columns import Columns, estimate_columns, innovation_columns
 from seahold.navigation.offline.smoother import Smoother
 from seahold.navigation.output import solution
@@ -22,9 +22,9 @@ from seahold.signals import Fault, ImuBatch, NavigationStatus, Severity, Truth
 from seahold.vessel import Vessel
 
 _ROUNDING_S = 1e-7
-_SAME_TIME_S = 2e-3
-_TICKS_BETWEEN_EIGENVALUES = 20
-_MOST_FAULTS = 1000
+_SAME_TIME_S = 2e-3  # between a tick and its truth: stamps are stored to the millisecond
+_TICKS_BETWEEN_EIGENVALUES = 20  # they cost as much as a tick, and change slowly
+_MAX_FAULTS = 1000
 _TIME = attrgetter("t")
 
 
@@ -49,18 +49,18 @@ class Replay:
         self._present: list[Fault] = []
         self._next_tick = -math.inf
         self._held: list[Any] = []
-        self._heard: list[Any] = []
+        self._received: list[Any] = []
         self._truth: Truth | None = None
         self._ticks = 0
         self._start()
         self._forget()
 
     def status(self) -> NavigationStatus:
-        return self._watch.status()
+        return self._reporter.status()
 
     def hear(self, record: Any) -> None:
-        if type(record) in HEARD:
-            self._heard.append(record)
+        if type(record) in INPUTS:
+            self._received.append(record)
         elif type(record) is Truth:
             self._truth = record
 
@@ -69,12 +69,18 @@ class Replay:
             self._end()
             self._start()
         navigator = self._navigator
-        for record in self._heard:
-            navigator.hear(record)
-        self._heard.clear()
+        for record in self._received:
+            navigator.receive(record)
+        self._received.clear()
         navigator.tick(now)
-        self.resets += len(navigator.steering.referee.resets)
-        if (faults := self._watch.faults()) != self._present:
+        self.resets += len(navigator.steering.aiding.resets)
+        for source, aid, is_fused in navigator.main.tested:
+            aids, fused = self._tested[source]
+            aids.append(aid.copy())
+            fused.append(is_fused)
+        if self._smoother:
+            self._smoother.take(navigator.main)
+        if (faults := self._reporter.faults()) != self._present:
             self._note(now, faults)
         if navigator.row is not None:
             self._keep(navigator, navigator.row)
@@ -92,15 +98,12 @@ class Replay:
         for index, now in enumerate(ticks.tolist()):
             for batch, cut in zip(batches, cuts, strict=True):
                 if cut[index] < cut[index + 1]:
-                    self._heard.append(ImuBatch(now, batch.sensor, batch.rows[cut[index] : cut[index + 1]]))
+                    self.hear(ImuBatch(now, batch.sensor, batch.rows[cut[index] : cut[index + 1]]))
             done, start = bisect_right(stamps, now + _ROUNDING_S, done), done
             for record in singles[start:done]:
                 self.hear(record)
             self.tick(now)
-        rest = (
-            ImuBatch(each.t, each.sensor, each.rows[cut[-1] :])
-            for each, cut in zip(batches, cuts, strict=True)
-        )
+        rest = (replace(each, rows=each.rows[cut[-1] :]) for each, cut in zip(batches, cuts, strict=True))
         self._held = [*rest, *singles[done:]]
         return self.take()
 
@@ -110,8 +113,7 @@ class Replay:
         estimate = estimate_columns(rows, self._truths)
         estimate["largest_variance"] = np.full(len(rows), math.nan)
         if self._covariances:
-            covariances = np.reshape(list(self._covariances.values()), (-1, at.ERRORS, at.ERRORS))
-            largest = np.linalg.eigvalsh(np.nan_to_num(covariances))[:, -1]
+            largest = np.linalg.eigvalsh(np.nan_to_num(list(self._covariances.values())))[:, -1]
             estimate["largest_variance"][list(self._covariances)] = largest
         compared = {
             name: estimate_columns(_stacked(each), self._truths) for name, each in self._compared.items()
@@ -136,18 +138,16 @@ class Replay:
 
     def _start(self) -> None:
         self._navigator = Navigator(self._vessel)
-        self._watch = StatusReporter(self._navigator)
-        self._navigator.main.on_test = self._note_test
-        self._navigator.main.journal = self._smoother
+        self._reporter = StatusReporter(self._navigator)
+        self._navigator.main.history = [] if self._smoother else None
 
     def _end(self) -> None:
-        if self._smoother and self._navigator.main.timeline:
-            self._navigator.main.timeline.close_past()
-            self._smoother.shelve(math.inf)
+        if self._smoother:
+            self._smoother.take(self._navigator.main, is_last=True)
 
     def _forget(self) -> None:
         self._rows: list[Array] = []
-        self._compared: dict[str, list[Array]] = {lane.name: [] for lane in self._navigator.compared}
+        self._compared: dict[str, list[Array]] = {instance.name: [] for instance in self._navigator.compared}
         self._covariances: dict[int, Array] = {}
         self._truths: dict[float, Truth] = {}
         self._tested: dict[AidingSource, tuple[list[Array], list[bool]]] = defaultdict(lambda: ([], []))
@@ -166,9 +166,7 @@ class Replay:
 
     def _keep(self, navigator: Navigator, row: Array) -> None:
         if self._ticks % _TICKS_BETWEEN_EIGENVALUES == 0:
-            self._covariances[len(self._rows)] = navigator.steering.estimator.state[
-                at.COVARIANCE : at.OWN
-            ].copy()
+            self._covariances[len(self._rows)] = navigator.steering.estimator.covariance.copy()
         self._ticks += 1
         self._rows.append(row)
         if self._truth and abs(self._truth.t - navigator.t) < _SAME_TIME_S:
@@ -178,15 +176,10 @@ class Replay:
         if self._smoother:
             self._smoother.want(navigator.t)
 
-    def _note_test(self, source: AidingSource, aid: Array, is_fused: bool) -> None:
-        aids, fused = self._tested[source]
-        aids.append(aid.copy())
-        fused.append(is_fused)
-
     def _note(self, now: float, faults: list[Fault]) -> None:
         for fault in faults:
             is_news = fault.severity is not Severity.NOTICE or fault.code.endswith("reset")
-            if is_news and fault not in self._present and len(self.faults) < _MOST_FAULTS:
+            if is_news and fault not in self._present and len(self.faults) < _MAX_FAULTS:
                 self.faults.append((now, fault))
         self._present = faults
 

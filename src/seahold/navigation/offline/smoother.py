@@ -20,17 +20,17 @@ from seahold.geometry import Array, LocalFrame, wrap
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
 from seahold.navigation._kernels import compare, metres_per_radian, vector
-from seahold.navigation.aiding.delayed_fusion import Moment
 from seahold.navigation.eskf import _correction as correction
 from seahold.navigation.eskf import _prediction as prediction
 from seahold.navigation.eskf.filter import Eskf
 from seahold.navigation.heading_search.bank import heading_of, turn_about
 from seahold.navigation.imu.buffer import InputBuffer
+from seahold.navigation.instance import EstimatorInstance, Segment
 from seahold.navigation.offline.consistency import angles_between
 from seahold.navigation.output import solution
 from seahold.vessel import Vessel
 
-_LEG_S = 30.0
+_LEG_S = 30.0  # a few MB of covariances at a time
 _N = at.ERRORS
 _HEADING_VARIANCE = at.COVARIANCE + at.HEADING_ERROR * (_N + 1)
 
@@ -47,11 +47,11 @@ class _Leg:
     wanted: list[float] = field(default_factory=list)
 
 
-class _Shelf:
+class _FileStack:
     """A stack in a temporary file that has no name, so that only this process reads it."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the shelf
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the stack
         self._places: list[int] = []
 
     def __del__(self) -> None:
@@ -68,13 +68,11 @@ class _Shelf:
 
 
 class Smoother:
-    """It is the journal of a lane."""
-
     def __init__(self, vessel: Vessel) -> None:
         if vessel.navigation.estimator != "eskf":
             raise vessel.refusal("navigation.estimator", "cannot be smoothed. Choose eskf, or do not smooth.")
         self._filter = Eskf(vessel)
-        self._legs = _Shelf()
+        self._legs = _FileStack()
         self._leg: _Leg | None = None
         self._next: tuple[Vector, bool, bool] | None = None
         self._wanted: list[float] = []
@@ -85,11 +83,18 @@ class Smoother:
         """A time at which a solution is wanted."""
         self._wanted.append(t)
 
-    def begin(self, rows: InputBuffer, point: Vector, is_searching: bool, is_joined: bool) -> None:
-        self._rows, self._next = rows, (point, is_searching, is_joined)
+    def take(self, instance: EstimatorInstance, is_last: bool = False) -> None:
+        """Empties the instance's history, after each tick."""
+        history, instance.history = instance.history or [], []
+        for each in history + (instance.buffer.close_past() if is_last and instance.buffer else []):
+            if isinstance(each, Segment):
+                self._rows, self._next = each.rows, each[1:]
+            else:
+                self._add(*each[1:])
+        if is_last:
+            self._end_leg(math.inf)
 
-    def settle(self, moment: Moment) -> None:
-        _, aid, state = moment
+    def _add(self, aid: Array | None, state: Array) -> None:
         leg, t = self._leg, state.item(at.TIME)
         if leg and not self._next:
             leg.rows.append(self._rows.between(self._t, t).copy())
@@ -97,20 +102,20 @@ class Smoother:
             if t - leg.start[at.TIME] > _LEG_S:
                 self._next = (leg.point, leg.is_searching, True)
         if self._next:
-            self.shelve(t)
+            self._end_leg(t)
             self._leg, self._next = _Leg(state, *self._next), None
         self._t = t
 
     def solutions(self, frame: LocalFrame) -> Iterator[Array]:
-        self.shelve(math.inf)
-        done, later, numbers = _Shelf(), None, solution.frame_numbers(frame)
+        self._end_leg(math.inf)
+        done, later, numbers = _FileStack(), None, solution.frame_numbers(frame)
         for leg in self._legs.last_first():
             rows, start = self._smoothed(leg, later, numbers)
             done.put(rows)
             later = start if leg.is_joined else None
         yield from (rows for rows in done.last_first() if len(rows))
 
-    def shelve(self, until: float) -> None:
+    def _end_leg(self, until: float) -> None:
         """Ends the present leg, which answers for the times that are wanted before `until`."""
         if leg := self._leg:
             count = bisect_left(self._wanted, until)

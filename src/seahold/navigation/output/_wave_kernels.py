@@ -3,8 +3,8 @@
 import math
 
 from seahold.compiled import kernel
-from seahold.geometry._kernels import wrap
-from seahold.geometry.arrays import Array
+from seahold.geometry._kernels import add, scale, subtract, wrap
+from seahold.geometry.arrays import Array, Vector
 from seahold.navigation._kernels import vector
 from seahold.navigation.baselines._model_kernels import hull_acceleration
 
@@ -19,13 +19,13 @@ BAND_COLUMNS = FILTERS + 16
 # What has been found of the sea.
 FOUND_FREQUENCY, SHARE, PERSISTENCE = range(3)
 
-WAVE_DAMPING = 0.1
-_BAND_WIDTH = 0.6
-_MEMORY_CYCLES = 4.0
-_FADE_S = 5.0
-_PROMINENCE = 1.5
-_CYCLES_TO_BELIEVE = 2.0
-_HIGHEST_WAVE = 3.5  # standard deviations
+WAVE_DAMPING = 0.1  # the usual fit of a second-order model to a JONSWAP spectrum
+_BAND_WIDTH = 0.6  # of its frequency, so that neighbouring bands overlap
+_MEMORY_CYCLES = 4.0  # about one group of waves
+_FADE_S = 5.0  # slower than the control loop, so that switching is bumpless
+_PROMINENCE = 1.5  # of a peak over the second band below; gusts give 1 or less
+_CONFIRMING_CYCLES = 2.0  # one wake or one manoeuvre is shorter
+_HIGHEST_WAVE = 3.5  # standard deviations: one wave in 500, by Rayleigh's distribution
 
 
 @kernel
@@ -41,16 +41,13 @@ def _band_pass(band: Array, first: int, value: float) -> float:
 
 
 @kernel
-def _listen(bands: Array, unexplained: tuple[float, float], driven: tuple[float, float], dt: float) -> None:
+def _update_spectrum(bands: Array, residual: Vector, driven: Vector, dt: float) -> None:
     """Keeps the spectrum of the velocity that the model does not explain, and of that which it does."""
     for band in bands:
         share = dt * band[FREQUENCY] / (math.tau * _MEMORY_CYCLES)
-        for column, acceleration in ((SEA_POWER, unexplained), (THRUST_POWER, driven)):
+        for column, (north, east, _) in ((SEA_POWER, residual), (THRUST_POWER, driven)):
             first = FILTERS + 8 * (column - SEA_POWER)
-            power = (
-                _band_pass(band, first, acceleration[0]) ** 2
-                + _band_pass(band, first + 4, acceleration[1]) ** 2
-            )
+            power = _band_pass(band, first, north) ** 2 + _band_pass(band, first + 4, east) ** 2
             band[column] += share * (power / band[FREQUENCY] ** 2 - band[column])
 
 
@@ -65,9 +62,8 @@ def _peak(bands: Array) -> tuple[float, float]:
     for index in range(2, len(bands) - 1):
         power = bands[index, SEA_POWER]
         stands_out = power >= max(bands[index - 1, SEA_POWER], bands[index + 1, SEA_POWER])
-        if stands_out and power > max(
-            highest, _PROMINENCE * bands[index - 2, SEA_POWER], bands[index, THRUST_POWER]
-        ):
+        floor = max(highest, _PROMINENCE * bands[index - 2, SEA_POWER], bands[index, THRUST_POWER])
+        if stands_out and power > floor:
             best, highest = index, power
     if best == 0:
         return 0.0, 0.0
@@ -80,7 +76,7 @@ def _peak(bands: Array) -> tuple[float, float]:
 
 
 @kernel
-def _judge(bands: Array, sea: Array, calm: float, fixed_frequency: float, dt: float) -> None:
+def _track_peak(bands: Array, sea: Array, calm: float, fixed_frequency: float, dt: float) -> None:
     """Follows the waves' frequency, and fades the filter in once they have lasted."""
     frequency, speed = _peak(bands)
     wanted = min(max(speed / calm - 1, 0.0), 1.0)
@@ -88,10 +84,9 @@ def _judge(bands: Array, sea: Array, calm: float, fixed_frequency: float, dt: fl
         rate = 1.0 if sea[SHARE] < 0.1 else 0.1
         sea[FOUND_FREQUENCY] += dt * rate * ((fixed_frequency or frequency) - sea[FOUND_FREQUENCY])
     cycles = dt * sea[FOUND_FREQUENCY] / math.tau
-    sea[PERSISTENCE] = min(
-        max(sea[PERSISTENCE] + (cycles if wanted else -cycles), 0.0), 2 * _CYCLES_TO_BELIEVE
-    )
-    if sea[PERSISTENCE] < _CYCLES_TO_BELIEVE:
+    persistence = sea[PERSISTENCE] + (cycles if wanted else -cycles)
+    sea[PERSISTENCE] = min(max(persistence, 0.0), 2 * _CONFIRMING_CYCLES)
+    if sea[PERSISTENCE] < _CONFIRMING_CYCLES:
         wanted = 0.0
     elif wanted == 0:
         wanted = sea[SHARE]  # a lull
@@ -118,19 +113,19 @@ def _observe(
 
 
 @kernel
-def _wave_reach(swell: Array, frequency: float, unexplained: float, dt: float) -> float:
+def _wave_amplitude(band: Array, frequency: float, residual: float, dt: float) -> float:
     """How far waves can move one axis. What goes beyond is real, and control must see it with no lag."""
-    swell[COEFFICIENT] = math.tan(min(frequency * dt / 2, 1.0))
-    power = _band_pass(swell, FILTERS, unexplained) ** 2
-    swell[SEA_POWER] += dt * frequency / (math.tau * 2 * _MEMORY_CYCLES) * (power - swell[SEA_POWER])
-    return _HIGHEST_WAVE * math.sqrt(swell[SEA_POWER]) / frequency**2
+    band[COEFFICIENT] = math.tan(min(frequency * dt / 2, 1.0))
+    power = _band_pass(band, FILTERS, residual) ** 2
+    band[SEA_POWER] += dt * frequency / (math.tau * 2 * _MEMORY_CYCLES) * (power - band[SEA_POWER])
+    return _HIGHEST_WAVE * math.sqrt(band[SEA_POWER]) / frequency**2
 
 
 @kernel
 def separate(
     observer: Array,
     bands: Array,
-    swells: Array,
+    axis_bands: Array,
     sea: Array,
     model: Array,
     gains: Array,
@@ -149,17 +144,13 @@ def separate(
     rate = (cos * surge - sin * sway, sin * surge + cos * sway, yaw_rate)
     force = vector(force_body, 0) if math.isfinite(force_body.sum()) else (0.0, 0.0, 0.0)
     share = sea[SHARE]
-    believed = (
-        rate[0] + share * (observer[0, SLOW_RATE] - rate[0]),
-        rate[1] + share * (observer[1, SLOW_RATE] - rate[1]),
-        rate[2] + share * (observer[2, SLOW_RATE] - rate[2]),
-    )
-    driven = hull_acceleration(model, pose[2], believed, force, (0.0, 0.0, 0.0))
+    filtered = add(rate, scale(subtract(vector(observer[:, SLOW_RATE], 0), rate), share))
+    driven = hull_acceleration(model, pose[2], filtered, force, (0.0, 0.0, 0.0))
     if dt > 0:
         north = (rate[0] - observer[0, TOTAL_RATE]) / dt - driven[0]
         east = (rate[1] - observer[1, TOTAL_RATE]) / dt - driven[1]
-        _listen(bands, (north, east), (driven[0], driven[1]), dt)
-        _judge(bands, sea, calm, fixed_frequency, dt)
+        _update_spectrum(bands, (north, east, 0.0), driven, dt)
+        _track_peak(bands, sea, calm, fixed_frequency, dt)
 
     for index in range(3):
         axis, total = observer[index], pose[index] - reset_offset[index]
@@ -169,13 +160,12 @@ def separate(
             axis[SLOW], axis[SLOW_RATE], axis[WAVE], axis[WAVE_RATE] = total, rate[index], 0.0, 0.0
         frequency = sea[FOUND_FREQUENCY]
         slow_rate = _observe(axis, gains, frequency, total, driven[index], dt)
-        unexplained = (rate[index] - axis[TOTAL_RATE]) / dt - driven[index] if dt > 0 else 0.0
-        reach = _wave_reach(swells[index], frequency, unexplained, dt)
+        residual = (rate[index] - axis[TOTAL_RATE]) / dt - driven[index] if dt > 0 else 0.0
+        amplitude = _wave_amplitude(axis_bands[index], frequency, residual, dt)
         axis[TOTAL_RATE] = rate[index]
-        slow[0, index] = pose[index] + share * min(max(axis[SLOW] - total, -reach), reach)
-        slow[1, index] = rate[index] + share * min(
-            max(slow_rate - rate[index], -reach * frequency), reach * frequency
-        )
+        slow[0, index] = pose[index] + share * min(max(axis[SLOW] - total, -amplitude), amplitude)
+        speed = amplitude * frequency
+        slow[1, index] = rate[index] + share * min(max(slow_rate - rate[index], -speed), speed)
     slow[0, 2] = wrap(slow[0, 2])
     cos, sin = math.cos(slow[0, 2]), math.sin(slow[0, 2])
     slow[1, 0], slow[1, 1] = cos * slow[1, 0] + sin * slow[1, 1], cos * slow[1, 1] - sin * slow[1, 0]

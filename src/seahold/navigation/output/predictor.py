@@ -11,7 +11,7 @@ from seahold.navigation.navigator import Navigator
 from seahold.navigation.output import solution
 from seahold.signals import ImuSample, State
 
-_LARGEST_READING = 100.0
+_MAX_READING = 100.0  # the sum of all six, in SI: ten times what a boat gives
 
 
 class OutputPredictor:
@@ -25,46 +25,46 @@ class OutputPredictor:
         self._ahead: Array | None = None
         self._imu = ""
         """The IMU to follow, if an aligned estimator steers by one."""
-        self._said_t = -math.inf
+        self._published_t = -math.inf
         self._answered = False
 
     def start_from(self, row: Array | None) -> list[State]:
         """Takes a tick's solution, if it is fit to steer by. It gives that where no sample was answered."""
-        lane, imu = self._navigator.steering, self._navigator.imus.driver
+        instance, imu = self._navigator.steering, self._navigator.imus.primary
         answered, self._answered, self._ahead = self._answered, False, None
-        self._imu = imu.name if row is not None and imu and lane.chosen.uses_imu else ""
-        return [] if answered or row is None else self._say(row)
+        self._imu = imu.name if row is not None and imu and instance.chosen.uses_imu else ""
+        return [] if answered or row is None else self._publish(row)
 
     def answer(self, sample: ImuSample) -> list[State]:
         if sample.sensor != self._imu or (rows := self._as_rows(sample)) is None:
             return []
-        lane, t = self._navigator.steering, rows.item(0)
-        state = lane.estimator.state
+        instance, t = self._navigator.steering, rows.item(0)
+        state = instance.estimator.state
         ahead = state if self._ahead is None else self._ahead
         if not 0 < t - ahead.item(at.TIME) < LONGEST_STEP_S:
             return []
         kept, state[:] = state.copy(), ahead
-        lane.estimator.predict(rows)
+        instance.estimator.predict(rows)
         self._ahead, state[:] = state.copy(), kept
-        row, self._answered = self._navigator.solve(lane, self._ahead, t), True
-        return [] if row is None else self._say(row)
+        row, self._answered = self._navigator.solve(instance, self._ahead, t), True
+        return [] if row is None else self._publish(row)
 
     def _as_rows(self, sample: ImuSample) -> Array | None:
         """With only the quickest tests, and in plain floats: numpy is slow on three numbers."""
-        imu = self._navigator.imus.driver
+        imu = self._navigator.imus.primary
         if imu is None or sample.clipped or len(sample.acc) != 3 or len(sample.gyro) != 3:
             return None
-        *body_from_sensor, (delay_s, *_), _, acc_offset, gyro_offset = imu.mounting.tolist()
+        body_from_sensor, offset = imu.state["body_from_sensor"].tolist(), imu.offset.tolist()
         readings = [
-            a * x + b * y + c * z - offset
-            for (x, y, z), offsets in ((sample.acc.tolist(), acc_offset), (sample.gyro.tolist(), gyro_offset))
-            for (a, b, c), offset in zip(body_from_sensor, offsets, strict=True)
+            a * x + b * y + c * z - bias
+            for (x, y, z), offsets in ((sample.acc.tolist(), offset[:3]), (sample.gyro.tolist(), offset[3:]))
+            for (a, b, c), bias in zip(body_from_sensor, offsets, strict=True)
         ]
-        is_sound = sum(map(abs, readings)) < _LARGEST_READING
-        return np.array([[sample.t - delay_s, *readings]]) if is_sound else None
+        is_sound = sum(map(abs, readings)) < _MAX_READING
+        return np.array([[sample.t - imu.delay_s, *readings]]) if is_sound else None
 
-    def _say(self, row: Array) -> list[State]:
-        if row.item(at.TIME) <= self._said_t:
+    def _publish(self, row: Array) -> list[State]:
+        if row.item(at.TIME) <= self._published_t:
             return []
-        self._said_t = row.item(at.TIME)
+        self._published_t = row.item(at.TIME)
         return [solution.as_state(row)]

@@ -1,29 +1,43 @@
 """An estimator's state as others want it: of the vessel's origin, at the present time, in one flat row."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from seahold.compiled import kernel
 from seahold.geometry import Array, LocalFrame
 from seahold.geometry._kernels import cross, dot, ecef_from_geodetic, rotate, subtract
-from seahold.geometry.arrays import Vector
+from seahold.geometry.arrays import Quaternion, Vector
 from seahold.navigation import layout as at
-from seahold.navigation._kernels import carried, moved, put, vector
+from seahold.navigation._kernels import carried, moved, vector
+from seahold.navigation.named import Named
 from seahold.signals import Estimate, State
 
-# Up to the rate, a row is laid out as a state is.
-LOCAL = at.RATE + 3
-EULER = LOCAL + 3
-TURN_RATE = EULER + 3  # about the vertical
-BIAS_VARIANCE = TURN_RATE + 1
-COVARIANCE = BIAS_VARIANCE + 6  # 9 x 9
-SIZE = COVARIANCE + 81
 
+class Solution(Named):
+    """Up to the rate, it is laid out as an estimator's state is."""
+
+    t: float
+    geodetic: Vector
+    velocity: Vector
+    attitude: Quaternion
+    acc_bias: Vector
+    gyro_bias: Vector
+    rate: Vector
+    local: Vector
+    euler: Vector
+    turn_rate: float  # about the vertical
+    bias_variance: Annotated[Array, 6]
+    P: Annotated[Array, 9, 9]
+
+
+SIZE = Solution.size
+LOCAL, EULER, TURN_RATE, BIAS_VARIANCE, COVARIANCE = map(Solution.index, list(Solution.fields)[-5:])
 POSE = np.array([LOCAL, LOCAL + 1, EULER + 2])
 POSE_VARIANCE = COVARIANCE + 10 * np.array([0, 1, at.HEADING_ERROR])
 
-_UNSEEN_ACCELERATION = 0.5
+_UNSEEN_ACCELERATION, _SEEN_FOR_S = 0.5, 0.05  # m/s² of a boat in waves, and how long its last sample holds
 
 
 def frame_numbers(frame: LocalFrame) -> Array:
@@ -33,39 +47,35 @@ def frame_numbers(frame: LocalFrame) -> Array:
 @kernel
 def solve(state: Array, arm: Vector, t: float, frame: Array, row: Array) -> None:
     """Fills the row. `arm` is from the state's point to the origin, and `frame` is from frame_numbers."""
-    ahead = t - state[at.TIME]
-    step, velocity, ned_from_body = carried(state, arm, ahead)
-    lat, lon, height = moved(vector(state, at.GEODETIC), step)
-    for index in range(at.ACC_BIAS, LOCAL):
-        row[index] = state[index]
-    row[at.TIME], row[at.ATTITUDE] = t, ned_from_body[0]
-    put(row, at.GEODETIC, (lat, lon, height))
-    put(row, at.VELOCITY, velocity)
-    put(row, at.ATTITUDE + 1, ned_from_body[1:])
-    from_origin = subtract(ecef_from_geodetic(lat, lon, height), vector(frame, 0))
-    for axis in range(3):
-        row[LOCAL + axis] = dot(vector(frame, 3 + 3 * axis), from_origin)
+    x, out = at.State(state), Solution(row)
+    ahead = t - x.t
+    step, out.velocity, ned_from_body = carried(state, arm, ahead)
+    out.t, out.geodetic, out.attitude = t, moved(x.geodetic, step), ned_from_body
+    out.acc_bias, out.gyro_bias, out.rate = x.acc_bias, x.gyro_bias, x.rate
+    ecef = subtract(ecef_from_geodetic(*out.geodetic), vector(frame, 0))
+    out.local = dot(vector(frame, 3), ecef), dot(vector(frame, 6), ecef), dot(vector(frame, 9), ecef)
     north, east, down = rotate(ned_from_body, (1.0, 0.0, 0.0))
     roll = math.atan2(rotate(ned_from_body, (0.0, 1.0, 0.0))[2], rotate(ned_from_body, (0.0, 0.0, 1.0))[2])
-    put(row, EULER, (roll, math.atan2(-down, math.hypot(north, east)), math.atan2(east, north)))
-    row[TURN_RATE] = rotate(ned_from_body, vector(state, at.RATE))[2]
+    out.euler = roll, math.atan2(-down, math.hypot(north, east)), math.atan2(east, north)
+    out.turn_rate = rotate(ned_from_body, x.rate)[2]
 
+    P = out.P
+    arm_ned, v, a = rotate(ned_from_body, arm), at.VELOCITY_ERROR, at.ATTITUDE_ERROR
     for axis in range(6):
-        row[BIAS_VARIANCE + axis] = state[at.COVARIANCE + (at.ACC_BIAS_ERROR + axis) * (at.ERRORS + 1)]
+        out.bias_variance[axis] = x.P[at.ACC_BIAS_ERROR + axis, at.ACC_BIAS_ERROR + axis]
     for i in range(9):
         for j in range(9):
-            row[COVARIANCE + 9 * i + j] = state[at.COVARIANCE + at.ERRORS * i + j]
-    # The origin's position also errs by the attitude's error across the arm, and by the velocity's over `ahead`.
-    arm_ned = rotate(ned_from_body, arm)
-    for along, across in ((9, 1), (1, 9)):
-        for line in range(9):
-            first = COVARIANCE + line * across
-            swing = cross((row[first + 6 * along], row[first + 7 * along], row[first + 8 * along]), arm_ned)
-            for axis in range(3):
-                row[first + axis * along] += swing[axis] + ahead * row[first + (3 + axis) * along]
+            P[i, j] = x.P[i, j]
+    # P ← J P Jᵀ: the origin also errs by the attitude's error across the arm, and by the velocity's over `ahead`.
+    for j in range(9):
+        for axis, turned in enumerate(cross((P[a, j], P[a + 1, j], P[a + 2, j]), arm_ned)):
+            P[axis, j] += turned + ahead * P[v + axis, j]
+    for i in range(9):
+        for axis, turned in enumerate(cross((P[i, a], P[i, a + 1], P[i, a + 2]), arm_ned)):
+            P[i, axis] += turned + ahead * P[i, v + axis]
     for axis in range(3):
-        row[COVARIANCE + 10 * axis] += (_UNSEEN_ACCELERATION * ahead * ahead / 2) ** 2
-        row[COVARIANCE + 10 * (3 + axis)] += (_UNSEEN_ACCELERATION * ahead * min(ahead / 0.05, 1.0)) ** 2
+        P[axis, axis] += (_UNSEEN_ACCELERATION * ahead * ahead / 2) ** 2
+        P[v + axis, v + axis] += (_UNSEEN_ACCELERATION * ahead * min(ahead / _SEEN_FOR_S, 1.0)) ** 2
 
 
 def as_state(row: Array) -> State:

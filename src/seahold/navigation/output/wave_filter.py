@@ -10,8 +10,8 @@ from seahold.navigation.output import _wave_kernels as kernels
 from seahold.signals import Motion
 from seahold.vessel import Vessel
 
-_BAND_PERIODS_S = np.geomspace(27.0, 1.2, 17)
-_LONGEST_STEP_S = 0.5
+_BAND_PERIODS_S = np.geomspace(27.0, 1.2, 17)  # from beyond ocean swell to below harbour chop
+_LONGEST_STEP_S = 0.5  # the shortest waves need more than two samples each
 
 
 def _observer_gains(bandwidth: float) -> Array:
@@ -65,15 +65,9 @@ class WaveFilter:
         if not self._enabled:
             return motion
         dt, self._t = motion.t - self._t, motion.t
-        slow = np.empty((2, 3))
+        dt, slow = dt if 0 < dt < _LONGEST_STEP_S else 0.0, np.empty((2, 3))
         kernels.separate(
-            *self._arguments,
-            dt if 0 < dt < _LONGEST_STEP_S else 0.0,
-            motion.pose,
-            motion.velocity_body,
-            motion.reset_offset,
-            force_body,
-            slow,
+            *self._arguments, dt, motion.pose, motion.velocity_body, motion.reset_offset, force_body, slow
         )
         if self._sea[kernels.SHARE]:
             motion.pose, motion.velocity_body = slow[0], slow[1]

@@ -12,6 +12,14 @@ from seahold.vessel.settings.observers import (
 )
 
 
+class CheckSettings(Settings):
+    max_std_m: float = Field(1000.0, gt=0, description="Accuracy check: refuse a fix that states worse.")
+    max_speed_mps: float = Field(150.0, ge=1, description="Range check: refuse a faster velocity.")
+    max_height_m: float = Field(20e3, ge=100, description="Range check: refuse a fix further from sea level.")
+    freeze_m: float = Field(1.0, gt=0, description="Freeze check: how far the vessel may move on one fix.")
+    drift_m: float = Field(0.5, gt=0, description="Drift check: how far fixes may part from the velocity.")
+
+
 class NavigationSettings(Settings):
     estimator: str = Field(
         "eskf", description="The estimator that steers: eskf, nlo, model-kf, lowpass or a plug-in."
@@ -42,6 +50,7 @@ class NavigationSettings(Settings):
         description="Whether navigation/state goes out for each IMU sample, and not only for each cycle.",
     )
     hull_aiding: bool = Field(True, description="Whether the hull model helps while there is no position.")
+    checks: CheckSettings = Field(default_factory=CheckSettings, description="The checks on each receiver.")
     nlo: ObserverSettings = Field(default_factory=ObserverSettings, description="The nonlinear observer.")
     model_kf: ModelFilterSettings = Field(
         default_factory=ModelFilterSettings, description="The model-based filter."

@@ -27,7 +27,7 @@ class PositionNoise(Settings):
         0.05, gt=0, le=10, description="Accuracy of the velocity, where the sensor states none."
     )
     timing_s: float = Field(
-        0.005, ge=0, le=1, description="Doubt in the time of a fix. Times the speed, it adds to the noise."
+        0.005, ge=0, le=1, description="Jitter in the time of a fix. Times the speed, it adds to the noise."
     )
     velocity_timing_s: float = Field(
         0.15,
@@ -44,5 +44,5 @@ class HeadingNoise(Settings):
         0.01,
         ge=0,
         le=1,
-        description="Doubt in the time of a heading. Times the rate of turn, it adds to the noise.",
+        description="Jitter in the time of a heading. Times the rate of turn, it adds to the noise.",
     )
