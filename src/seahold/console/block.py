@@ -51,10 +51,10 @@ class Console(Block):
             now, [_SERVER_DOWN] if self._thread and not self._thread.is_alive() else []
         )
 
-    def start(self, publish: Callable[[Records], Any], now: Callable[[], float]) -> None:
-        """`publish` is called from the server's thread, so that an emergency stop waits for no tick."""
+    def start(self, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
+        """`say` is called from the server's thread, so that an emergency stop waits for no tick."""
         settings = self._vessel.console
-        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, publish, now))
+        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, say, now))
         listener = listen(settings)
         self._loop = asyncio.new_event_loop()
         self._serving = self._loop.create_task(self._serve(server, listener))
