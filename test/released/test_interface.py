@@ -113,15 +113,19 @@ def topics():
     return [f"{topic.pattern} {topic.type_name} {topic.delivery.value}" for topic in TOPICS.values()]
 
 
+def accepts(signature, released):
+    """Whether every call that suited the released signature suits this one."""
+    new, old = signature.split(), released.split()
+    kept = all(now in (was, f"{was}=") for was, now in zip(old, new, strict=False))
+    return kept and len(new) >= len(old) and all(added.endswith("=") for added in new[len(old) :])
+
+
 @each_release
 def test_every_name_takes_the_arguments_that_it_took(released):
     now = names(released["packages"])
     assert [name for name in released["names"] if name not in now] == []
-    for name, signature in released["names"].items():
-        if signature is not None:
-            old, new = signature.split(), now[name].split()
-            assert all(is_ in (was, f"{was}=") for was, is_ in zip(old, new[: len(old)], strict=True)), name
-            assert all(added.endswith("=") for added in new[len(old) :]), name
+    signatures = {name: signature for name, signature in released["names"].items() if signature is not None}
+    assert {name: now[name] for name, old in signatures.items() if not accepts(now[name], old)} == {}
 
 
 @each_release
