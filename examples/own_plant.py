@@ -13,7 +13,7 @@ class Barge(Plant):
     """A box with quadratic drag. The stack knows only the vessel file's hull."""
 
     def __init__(self, vessel, mass_kg=2600.0):
-        self.mass = float(mass_kg) * np.array([1.1, 1.5, vessel.hull.length_m**2 / 12])
+        self.mass = mass_kg * np.array([1.1, 1.5, vessel.hull.length_m**2 / 12])
         self.drag = np.array([150.0, 400.0, 1500.0])
 
     def step(self, eta, nu, inputs, dt):

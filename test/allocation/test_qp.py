@@ -182,3 +182,15 @@ def test_wrong_shapes_and_names_are_refused(milliampere):
         allocator.observe([1], [0])
     with pytest.raises(InputError, match="Did you mean fore"):
         allocator.use(without=["for"])
+
+
+def test_under_its_least_speed_a_thruster_runs_in_pulses_of_the_right_mean(boat):
+    """A throttle of 30 % is 9 N."""
+    vessel = boat(
+        {"type": "fixed", "position_m": [0, 0, 0], "max_thrust_n": 100, "min_shaft": 30, "lag_s": 0}
+    )
+    allocator = build_allocator(vessel)
+    orders = np.array([allocator.allocate([3, 0, 0])[0][0] for _ in range(600)])
+    assert set(orders.round(3)) == {0, 9}
+    assert orders.mean() == pytest.approx(3, rel=0.03)
+    assert np.count_nonzero(np.diff(orders)) < 60

@@ -99,7 +99,7 @@ def test_the_drivers_give_back_what_the_simulator_measured(vessel, scenario, ins
 
 
 def test_the_thrusters_obey_trc_answer_with_trd_and_stop_when_orders_cease(vessel, instruments):
-    link, thrusters = ThrusterLink(vessel), instruments.simulator.world.actuators
+    link, thrusters = ThrusterLink(vessel), instruments.simulator.world.drives
     order = ThrusterOutput(0, ("fore", "aft"), np.zeros(2), np.radians([45, -30]), np.array([50.0, -20.0]))
 
     def run(start_s, end_s, ordering):

@@ -62,12 +62,12 @@ def test_a_plant_with_its_own_thrusters_gives_the_feedback(milliampere):
 
 def test_a_scenario_names_a_plant_and_its_options(milliampere, monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
-    named = ["plant=own_plant:Barge", "plant_options={mass_kg: 10000}", "load_ned=[110, 0, 0]"]
+    named = ["plant.model=own_plant:Barge", "plant.options={mass_kg: 10000}", "load_ned=[110, 0, 0]"]
     assert last_records(milliampere, 1, None, *named)[Truth].velocity_ned[0] == pytest.approx(0.01, rel=0.01)
 
 
 def test_a_broken_plant_is_named(milliampere):
-    with pytest.raises(InputError, match=r"plant is nowhere:Boat.*nowhere"):
-        last_records(milliampere, 1, None, "plant=nowhere:Boat")
+    with pytest.raises(InputError, match=r"plant.model is nowhere:Boat.*nowhere"):
+        last_records(milliampere, 1, None, "plant.model=nowhere:Boat")
     with pytest.raises(RunError, match=r"Moving.step gave .* at 0.00 s, where 6 finite"):
         last_records(milliampere, 1, Moving(lambda t: [0, 0, math.nan]))

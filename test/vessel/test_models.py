@@ -87,3 +87,11 @@ def test_wind_from_starboard_pushes_to_port(milliampere):
 def test_short_beam_seas_push_as_the_standard_says(milliampere):
     load = weather.wave_drift_load(milliampere.hull, 0.1, 1.5, -math.pi / 2)
     assert load[1] == pytest.approx(0.09 * 0.5 * 1026 * 9.81 * 0.01 * 5.0)
+
+
+def test_the_throttle_jumps_over_a_dead_band(milliampere):
+    curve = ThrustCurve(milliampere.with_settings(["thrusters.aft.dead_band=0.2"]).thrusters["aft"])
+    assert [curve.shaft(n) for n in (0, 1e-6, 125, 500, -75)] == pytest.approx(
+        [0, 20, 60, 100, -60], abs=0.01
+    )
+    assert [curve.thrust(shaft) for shaft in (-19, 19, 60)] == pytest.approx([0, 0, 125])

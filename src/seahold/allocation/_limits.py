@@ -9,6 +9,7 @@ from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array
 
 _STOPPED = 0.03  # share of full thrust under which the wash is harmless, and it may enter a forbidden sector
+_PULSE_S = 0.25  # the impulse that may be owed, in seconds of the least thrust. A pulse lasts twice this
 
 
 @kernel
@@ -38,6 +39,19 @@ def _power(units: Any, order: Array, kept: float) -> float:
 
 
 @kernel
+def _pulsed(unit: Any, thrust: float, dt: float) -> float:
+    """Under its least shaft speed a thruster runs in pulses, whose mean is the thrust that is asked for."""
+    if thrust == 0 or not unit.least_astern < thrust < unit.least_ahead:
+        unit.impulse_owed = 0.0
+        return thrust
+    least = unit.least_ahead if thrust > 0 else unit.least_astern
+    running = unit.thrust * thrust > 0
+    given = least if unit.impulse_owed / least > (-_PULSE_S if running else _PULSE_S) else 0.0
+    unit.impulse_owed += (thrust - given) * dt
+    return float(given)
+
+
+@kernel
 def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float, order: Array) -> bool:
     """Cuts the order to what is allowed, and records it. Returns False if it held something that is no number."""
     sound = True
@@ -55,6 +69,8 @@ def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float
             thrust = 0.0
         unit.angle = wrap(unit.angle + turn) if math.isinf(unit.max_angle) else unit.angle + turn
         step = unit.thrust_rate * dt
+        if unit.least_astern <= unit.thrust <= unit.least_ahead:  # it starts and stops at once
+            step = max(step, unit.least_ahead, -unit.least_astern)
         unit.low = max(unit.thrust - step, unit.min_thrust)
         unit.high = min(unit.thrust + step, unit.max_thrust)
         order[0, index], order[1, index] = min(max(thrust, unit.low), unit.high), unit.angle
@@ -65,5 +81,5 @@ def enforce(units: Any, sectors: Array, states: Any, max_power: float, dt: float
             break
         kept = (low + high) / 2
     for index, unit in enumerate(units):
-        order[0, index] = unit.thrust = _reduced(unit, order[0, index], low)
+        order[0, index] = unit.thrust = _pulsed(unit, _reduced(unit, order[0, index], low), dt)
     return sound

@@ -9,7 +9,7 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.vessel import Vessel
 from seahold.vessel.settings.thrusters import AzimuthSettings, ThrusterSettings
-from seahold.vessel.thrusters import SPECIFICATION, Thrusters
+from seahold.vessel.thrusters import SPECIFICATION, ThrustCurve, Thrusters
 
 _FIXED = ("ahead_inverse_weight", "bias_x", "bias_y", "slowness")
 _PLAN = ("target_thrust", "target_angle", "aim", "turn")
@@ -18,11 +18,15 @@ _SECTOR = ("centre_x", "centre_y", "cos_half", "sin_half", "low", "high", "width
 _COST = ("preferred_x", "preferred_y", "inverse_weight")
 _ANSWER = ("force_x", "force_y")
 _FEEDBACK = ("thrust_error", "angle_error")
+_PULSING = ("least_astern", "least_ahead", "impulse_owed")
 _ARCS = ("first_arc", "arc_count", "arc", "best_arc", "trial_arc")
 
 UNIT = np.dtype(
     [
-        *((name, np.float64) for name in (*_FIXED, *_PLAN, *_ORDER, *_SECTOR, *_COST, *_ANSWER, *_FEEDBACK)),
+        *(
+            (name, np.float64)
+            for name in (*_FIXED, *_PLAN, *_ORDER, *_SECTOR, *_COST, *_ANSWER, *_FEEDBACK, *_PULSING)
+        ),
         *((name, np.int64) for name in (*_ARCS, "out")),
         ("share", np.float64, (2, 3)),
         *SPECIFICATION.descr,
@@ -56,6 +60,7 @@ def build_units(vessel: Vessel, thrusters: Thrusters) -> tuple[Any, Any]:
     units["sense"] = 1.0
     arcs: list[tuple[float, float, float]] = []
     for unit, (name, settings) in zip(units, vessel.thrusters.items(), strict=True):
+        unit["least_astern"], unit["least_ahead"] = ThrustCurve(settings).least_thrust
         own = _arcs(unit, settings)
         if not own:
             raise vessel.refusal(

@@ -23,7 +23,8 @@ FILES = (WORLD_FILE, BRIDGE_FILE, "model/model.sdf", "model/model.config", "vess
 # The newest that Debian 12's sdformat reads. Gazebo converts it on loading.
 _SDF_VERSION = "1.9"
 SIMULATED_SENSORS = ("imu", "gnss", "heading")
-_BEYOND_GAZEBO = ("plant", "wind", "waves", "load_changes", "load_swing", "faults")
+_BEYOND_GAZEBO: tuple[str, ...] = ("plant", "wind", "waves", "load_changes", "load_swing", "faults")
+_BEYOND_GAZEBO += ("wakes", "wind_heel_deg", "heel_changes", "thruster_flaws")
 
 
 def export(vessel: Vessel, scenario: Scenario, out: Path, namespace: str = "", speed: float = 1.0) -> None:

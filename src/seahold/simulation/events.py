@@ -57,20 +57,93 @@ class LoadChange(_Timed):
     over_s: float = Field(0.0, ge=0, description="How long the change takes.")
 
 
+class HeelChange(_Timed):
+    roll_deg: float = Field(0.0, ge=-45, le=45, description="The new heel, to starboard, as passengers give.")
+    pitch_deg: float = Field(0.0, ge=-45, le=45, description="The new trim, bow up.")
+    over_s: float = Field(3.0, ge=0, description="How long the change takes.")
+
+
+class Wake(_Timed):
+    height_m: float = Field(
+        gt=0, le=5, description="Of its highest wave, which comes four periods after t_s."
+    )
+    period_s: float = Field(2.5, ge=1, le=20, description="The waves' period.")
+    from_deg: Degrees = Field(0.0, description="Where they come from.")
+
+
+_ANY_SENSOR = ("imu", "gnss", "heading", "pose", "wind", "mru")
+_STEERED = ("azimuth", "rudder")
+_ANY_THRUSTER = (*_STEERED, "fixed", "tunnel")
+_TARGETS = {
+    **dict.fromkeys(("dropout", "freeze", "jump", "drift", "rate"), _ANY_SENSOR),
+    **dict.fromkeys(("dead", "reversed", "swapped", "lost", "runaway"), _ANY_THRUSTER),
+    **dict.fromkeys(("slow", "misreport"), _STEERED),
+    **dict.fromkeys(("offset", "mirrored"), (*_STEERED, "heading", "wind")),
+    "stuck": (*_ANY_THRUSTER, "wind"),
+    "rotated": ("imu",),
+}
+_NEEDS = {
+    "jump": ("size_m", "size_deg"),
+    "drift": ("size_m", "size_deg", "rate_deg_s"),
+    "rate": ("rate_hz",),
+    "offset": ("size_deg",),
+    "misreport": ("size_deg",),
+    "swapped": ("other",),
+    "rotated": ("rotation_deg",),
+}
+_FACTORS = {"slow": 0.75, "lost": 0.0, "runaway": 1.0}
+_UNSEEN = ("reversed", "swapped", "offset", "mirrored", "lost")
+"""These lie beyond a thruster's own sensors."""
+
+
 class Failure(_Timed):
     for_s: float | None = Field(None, gt=0, description="How long it lasts. Left out, to the end.")
     target: str = Field(description="The name of a sensor or a thruster.")
-    kind: Literal["dropout", "freeze", "jump", "drift", "rate", "dead", "stuck"] = Field(
-        description="For a sensor: dropout, freeze, jump, drift or rate. For a thruster: dead or stuck."
-    )
+    kind: Literal[
+        "dropout", "freeze", "jump", "drift", "rate", "rotated", "offset", "mirrored",
+        "dead", "stuck", "reversed", "swapped", "slow", "lost", "runaway", "misreport",
+    ] = Field(description="What goes wrong. The page on simulation describes each.")  # fmt: skip
     size_m: float | None = Field(None, description="Of a jump or drift in position; for an IMU, in m/s².")
-    size_deg: float | None = Field(None, description="Of a jump or drift in angle; for an IMU, in °/s.")
+    size_deg: float | None = Field(None, description="Of an error in angle; for an IMU, in °/s.")
     towards_deg: Degrees = Field(0.0, description="The direction of a jump or drift in position.")
+    axis: Literal["x", "y", "z"] = Field("z", description="The gyro that jumps or drifts.")
+    rate_deg_s: float | None = Field(
+        None, description="For a drift in angle with no end, in place of size_deg."
+    )
     rate_hz: float | None = Field(None, gt=0, description="For rate: the samples a second while it lasts.")
+    rotation_deg: tuple[Degrees, Degrees, Degrees] | None = Field(
+        None, description="For rotated: the IMU's roll, pitch and yaw from where the vessel file has it."
+    )
+    other: str | None = Field(None, description="For swapped: the second thruster.")
+    factor: float | None = Field(
+        None,
+        ge=-1,
+        le=1,
+        description="For slow, the share of the turning rate that is left (0.75); for lost, of the thrust (0). "
+        "For runaway, the share of full shaft speed (1).",
+    )
+    feedback: Literal["healthy", "actual", "true", "absent"] | None = Field(
+        None,
+        description="What a faulty thruster reports: what a sound one would, the truth, or nothing. Left out, "
+        "healthy for reversed, swapped, offset, mirrored and lost, and actual for the rest.",
+    )
+
+    @property
+    def target_types(self) -> tuple[str, ...]:
+        return _TARGETS[self.kind]
 
     @property
     def of_thruster(self) -> bool:
-        return self.kind in ("dead", "stuck")
+        """Whether a thruster can have this kind of fault."""
+        return "azimuth" in self.target_types
+
+    @property
+    def amount(self) -> float:
+        return _FACTORS[self.kind] if self.factor is None else self.factor
+
+    @property
+    def reports(self) -> str:
+        return self.feedback or ("healthy" if self.kind in _UNSEEN else "actual")
 
     def lasts_at(self, t: float) -> bool:
         return self.t_s <= t < self.t_s + (self.for_s or math.inf)
@@ -79,12 +152,18 @@ class Failure(_Timed):
         """How much of its size a jump or drift has reached."""
         return (t - self.t_s) / self.for_s if self.kind == "drift" and self.for_s else 1.0
 
+    def angle_at(self, t: float) -> float:
+        """The error of a jump, an offset or a drift, in radians."""
+        return math.radians(
+            (self.size_deg or 0.0) * self.share_at(t) + (self.rate_deg_s or 0.0) * (t - self.t_s)
+        )
+
     @model_validator(mode="after")
     def _is_complete(self) -> "Failure":
-        if self.kind in ("jump", "drift") and self.size_m is None and self.size_deg is None:
-            raise SettingError("kind", f"is {self.kind}, which needs size_m or size_deg.")
-        if self.kind == "drift" and self.for_s is None:
+        if (needs := _NEEDS.get(self.kind)) and all(getattr(self, key) is None for key in needs):
+            raise SettingError("kind", f"is {self.kind}, which needs {' or '.join(needs)}.")
+        if self.kind == "drift" and self.for_s is None and self.rate_deg_s is None:
             raise SettingError("kind", "is drift, which needs for_s: the time in which it reaches its size.")
-        if self.kind == "rate" and self.rate_hz is None:
-            raise SettingError("kind", "is rate, which needs rate_hz.")
+        if self.kind == "slow" and self.amount <= 0:
+            raise SettingError("factor", "must be above 0 for slow. One that does not turn at all is stuck.")
         return self

@@ -7,9 +7,19 @@ from pydantic import Field
 
 from seahold.documents import Document, Settings
 from seahold.errors import suggestion
-from seahold.simulation.events import CommandOrder, Failure, LoadChange, Pose, RouteOrder, Setpoint
+from seahold.simulation.events import (
+    CommandOrder,
+    Failure,
+    HeelChange,
+    LoadChange,
+    Pose,
+    RouteOrder,
+    Setpoint,
+    Wake,
+)
+from seahold.simulation.flaws import ThrusterFlaws
 from seahold.vessel import Vessel
-from seahold.vessel.settings.common import ZEROS, Degrees, Origin, Triple
+from seahold.vessel.settings.common import ZEROS, Degrees, Options, Origin, Triple
 
 _TRONDHEIM = Origin(lat_deg=63.439, lon_deg=10.399, height_m=40.0)
 
@@ -39,6 +49,11 @@ class LoadSwing(Settings):
     period_s: float = Field(gt=0, description="The sine's period.")
 
 
+class PlantChoice(Settings):
+    model: str = Field(description="As module:Class, or a name from the entry points seahold.plants.")
+    options: Options = Field({})
+
+
 class Scenario(Document):
     """What happens to the simulated vessel, and what its operator asks of it."""
 
@@ -51,8 +66,7 @@ class Scenario(Document):
     true_vessel: str | None = Field(
         None, description="A vessel file for the simulator alone, where it differs."
     )
-    plant: str | None = Field(None, description="Your own model of the hull, as module:Class.")
-    plant_options: dict[str, Any] = Field({}, description="Keywords for that class, after the vessel.")
+    plant: PlantChoice | None = Field(None, description="Your own model, in place of the hull.")
     settings: tuple[str, ...] = Field(
         (), description="Changes to the vessel file, as key.path=value. --set wins."
     )
@@ -69,6 +83,14 @@ class Scenario(Document):
     wind: Wind | None = Field(None, description="Gusting wind.")
     current: Current | None = Field(None, description="A steady current.")
     waves: Waves | None = Field(None, description="A JONSWAP sea.")
+    wakes: tuple[Wake, ...] = Field((), description="Wakes of passing boats.")
+    wind_heel_deg: float = Field(
+        0.0, ge=0, le=30, description="The heel that 10 m/s of wind from abeam gives."
+    )
+    heel_changes: tuple[HeelChange, ...] = Field((), description="Heel and trim from weight that moves.")
+    thruster_flaws: dict[str, ThrusterFlaws] = Field(
+        {}, description="How healthy thrusters differ from the vessel file: by name, or under all."
+    )
     faults: tuple[Failure, ...] = Field((), description="Failures of sensors and thrusters.")
 
     def fit(self, vessel: Vessel) -> Vessel:
@@ -91,14 +113,27 @@ class Scenario(Document):
             )
         return real
 
+    def flaws_of(self, thruster: str) -> ThrusterFlaws:
+        common, own = (self.thruster_flaws.get(name, ThrusterFlaws()) for name in ("all", thruster))
+        return common.model_copy(update=own.model_dump(exclude_unset=True))
+
     def _check_targets(self, vessel: Vessel) -> None:
+        parts: dict[str, Any] = {**vessel.thrusters, **vessel.sensors}
         for index, fault in enumerate(self.faults):
-            part, names = ("thruster", vessel.thrusters) if fault.of_thruster else ("sensor", vessel.sensors)
-            if fault.target not in names:
-                raise self.refusal(
-                    f"faults.{index}.target",
-                    f"is {fault.target}, but {fault.kind} needs a {part}. {suggestion(fault.target, names)}",
-                )
+            names = [name for name, part in parts.items() if part.type in fault.target_types]
+            for key in ("target", "other") if fault.kind == "swapped" else ("target",):
+                if (name := getattr(fault, key)) not in names:
+                    part = f"a {'thruster' if fault.of_thruster else 'sensor'}"
+                    part = f"a type of {' or '.join(fault.target_types)}" if name in parts else part
+                    raise self.refusal(
+                        f"faults.{index}.{key}",
+                        f"is {name}, but {fault.kind} needs {part}. {suggestion(name, names)}",
+                    )
+                names.remove(name)
+        for name in self.thruster_flaws.keys() - {"all", *vessel.thrusters}:
+            raise self.refusal(
+                f"thruster_flaws.{name}", f"is not a thruster. {suggestion(name, ['all', *vessel.thrusters])}"
+            )
 
     @classmethod
     def _anchored(cls, data: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -55,6 +55,7 @@ class Simulator(Block):
             )
             for name, sensor in scenario.real(vessel).sensors.items()
         }
+        self._has_feedback = vessel.supervision.thruster_feedback
         self._start: float | None = None
         self._in_transit: list[tuple[int, int, Any]] = []
         self._count = itertools.count()
@@ -79,13 +80,13 @@ class Simulator(Block):
         published, until = [], (now - self._start + 1e-4) * _TICKS_A_SECOND
         while self._in_transit and self._in_transit[0][0] <= until:
             published.append(heapq.heappop(self._in_transit)[2])
-        truth = self.world.truth(self._start)
-        return [
-            *published,
-            truth,
-            ThrusterFeedback(truth.t, self.world.thrusters.names, truth.thrust, truth.angle),
-        ]
+        published.append(self.world.truth(self._start))
+        if self._has_feedback:
+            published.append(self.world.feedback(self._start))
+        return published
 
     def _order(self, output: ThrusterOutput, now: float) -> None:
-        if self._start is not None and math.isfinite(sum(output.thrust.tolist() + output.angle.tolist())):
-            self.world.order(now - self._start, output.thrust, output.angle)
+        if self._start is not None and math.isfinite(
+            sum(output.thrust.tolist() + output.angle.tolist() + output.shaft.tolist())
+        ):
+            self.world.order(now - self._start, output)

@@ -155,9 +155,21 @@ class ThrustCurve:
             self._shaft = np.linspace(-100.0, 100.0, 2001)
             full = np.where(self._shaft < 0, thruster.astern_n, thruster.max_thrust_n)
             self._thrust = full * self._shaft * np.abs(self._shaft) / 100.0**2
+        self.full_shaft = float(self._shaft[-1])
+        least = np.interp([-thruster.min_shaft, thruster.min_shaft], self._shaft, self._thrust)
+        self.least_thrust: tuple[float, float] = (least.item(0), least.item(1))
+        """Astern and ahead. Between them it cannot run."""
+        if band := thruster.dead_band:
+            astern, ahead = self._shaft < 0, self._shaft > 0
+            shaft = (1 - band) * self._shaft + band * np.where(astern, self._shaft[0], self.full_shaft)
+            edges = band * self._shaft[[0, -1]]
+            self._shaft = np.concatenate([shaft[astern], edges, shaft[ahead]])
+            self._thrust = np.concatenate([self._thrust[astern], [0.0, 0.0], self._thrust[ahead]])
 
     def thrust(self, shaft: float) -> float:
-        return float(np.interp(shaft, self._shaft, self._thrust))
+        thrust = float(np.interp(shaft, self._shaft, self._thrust))
+        # The margin is for a shaft speed that was rounded on the wire.
+        return 0.0 if 0.99 * self.least_thrust[0] < thrust < 0.99 * self.least_thrust[1] else thrust
 
     def shaft(self, thrust: float) -> float:
         # A curve may be flat round zero, and no thrust must mean a stopped shaft.

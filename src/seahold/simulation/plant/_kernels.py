@@ -25,7 +25,8 @@ from seahold.geometry._kernels import (
 )
 from seahold.geometry.arrays import Array, Vector
 from seahold.geometry.earth import EARTH_RATE
-from seahold.vessel._kernels import advance_thrusters, resistance, times, total_force
+from seahold.simulation.plant._drive_kernels import advance_drives
+from seahold.vessel._kernels import resistance, times, total_force
 
 BODY = np.dtype(
     [
@@ -37,6 +38,7 @@ BODY = np.dtype(
             (name, np.float64, 3)
             for name in ("vertical", "vertical_rate", "natural_frequency", "damping_ratio")
         ],
+        ("heel", np.float64, 2),
         # Another plant's own η, and the rate of η.
         *[(name, np.float64, 6) for name in ("eta", "eta_rate")],
         *[(name, np.float64, (3, 3)) for name in ("mass", "inverse_mass", "local_from_ecef")],
@@ -107,12 +109,23 @@ def _waves(
         encounter = wave.frequency - k * (wave.north * velocity[0] + wave.east * velocity[1])
         encounter_change = -k * (wave.north * acceleration[0] + wave.east * acceleration[1])
         reach = (wave.amplitude * wave.north, wave.amplitude * wave.east, wave.yaw_amplitude)
+        growth = growth_change = 0.0  # the first two derivatives of the envelope, over the envelope
+        if wave.width_s > 0:
+            since = (body.steps * body.dt - wave.centre_s) / wave.width_s
+            sin, cos = sin * math.exp(-(since**2) / 2), cos * math.exp(-(since**2) / 2)
+            growth, growth_change = -since / wave.width_s, (since**2 - 1) / wave.width_s**2
         offset = add(offset, scale(reach, sin))
-        rate = add(rate, scale(reach, cos * encounter))
-        rate_change = add(rate_change, scale(reach, cos * encounter_change - sin * encounter**2))
+        rate = add(rate, scale(reach, cos * encounter + sin * growth))
+        curvature = cos * (encounter_change + 2 * growth * encounter) + sin * (growth_change - encounter**2)
+        rate_change = add(rate_change, scale(reach, curvature))
         surface = add(surface, (reach[0] * k * sin, reach[1] * k * sin, wave.amplitude * cos))
     slope_ahead, slope_to_starboard, elevation = _turned(surface, -body.heading)
-    return offset, rate, rate_change, (-elevation, -slope_to_starboard, slope_ahead)
+    return (
+        offset,
+        rate,
+        rate_change,
+        (-elevation, body.heel[0] - slope_to_starboard, body.heel[1] + slope_ahead),
+    )
 
 
 @kernel
@@ -199,14 +212,17 @@ def _describe(
 
 @kernel
 def advance(
-    bodies: Any, sea: Any, thrusters: Any, states: Any, orders: Array, newest: int, rows: Array
+    bodies: Any, sea: Any, thrusters: Any, states: Any, drives: Any, orders: Array, newest: int, rows: Array
 ) -> None:
     """One step for each row. The very first describes the vessel as it starts."""
     body = bodies[0]
     for row in rows:
         if body.steps >= 0:
-            advance_thrusters(thrusters, states, orders, newest, body.steps * body.dt, body.dt)
-        thrust = total_force(thrusters, states["thrust"], states["angle"])
+            through_water = _vector(body.velocity, 0)
+            advance_drives(
+                thrusters, states, drives, orders, newest, through_water, body.steps * body.dt, body.dt
+            )
+        thrust = total_force(thrusters, drives["thrust"], drives["angle"])
         if body.steps >= 0:
             _manoeuvre(body, thrust)
         body.steps += 1

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from seahold.errors import RunError
 from seahold.geometry import Array, ned_from_heading
+from seahold.plugins import Family
 from seahold.simulation.plant import _kernels
+from seahold.simulation.plant.drives import Drives
 from seahold.simulation.scenario import Scenario
 from seahold.vessel import Vessel
-from seahold.vessel.thrusters import ThrustCurve, ThrusterModel, Thrusters
+from seahold.vessel.thrusters import ThrustCurve, Thrusters
 
 
 @dataclass(slots=True)
@@ -51,20 +52,19 @@ class Plant(ABC):
         return inputs.thrust, inputs.angle
 
 
+PLANTS: Family[Plant] = Family(Plant, "seahold.plants", {})
+
+
 def named_plant(vessel: Vessel, scenario: Scenario) -> Plant | None:
     if scenario.plant is None:
         return None
+    name = scenario.plant.model
+    kind: Any = PLANTS.load(name, scenario, "plant.model")
+    keywords = PLANTS.keywords(name, scenario, "plant.model", scenario.plant.options)
     try:
-        plant = resolve_name(scenario.plant)(scenario.real(vessel), **scenario.plant_options)
+        return kind(scenario.real(vessel), **keywords)
     except Exception as error:  # someone else's code may raise anything
-        raise scenario.refusal(
-            "plant", f"is {scenario.plant}, which cannot be built: {type(error).__name__}: {error}"
-        ) from error
-    if not isinstance(plant, Plant):
-        raise scenario.refusal(
-            "plant", f"is {scenario.plant}. Make it a subclass of seahold.simulation.Plant."
-        )
-    return plant
+        raise scenario.refusal("plant.model", f"is {name}, which failed to start: {error!r}.") from error
 
 
 class PlantAdapter:
@@ -73,19 +73,24 @@ class PlantAdapter:
     def __init__(self, plant: Plant, vessel: Vessel, start: Array, body: Any, sea: Any) -> None:
         self._plant, self._body, self._sea = plant, body, sea
         self._thrusters = Thrusters(vessel)
-        self._curves = [ThrustCurve(thruster) for thruster in vessel.thrusters.values()]
+        self._curves = [
+            ThrustCurve(each.model_copy(update={"dead_band": 0.0})) for each in vessel.thrusters.values()
+        ]
         self._eta, self._nu = body["eta"][0], np.zeros(6)
         self._eta[[0, 1, 5]] = start
         self.thrust, self.angle = np.zeros(len(self._thrusters)), self._thrusters.rest_angle
         _kernels.follow(body.copy(), sea, self._nu, np.zeros(3), np.empty(_kernels.COLUMNS))
 
-    def advance(self, model: ThrusterModel, rows: Array) -> None:
+    def advance(self, drives: Drives, rows: Array) -> None:
         """One step for each row. The very first describes the vessel as it starts."""
         body, dt = self._body[0], self._body["dt"].item()
         for row in rows:
             if (t := float(body["steps"]) * dt) >= 0:
-                model.advance(t, dt)
-                thrust, angle = model.thrust.copy(), model.angle.copy()
+                u, v, r = (
+                    self._nu[[0, 1, 5]] - body["current_ned"] @ ned_from_heading(self._eta[5])
+                ).tolist()
+                drives.advance(t, dt, (u, v, r))
+                thrust, angle = drives.thrust.copy(), drives.angle.copy()
                 shaft = np.array(
                     [curve.shaft(each) for curve, each in zip(self._curves, thrust, strict=True)]
                 )

@@ -5,17 +5,21 @@ import math
 import numpy as np
 
 from seahold.geometry import Array, ned_from_heading
-from seahold.signals import Truth
+from seahold.signals import ThrusterFeedback, ThrusterOutput, Truth
+from seahold.simulation.events import Failure
+from seahold.simulation.flaws import ThrusterFlaws
 from seahold.simulation.plant import _kernels
 from seahold.simulation.plant._kernels import EULER, LOCAL, RATE, THRUST, VELOCITY
+from seahold.simulation.plant.drives import Drives
+from seahold.simulation.plant.feedback import Reporter
 from seahold.simulation.plant.interface import Plant, PlantAdapter
 from seahold.simulation.plant.loads import Loads, flow_ned
-from seahold.simulation.plant.sea import regular_waves, seakeeping
+from seahold.simulation.plant.sea import regular_waves, seakeeping, wake_waves
 from seahold.simulation.scenario import Scenario
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
 from seahold.vessel.settings.sensors import ImuSettings
-from seahold.vessel.thrusters import ThrusterModel, Thrusters
+from seahold.vessel.thrusters import Thrusters
 
 _LEAST_STEPS_A_SECOND = 100  # far above the quickest hull's heave and roll
 
@@ -34,24 +38,42 @@ class World:
         self.dt = 1 / (imu_rate * math.ceil(_LEAST_STEPS_A_SECOND / imu_rate))
         self.frame = (vessel.origin or scenario.origin).frame()
         self.thrusters = Thrusters(real)
-        self.actuators = ThrusterModel(self.thrusters, ideal_thrusters or bool(plant and plant.own_thrusters))
+        self._own_thrusters = bool(plant and plant.own_thrusters)
+        flaws = [scenario.flaws_of(name) for name in real.thrusters]
+        self.drives = Drives(vessel, real, flaws, ideal_thrusters or self._own_thrusters)
+        self._failures = [failure for failure in scenario.faults if failure.target in real.thrusters]
+        self._failing: list[Failure] = []
+        # What sound thrusters would do, for feedback that looks healthy.
+        hidden = any(failure.reports == "healthy" for failure in self._failures)
+        self._sound = Drives(vessel, real, flaws, ideal_thrusters) if hidden else None
+        self._reporters = {
+            index: Reporter(
+                flaw, each["max_thrust"], each["turn_rate"] > 0, np.random.default_rng([seed, 3, index])
+            )
+            for index, (flaw, each) in enumerate(zip(flaws, self.thrusters.specification, strict=True))
+            if flaw != ThrusterFlaws()
+        }
+        self._heels = bool(scenario.wind_heel_deg or scenario.heel_changes)
         self.loads = Loads(scenario, hull.settings, np.random.default_rng([seed, 1]))
-        self._sea = regular_waves(scenario.waves, hull.settings, np.random.default_rng([seed, 2]))
+        random = np.random.default_rng([seed, 2])
+        self._sea = np.concatenate(
+            [
+                regular_waves(scenario.waves, hull.settings, random),
+                wake_waves(scenario.wakes, hull.settings, random),
+            ]
+        )
         self._body = self._at_rest(hull, scenario)
         self._load_ned = self._body["load_ned"][0]
-        self._failures = [failure for failure in scenario.faults if failure.of_thruster]
         self._adapter = plant and PlantAdapter(plant, real, scenario.start.pose(), self._body, self._sea)
         self._steps = -1
         self.latest = np.zeros(_kernels.COLUMNS)
         self.latest[EULER + 2] = scenario.start.pose()[2]
         self._step(np.empty((0, _kernels.COLUMNS)))
 
-    def order(self, t: float, thrust: Array, angle: Array) -> None:
-        if self._failures:
-            # A thruster that does not turn can only be stuck at its thrust.
-            jammed = (self.actuators.state["stuck"] > 0) & (self.thrusters.specification["turn_rate"] == 0)
-            thrust = np.where(jammed, self.actuators.thrust, thrust)
-        self.actuators.order(t, thrust, angle)
+    def order(self, t: float, output: ThrusterOutput) -> None:
+        self.drives.order(t, output)
+        if self._sound:
+            self._sound.order(t, output)
 
     def advance(self, until: float) -> Array:
         """The rows of kinematics of the steps up to that time."""
@@ -59,7 +81,10 @@ class World:
         rows = np.empty((max(count, 0), _kernels.COLUMNS))
         if count > 0:
             t, latest = max(self._steps, 0) * self.dt, self.latest
-            self._fail_thrusters(t)
+            if self._failures:
+                self._fail_thrusters(t, count)
+            if self._heels:
+                self._body["heel"] = self.loads.heel(t, latest[EULER + 2], latest[VELOCITY:EULER])
             self._load_ned[:] = self.loads.advance(
                 t, count * self.dt, latest[EULER + 2], latest[VELOCITY:EULER]
             )
@@ -70,7 +95,7 @@ class World:
 
     def truth(self, start: float) -> Truth:
         """`start` is the host's time at this clock's zero."""
-        row, given = self.latest, self._adapter or self.actuators
+        row, given = self.latest, self._adapter or self.drives
         return Truth(
             t=start + self._steps * self.dt,
             position_local=row[LOCAL : LOCAL + 3],
@@ -82,23 +107,57 @@ class World:
             force_body=row[THRUST : THRUST + 3],
         )
 
+    def feedback(self, start: float) -> ThrusterFeedback:
+        t, names = self._steps * self.dt, self.thrusters.names
+        given = self._adapter if self._adapter and self._own_thrusters else None
+        thrust = (given.thrust if given else self.drives.state["shaft_thrust"]).copy()
+        angle = (given or self.drives.model).angle.copy()
+        absent = []
+        for failure in self._failing:
+            for index in [names.index(name) for name in (failure.target, failure.other) if name in names]:
+                if failure.reports == "absent":
+                    absent.append(index)
+                elif failure.reports == "healthy" and self._sound:
+                    thrust[index], angle[index] = (
+                        self._sound.state["shaft_thrust"][index],
+                        self._sound.model.angle[index],
+                    )
+                elif failure.kind == "misreport":
+                    angle[index] += failure.angle_at(t)
+                elif failure.kind in ("offset", "mirrored", "lost"):
+                    thrust[index], angle[index] = (
+                        (given or self.drives).thrust[index],
+                        self.drives.angle[index],
+                    )
+        for index, reporter in self._reporters.items():
+            thrust[index], angle[index] = reporter.report(t, thrust.item(index), angle.item(index))
+        if absent:
+            thrust[absent] = angle[absent] = math.nan
+        return ThrusterFeedback(start + t, names, thrust, angle)
+
     def _step(self, rows: Array) -> None:
-        model = self.actuators
         if self._adapter:
-            self._adapter.advance(model, rows)
+            self._adapter.advance(self.drives, rows)
         else:
+            model, drives = self.drives.model, self.drives.state
             _kernels.advance(
-                self._body, self._sea, model.specification, model.state, model.orders, model.newest, rows
+                self._body,
+                self._sea,
+                model.specification,
+                model.state,
+                drives,
+                model.orders,
+                model.newest,
+                rows,
             )
 
-    def _fail_thrusters(self, t: float) -> None:
-        if not self._failures:
-            return
-        state = self.actuators.state
-        state["dead"] = state["stuck"] = 0.0
-        for failure in self._failures:
-            if failure.lasts_at(t):
-                state[failure.kind][self.thrusters.names.index(failure.target)] = 1.0
+    def _fail_thrusters(self, t: float, steps: int) -> None:
+        if (failing := [failure for failure in self._failures if failure.lasts_at(t)]) != self._failing:
+            self._failing = failing
+            self.drives.fail(t, failing)
+        if self._sound:
+            for step in range(steps if self._steps >= 0 else steps - 1):
+                self._sound.advance(t + step * self.dt, self.dt, (0.0, 0.0, 0.0))
 
     def _at_rest(self, hull: Hull, scenario: Scenario) -> np.ndarray:
         north, east, heading = scenario.start.pose()

@@ -4,6 +4,7 @@ import contextlib
 import math
 import random
 import socket
+from itertools import compress
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -120,7 +121,8 @@ class Instruments(Block):
         self._cycle = now // self._cycle_s
         for record in records:
             if isinstance(record, ThrusterFeedback):
-                self._link.write(self._sentences.responses(record.thrust.tolist(), record.angle.tolist()))
+                lines = self._sentences.responses(record.thrust.tolist(), record.angle.tolist())
+                self._link.write(b"".join(compress(lines.splitlines(True), np.isfinite(record.thrust))))
         return [*published, *(record for record in records if isinstance(record, Truth))]
 
     def close(self) -> None:

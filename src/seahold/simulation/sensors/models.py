@@ -1,5 +1,6 @@
 """Simulated sensors: lever arms, noise, bias, delay and failures."""
 
+import cmath
 import math
 import zlib
 from dataclasses import replace
@@ -7,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from seahold.geometry import Array, wrap
+from seahold.geometry import Array, matrix_from_euler, wrap
 from seahold.geometry.earth import radii
 from seahold.signals import (
     AttitudeSample,
@@ -48,8 +49,8 @@ class SimulatedSensor(Generic[_Settings]):
     def prepare(self) -> None:
         """For what a kind of sensor sets up once."""
 
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
-        """The samples of one row of kinematics. `failure` is a jump or a drift."""
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
+        """The samples of one row of kinematics. `failures` are those that last just now."""
         raise NotImplementedError
 
     def sample(self, rows: Array, start: float) -> list[Sample]:
@@ -58,25 +59,21 @@ class SimulatedSensor(Generic[_Settings]):
         first = float(rows[0, 0])
         while (index := max(math.ceil((self._due - first) / self.world.dt - 1e-3), 0)) < len(rows):
             t = first + index * self.world.dt
-            failure = self.failure_at(t)
-            rate = failure.rate_hz if failure and failure.rate_hz else self.sensor.simulated.rate_hz
+            failures = [failure for failure in self.failures if failure.lasts_at(t + 1e-9)]
+            rate = next(
+                (failure.rate_hz for failure in failures if failure.rate_hz), self.sensor.simulated.rate_hz
+            )
             self._due += max(1 / rate, self.world.dt)
-            samples += self._with_failure(rows[index], start + t + self.sensor.delay_s, failure)
+            samples += self._with_failures(rows[index], start + t + self.sensor.delay_s, failures)
         return samples
 
-    def failure_at(self, t: float) -> Failure | None:
-        for failure in self.failures:
-            if failure.lasts_at(t + 1e-9):
-                return failure
-        return None
-
-    def _with_failure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
-        kind = failure.kind if failure else None
-        if kind == "dropout":
+    def _with_failures(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
+        kinds = [failure.kind for failure in failures]
+        if "dropout" in kinds:
             return []
-        if kind == "freeze" and self._last:
+        if "freeze" in kinds and self._last:
             return [_restamped(sample, stamp) for sample in self._last]
-        self._last = self.measure(row, stamp, failure if kind in ("jump", "drift") else None)
+        self._last = self.measure(row, stamp, failures)
         return self._last
 
 
@@ -86,15 +83,19 @@ def _restamped(sample: Sample, stamp: float) -> Sample:
     return replace(sample, t=stamp)
 
 
-def _shift_ned(failure: Failure | None, row: Array) -> tuple[float, float, float]:
-    if failure is None:
-        return 0.0, 0.0, 0.0
-    size, towards = (failure.size_m or 0.0) * failure.share_at(row[0]), math.radians(failure.towards_deg)
-    return size * math.cos(towards), size * math.sin(towards), 0.0
+def _shift_ned(failures: list[Failure], row: Array) -> tuple[float, float, float]:
+    shift = sum(
+        (cmath.rect((f.size_m or 0.0) * f.share_at(row[0]), math.radians(f.towards_deg)) for f in failures),
+        0j,
+    )
+    return shift.real, shift.imag, 0.0
 
 
-def _shift_angle(failure: Failure | None, row: Array) -> float:
-    return math.radians(failure.size_deg or 0.0) * failure.share_at(row[0]) if failure else 0.0
+def _misread(angle: float, failures: list[Failure], row: Array) -> float:
+    """The angle as a sensor with these faults gives it."""
+    for failure in failures:
+        angle = -angle if failure.kind == "mirrored" else angle
+    return angle + sum(failure.angle_at(float(row[0])) for failure in failures)
 
 
 class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
@@ -134,10 +135,14 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
         self._last = [ImuBatch(float(measured[-1, 0]), self.name, measured)]
         return self._last
 
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         measured = self._measured(row[np.newaxis], stamp - row[0])
-        measured[0, 1:4] += _shift_ned(failure, row)
-        measured[0, 6] += _shift_angle(failure, row)
+        measured[0, 1:4] += _shift_ned(failures, row)
+        for failure in failures:
+            measured[0, 4 + "xyz".index(failure.axis)] += failure.angle_at(row[0])
+            if failure.rotation_deg:
+                stated_from_true = matrix_from_euler(*np.radians(failure.rotation_deg))
+                measured[0, 1:7] = (measured[0, 1:7].reshape(2, 3) @ stated_from_true).ravel()
         return [ImuBatch(stamp, self.name, measured)]
 
     def _measured(self, rows: Array, start: float) -> Array:
@@ -152,12 +157,12 @@ class Gnss(SimulatedSensor[settings.GnssSettings]):
         self._std = np.array([unit.std_m, unit.std_m, unit.height_std_m, *[unit.velocity_std_mps] * 3])
         self._covariance = np.diag(self._std[:3] ** 2)
 
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         arm_ned, velocity = _kernels.mounted(row, self.sensor.position_m)
         noise = (self.random.standard_normal(6) * self._std).tolist()
         north, east, down = (noise[0] + arm_ned[0], noise[1] + arm_ned[1], noise[2] + arm_ned[2])
-        if failure:
-            north, east, down = np.add((north, east, down), _shift_ned(failure, row)).tolist()
+        if failures:
+            north, east, down = np.add((north, east, down), _shift_ned(failures, row)).tolist()
         lat, lon, height = row[GEODETIC : GEODETIC + 3].tolist()
         north_radius, east_radius = radii(lat)
         lon = wrap(lon + east / ((east_radius + height) * math.cos(lat)))
@@ -172,36 +177,40 @@ class Gnss(SimulatedSensor[settings.GnssSettings]):
 
 
 class Compass(SimulatedSensor[settings.HeadingSettings]):
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         error_deg = self.sensor.offset_deg + self.sensor.simulated.std_deg * self.random.standard_normal()
-        heading = float(row[EULER + 2]) + math.radians(error_deg) + _shift_angle(failure, row)
+        heading = _misread(float(row[EULER + 2]), failures, row) + math.radians(error_deg)
         return [HeadingSample(stamp, self.name, wrap(heading))]  # HDT states no accuracy
 
 
 class PoseReference(SimulatedSensor[settings.PoseSettings]):
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         unit = self.sensor.simulated
         std = np.array([unit.std_m, unit.std_m, unit.height_std_m])
         arm_ned, _ = _kernels.mounted(row, self.sensor.position_m)
-        error = self.random.standard_normal(3) * std + _shift_ned(failure, row)
+        error = self.random.standard_normal(3) * std + _shift_ned(failures, row)
         return [PoseSample(stamp, self.name, row[LOCAL : LOCAL + 3] + arm_ned + error, np.diag(std**2))]
 
 
 class Anemometer(SimulatedSensor[settings.WindSettings]):
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         unit = self.sensor.simulated
         speed, angle = self.world.loads.apparent_wind(row[EULER + 2], row[VELOCITY : VELOCITY + 3])
-        speed += self.random.normal(0, unit.std_mps) + math.hypot(*_shift_ned(failure, row))
-        angle += math.radians(self.random.normal(self.sensor.offset_deg, unit.std_deg)) + _shift_angle(
-            failure, row
+        speed += self.random.normal(0, unit.std_mps) + math.hypot(*_shift_ned(failures, row))
+        angle = _misread(angle, failures, row) + math.radians(
+            self.random.normal(self.sensor.offset_deg, unit.std_deg)
         )
+        for stuck in (
+            failure for failure in failures if failure.kind == "stuck"
+        ):  # the vane, while the cups turn
+            angle = self._last[0].angle if self._last and stuck.size_deg is None else stuck.angle_at(row[0])
         return [WindSample(stamp, self.name, wrap(float(angle)), abs(speed))]
 
 
 class Mru(SimulatedSensor[settings.MruSettings]):
-    def measure(self, row: Array, stamp: float, failure: Failure | None) -> list[Sample]:
+    def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         noise = np.radians(self.random.normal(0, self.sensor.simulated.std_deg, 2))
-        roll, pitch = (row[EULER : EULER + 2] + noise + _shift_angle(failure, row)).tolist()
+        roll, pitch = (row[EULER : EULER + 2] + noise + _misread(0.0, failures, row)).tolist()
         arm_ned, _ = _kernels.mounted(row, self.sensor.position_m)
         heave = self.world.frame.height - float(row[GEODETIC + 2]) + arm_ned[2] - self.sensor.position_m[2]
         return [AttitudeSample(stamp, self.name, roll, pitch, heave)]

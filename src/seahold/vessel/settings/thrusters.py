@@ -29,10 +29,29 @@ class _Thruster(Settings):
     max_power_w: float | None = Field(
         None, gt=0, le=1e8, description="Power at full thrust. Left out, 4 W for each newton."
     )
+    dead_band: float = Field(
+        0.0,
+        ge=0,
+        le=0.9,
+        description="Share of the throttle, each way, that gives no thrust. The curve starts at its edge.",
+    )
+    min_shaft: float = Field(
+        0.0,
+        ge=0,
+        description="The least shaft speed at which it runs, in the curve's unit. Under it, it stops.",
+    )
     curve: CurveSettings | None = Field(
         None,
         description="Thrust from shaft speed or throttle. Left out, the square of a throttle in percent.",
     )
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> "_Thruster":
+        if self.min_shaft > (full := self.curve.table()[0][-1] if self.curve else 100.0) * 0.7:
+            raise SettingError(
+                "min_shaft", f"leaves little under the full {full:g}. Give it in the curve's unit."
+            )
+        return self
 
     @property
     def astern_n(self) -> float:
