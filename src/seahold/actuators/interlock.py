@@ -24,6 +24,7 @@ from seahold.signals import (
 from seahold.signals.clock import WatchdogClock
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
+from seahold.vessel.wiring import Wiring
 
 NAME = "thrusters"
 STOPPED = Fault(NAME, codes.EMERGENCY_STOP, Severity.NOTICE, "The emergency stop is latched.")
@@ -49,6 +50,7 @@ class OutputInterlock(Block):
             ["min_thrust", "max_thrust", "min_angle", "max_angle"]
         ].tolist()
         self._curves = [ThrustCurve(thruster) for thruster in vessel.thrusters.values()]
+        self._wiring = Wiring(vessel)
         self._thrust = [0.0] * len(thrusters)
         self._angle: list[float] = thrusters.rest_angle.tolist()
         self._directive = Directive(0.0)
@@ -158,4 +160,4 @@ class OutputInterlock(Block):
         shaft = [curve.shaft(force) for curve, force in zip(self._curves, thrust, strict=True)]
         self._output_t = self._clock.t
         rows = np.array([thrust, angle, shaft], dtype=float)
-        return [ThrusterOutput(now, self._names, rows[0], rows[1], rows[2])]
+        return [self._wiring.wired(ThrusterOutput(now, self._names, rows[0], rows[1], rows[2]))]

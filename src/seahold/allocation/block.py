@@ -26,6 +26,7 @@ from seahold.signals import (
     codes,
 )
 from seahold.vessel import Vessel
+from seahold.vessel.wiring import Wiring
 
 _STALE_S = 1.5
 _FAILED = Fault(
@@ -57,11 +58,12 @@ class Allocation(Block):
             allocator.allocate(np.zeros(3))
 
     def subscribes(self) -> Mapping[type, Handler]:
+        unwiring = Wiring(self._original).unwiring
         return {
             Demand: self._allocate,
             Directive: self._obey,
-            ThrusterFeedback: self._note_feedback,
-            ThrusterOutput: self._note_output,
+            ThrusterFeedback: unwiring(self._note_feedback),
+            ThrusterOutput: unwiring(self._note_output),
         }
 
     def _allocate(self, demand: Demand, now: float) -> Records:

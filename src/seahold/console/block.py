@@ -17,11 +17,12 @@ from seahold.console.server import Server
 from seahold.console.view import View
 from seahold.signals import Block, Fault, Handler, HealthReporter, Records, Reply, Severity, codes
 from seahold.vessel import Vessel
+from seahold.vessel.wiring import Wiring
 
 NAME = "console"
 _SHOWN = (
     *(signals.Motion, signals.Reference, signals.Status, signals.Health, signals.NavigationStatus),
-    *(signals.ThrusterOutput, signals.ThrusterFeedback, signals.Delivered),
+    signals.Delivered,
 )
 _SERVER_DOWN = Fault(NAME, codes.SERVER, Severity.ALARM, "The console's server has stopped.")
 
@@ -44,7 +45,9 @@ class Console(Block):
         self._thread: threading.Thread | None = None
 
     def subscribes(self) -> Mapping[type, Handler]:
-        return {**dict.fromkeys(_SHOWN, self._latest.update), Reply: self._forward}
+        unwired = Wiring(self._vessel).unwiring(self._latest.update)
+        thrust = {signals.ThrusterOutput: unwired, signals.ThrusterFeedback: unwired}
+        return {**dict.fromkeys(_SHOWN, self._latest.update), **thrust, Reply: self._forward}
 
     def tick(self, now: float) -> Records:
         return self._health.report(

@@ -22,6 +22,7 @@ from seahold.signals import (
 )
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
+from seahold.vessel.wiring import Wiring
 
 TIMEOUT_S = 0.3  # three control cycles
 _FALSE_RATES_S = 0.15
@@ -39,7 +40,7 @@ class Driving(Block):
     def __init__(self, vessel: Vessel, topics: Topics, send: Callable[[str, float], None]) -> None:
         self.period_s = self._step_s = min(0.05, vessel.period_s)
         self._topics, self._send = topics, send
-        self._thrusters = Thrusters(vessel)
+        self._thrusters, self._wiring = Thrusters(vessel), Wiring(vessel)
         self._model = ThrusterModel(self._thrusters)
         self._turn_rate = self._model.specification["turn_rate"].copy()
         self._model.specification["turn_rate"] = math.inf  # the model does not know where a joint starts
@@ -53,7 +54,7 @@ class Driving(Block):
         self._first_order_t = math.inf
 
     def subscribes(self) -> Mapping[type, Handler]:
-        return {ThrusterOutput: self._order}
+        return {ThrusterOutput: self._wiring.unwiring(self._order)}
 
     def tick(self, now: float) -> Records:
         joints_fresh = not self._joints or now - self._joints_t <= TIMEOUT_S
@@ -68,7 +69,7 @@ class Driving(Block):
         feedback = ThrusterFeedback(
             now, self._thrusters.names, self._model.thrust.copy(), self._reported_angle()
         )
-        return [*([feedback] if joints_fresh else []), *self._health.report(now)]
+        return [*([self._wiring.wired(feedback)] if joints_fresh else []), *self._health.report(now)]
 
     def stop(self, now: float) -> None:
         """No thrust, at once. The joints keep their last order."""

@@ -92,7 +92,7 @@ class _Drives:
         at, carrier = placement(thruster), BASE_LINK
         if isinstance(thruster, AzimuthSettings):
             carrier = f"{topic_word(name)}_engine_link"
-            yield from self._steering(name, thruster, thruster.travel_deg)
+            yield from self._steering(name, thruster, thruster.stops_deg)
         elif isinstance(thruster, RudderSettings):
             # No system makes lift from a propeller's wash, so a second thruster gives the rudder's force.
             yield from self._steering(name, thruster, (-thruster.max_angle_deg, thruster.max_angle_deg))

@@ -35,7 +35,10 @@ class ThrusterCommand:
 
 @dataclass(slots=True)
 class ThrusterOutput:
-    """What goes to the hardware: the command, or zero thrust in standby, when stopped and when it is stale."""
+    """What goes to the hardware: the command, or zero thrust in standby, when stopped and when it is stale.
+
+    It is as on the wire, after the vessel file's corrections for crossed and reversed cables. So is the feedback.
+    """
 
     t: float
     names: tuple[str, ...]

@@ -26,6 +26,7 @@ from seahold.simulation.plant.world import World
 from seahold.simulation.scenario import Scenario
 from seahold.simulation.sensors.models import SENSORS
 from seahold.vessel import Vessel
+from seahold.vessel.wiring import Wiring
 
 _TICKS_A_SECOND = 100_000
 
@@ -56,12 +57,13 @@ class Simulator(Block):
             for name, sensor in scenario.real(vessel).sensors.items()
         }
         self._has_feedback = vessel.supervision.thruster_feedback
+        self._wiring = Wiring(scenario.real(vessel))
         self._start: float | None = None
         self._in_transit: list[tuple[int, int, Any]] = []
         self._count = itertools.count()
 
     def subscribes(self) -> Mapping[type, Handler]:
-        return {ThrusterOutput: self._order}
+        return {ThrusterOutput: self._wiring.unwiring(self._order)}
 
     def tick(self, now: float) -> Records:
         if self._start is None:
@@ -82,7 +84,7 @@ class Simulator(Block):
             published.append(heapq.heappop(self._in_transit)[2])
         published.append(self.world.truth(self._start))
         if self._has_feedback:
-            published.append(self.world.feedback(self._start))
+            published.append(self._wiring.wired(self.world.feedback(self._start)))
         return published
 
     def _order(self, output: ThrusterOutput, now: float) -> None:

@@ -88,6 +88,21 @@ class Vessel(Document):
                 )
 
     @model_validator(mode="after")
+    def _has_one_thruster_on_each_channel(self) -> "Vessel":
+        channels = [thruster.channel or name for name, thruster in self.thrusters.items()]
+        for name, channel in ((name, each.channel) for name, each in self.thrusters.items() if each.channel):
+            if channel not in self.thrusters:
+                raise SettingError(
+                    f"thrusters.{name}.channel", f"must be one of {', '.join(self.thrusters)}."
+                )
+            if channels.count(channel) > 1:
+                raise SettingError(
+                    f"thrusters.{name}.channel",
+                    f"is {channel}, which drives another thruster too. Give both ends of a swap a channel.",
+                )
+        return self
+
+    @model_validator(mode="after")
     def _fits_together(self) -> "Vessel":
         if shared := self.sensors.keys() & self.thrusters.keys():
             raise SettingError(

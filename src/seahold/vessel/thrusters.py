@@ -189,7 +189,7 @@ def _specified(thruster: ThrusterSettings) -> tuple[Any, ...]:
     if isinstance(thruster, AzimuthSettings | RudderSettings):
         turn_rate, turn_delay = math.radians(thruster.turn_rate_deg_s), thruster.turn_delay_s
     if isinstance(thruster, AzimuthSettings):
-        stops_deg = thruster.travel_deg or (-math.inf, math.inf)
+        stops_deg = thruster.stops_deg or (-math.inf, math.inf)
     elif isinstance(thruster, RudderSettings):
         stops_deg = -thruster.max_angle_deg, thruster.max_angle_deg
         lift, drag = thruster.lift_per_deg * math.degrees(1), thruster.drag_per_deg2 * math.degrees(1) ** 2

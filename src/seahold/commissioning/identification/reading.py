@@ -19,6 +19,7 @@ from seahold.recordings.storage import is_bag
 from seahold.signals import Demand, Motion, ThrusterFeedback, ThrusterOutput
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
+from seahold.vessel.wiring import Wiring
 
 Progress = Callable[[float], None]
 
@@ -100,6 +101,10 @@ def _by_thruster(logged: Series | None, log: Log) -> Series:
             rows, places = np.nonzero(logged["names"] == name)
             for key, column in columns.items():
                 column[rows, index] = logged[key][rows, places]
+    if not (wiring := Wiring(log.vessel)).is_plain:
+        for thrust, angle in zip(columns["thrust"], columns["angle"], strict=True):
+            unwired = wiring.unwired(ThrusterFeedback(0.0, names, thrust, angle))
+            thrust[:], angle[:] = unwired.thrust, unwired.angle
     return Series({"t": t, **columns})
 
 

@@ -16,6 +16,7 @@ from seahold.messages.parts import set_header, set_heading, set_wxyz, set_xyz
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.host import Host
 from seahold.signals import Delivered, Handler, Motion, ThrusterOutput
+from seahold.vessel.wiring import Wiring
 
 _KEPT = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _PATH_PERIOD_S = 1.0
@@ -84,5 +85,7 @@ def _draw_thrust(host: Host) -> None:
 
         return draw
 
-    host.listen(ThrusterOutput, drawer("commanded", width / 2, (1.0, 0.85, 0.2, 0.7)))
+    host.listen(
+        ThrusterOutput, Wiring(host.vessel).unwiring(drawer("commanded", width / 2, (1.0, 0.85, 0.2, 0.7)))
+    )
     host.listen(Delivered, drawer("delivered", width, (0.2, 0.85, 0.45, 1.0)))

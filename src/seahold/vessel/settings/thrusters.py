@@ -1,11 +1,12 @@
 """The `thrusters` section."""
 
+import math
 from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
 from seahold.documents import SettingError, Settings
-from seahold.vessel.settings.common import Degrees, Position
+from seahold.vessel.settings.common import Degrees, Name, Position
 from seahold.vessel.settings.thrust_curve import CurveSettings
 
 
@@ -40,6 +41,10 @@ class _Thruster(Settings):
         ge=0,
         description="The least shaft speed at which it runs, in the curve's unit. Under it, it stops.",
     )
+    reversed: bool = Field(False, description="Its motor runs the wrong way, so its orders are negated.")
+    channel: Name | None = Field(
+        None, description="Where cables are crossed: the thruster whose orders reach this one."
+    )
     curve: CurveSettings | None = Field(
         None,
         description="Thrust from shaft speed or throttle. Left out, the square of a throttle in percent.",
@@ -54,6 +59,11 @@ class _Thruster(Settings):
         return self
 
     @property
+    def steering(self) -> tuple[float, float]:
+        """Sense and offset: its direction is the sense times the angle on the wire, plus the offset."""
+        return 1.0, 0.0
+
+    @property
     def astern_n(self) -> float:
         return self.max_thrust_n if self.max_astern_n is None else self.max_astern_n
 
@@ -61,6 +71,7 @@ class _Thruster(Settings):
 class _Steerable(_Thruster):
     turn_rate_deg_s: float = Field(gt=0, le=1e6, description="Fastest turning, in degrees a second.")
     turn_delay_s: float = Field(0.0, ge=0, le=5, description="Dead time before it starts to turn.")
+    mirrored: bool = Field(False, description="It turns the wrong way, so its angles are negated.")
 
 
 class FixedSettings(_Thruster):
@@ -82,13 +93,26 @@ class AzimuthSettings(_Steerable):
     """A thruster that turns. Its angle is the direction of its force, clockwise from the bow."""
 
     type: Literal["azimuth"]
+    offset_deg: Degrees = Field(0.0, description="The direction of its force when it is ordered to 0°.")
     travel_deg: tuple[Degrees, Degrees] | None = Field(
-        None, description="The end stops, lower first. Left out, it turns freely."
+        None, description="The end stops as it is ordered to them, lower first. Left out, it turns freely."
     )
     forbidden_deg: tuple[tuple[Degrees, Degrees], ...] = Field(
         (),
         description="Sectors, each clockwise from its first angle to its second, in which it must not thrust.",
     )
+
+    @property
+    def steering(self) -> tuple[float, float]:
+        return -1.0 if self.mirrored else 1.0, math.radians(math.remainder(self.offset_deg, 360))
+
+    @property
+    def stops_deg(self) -> tuple[float, float] | None:
+        """The directions of its force at the end stops."""
+        if not self.travel_deg:
+            return None
+        (low, high), offset = self.travel_deg, math.remainder(self.offset_deg, 360)
+        return (offset - high, offset - low) if self.mirrored else (offset + low, offset + high)
 
     @model_validator(mode="after")
     def _can_turn(self) -> "AzimuthSettings":
@@ -106,6 +130,10 @@ class RudderSettings(_Steerable):
     drag_per_deg2: float = Field(
         0.00025, ge=0, le=0.002, description="Share of the thrust that is lost, for each degree squared."
     )
+
+    @property
+    def steering(self) -> tuple[float, float]:
+        return -1.0 if self.mirrored else 1.0, 0.0
 
 
 ThrusterSettings = Annotated[
