@@ -2,6 +2,6 @@
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 std_msgs/Header header
-string action  # arm | mode | release | acknowledge | weathervane | enable | disable | set | trial
+string action  # arm | mode | release | acknowledge | weathervane | enable | disable | set | trial | pause | resume | skip | speed | return
 string[] arguments
 string id

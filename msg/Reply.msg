@@ -1,4 +1,4 @@
-# Whether the order with this `id` was accepted, and if not, why.
+# Whether the order with this `id` was accepted. `reason` names the vessel, and says what it does or why not.
 # Written by `make reference`. SI units, radians, north-east-down, forward-starboard-down.
 
 std_msgs/Header header

@@ -15,5 +15,5 @@ bool weathervane
 float64[] route  # rows of 2
 # North and east of the fence's corners.
 float64[] geofence  # rows of 2
-# The distances from the reference that give a warning and an alarm.
+# The distances from the watch circles' centre that give a warning and an alarm.
 float64[2] watch_radii

@@ -15,6 +15,7 @@ from seahold.signals import (
     Health,
     Motion,
     NavigationStatus,
+    Progress,
     Reference,
     Reply,
     Status,
@@ -75,7 +76,7 @@ class Bridge:
         self.world = Surroundings()
         self.blocks = [Supervisor(vessel), self.world, Guidance(vessel), OutputInterlock(vessel)]
         self.bus = Bus(self.blocks)
-        for kind in (Status, Reply, Directive, Reference, ThrusterOutput):
+        for kind in (Status, Progress, Reply, Directive, Reference, ThrusterOutput):
             self.bus.listen(kind, lambda record, now: self.latest.__setitem__(type(record), record))
         self.bus.listen(Alarm, lambda alarm, now: self.raised.__setitem__(alarm.id, alarm))
         self.wait(0.5)
@@ -91,7 +92,8 @@ class Bridge:
         """The reason for a refusal, or nothing."""
         self.latest.pop(Reply, None)
         self.bus.send([order], self.now)
-        return self.latest[Reply].reason if Reply in self.latest else ""
+        reply = self.latest.get(Reply)
+        return reply.reason if reply and not reply.accepted else ""
 
     def command(self, action, *arguments):
         return self.send(Command(self.now, Action(action), arguments))
@@ -99,6 +101,14 @@ class Bridge:
     @property
     def status(self):
         return self.latest[Status]
+
+    @property
+    def progress(self):
+        return self.latest[Progress]
+
+    @property
+    def answer(self):
+        return self.latest[Reply].reason
 
     @property
     def mode(self):

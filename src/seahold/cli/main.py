@@ -13,6 +13,7 @@ COMMANDS = (
     "status",
     "order",
     "stop",
+    "route",
     "sim",
     "replay",
     "calibrate",

@@ -1,7 +1,10 @@
 """seahold status"""
 
+from typing import Any
+
 from seahold.cli import options
 from seahold.cli.remote import TIMEOUT_S, TimeoutOption, connected
+from seahold.wording import printable
 
 
 def status(
@@ -10,21 +13,24 @@ def status(
     settings: options.SetOption = None,
     timeout: TimeoutOption = TIMEOUT_S,
 ) -> None:
-    """Print the mode and the alarms of a running vessel. Fails if its supervisor does not answer."""
+    """Print which vessel is running, its mode and its alarms. Fails if its supervisor does not answer."""
     from seahold.ros.launch.status_line import alarm_line, situation
-    from seahold.signals import Motion, Reference
+    from seahold.signals import Motion, Progress, Reference
+    from seahold.supervision.causes import grouped
 
-    latest: dict[type, object] = {}
+    latest: dict[type, Any] = {}
     with connected(vessel, settings, namespace, timeout) as remote:
-        for kind in (Motion, Reference):
+        for kind in (Motion, Reference, Progress):
             remote.listen(kind, lambda record: latest.update({type(record): record}))
         remote.status()
+        remote.next(Progress)
         now = remote.status()  # the second, by when the others have been received too
-    print(situation(now, latest.get(Motion), latest.get(Reference)))  # type: ignore[arg-type]
+    print(printable(f"Vessel: {latest[Progress].label}"))
+    print(printable(situation(now, latest.get(Motion), latest.get(Reference), latest[Progress])))
     print(f"Controller: {now.controller}. Thrusters out: {', '.join(now.thrusters_out) or 'none'}.")
-    for alarm in now.alarms:
-        states = (
-            "active" if alarm.active else "over",
-            "acknowledged" if alarm.acknowledged else "not acknowledged",
-        )
-        print(f"{alarm_line(alarm)} ({', '.join(states)})")
+    for group in grouped(now.alarms):
+        for index, alarm in enumerate(group):
+            state = "active" if alarm.active else "over"
+            print(
+                f"{'  ' * bool(index)}{alarm_line(alarm)} ({state}, {'not ' * (not alarm.acknowledged)}acknowledged)"
+            )

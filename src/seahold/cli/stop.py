@@ -3,6 +3,7 @@
 from seahold.cli import options
 from seahold.cli.remote import TIMEOUT_S, TimeoutOption, connected
 from seahold.cli.terminal import tell
+from seahold.wording import printable
 
 
 def stop(
@@ -17,4 +18,5 @@ def stop(
     """
     with connected(vessel, settings, namespace, timeout) as remote:
         remote.stop("the command line")
-    tell("The emergency stop is latched, and thrust is zero. To unlatch it: seahold order release")
+        label = f"{printable(remote.progress.label)}: " if remote.progress else ""
+    tell(f"{label}The emergency stop is latched, and thrust is zero. To unlatch it: seahold order release")

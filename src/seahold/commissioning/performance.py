@@ -132,7 +132,7 @@ def spells(voyage: Voyage) -> list[tuple[Spell, Array]]:
         else:
             kept = part
         if kept and kept.duration_s >= _SHORTEST_SPELL_S:
-            centre = kept.reference[:, :2] if voyage.has_setpoints else kept.pose[:, :2].mean(axis=0)
+            centre = kept.goal[:, :2] if voyage.has_setpoints else kept.pose[:, :2].mean(axis=0)
             footprint = kept.pose[:, :2] - centre
             found.append((_spell(kept, footprint), footprint))
     return found

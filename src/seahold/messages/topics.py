@@ -103,6 +103,7 @@ _LISTED = (
     _own(signals.Directive, "supervisor/directive"),
     _own(signals.Task, "supervisor/task", Delivery.EVENT),
     _own(signals.Status, "supervisor/status"),
+    _own(signals.Progress, "supervisor/progress"),
     _own(signals.Alarm, "supervisor/alarm", Delivery.EVENT),
     _own(signals.Reply, "supervisor/reply", Delivery.EVENT),
     _own(signals.Health, "health"),

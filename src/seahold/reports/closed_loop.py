@@ -82,7 +82,7 @@ def _add_metrics(page: Page, metrics: Mapping[str, float], from_s: float) -> Non
     page.section(
         "Metrics",
         f"Scored from {from_s:g} s, while armed. Sæther (2019, eq. 6.4–6.9) integrates the sideways error alone; "
-        "the whole distance from the reference stands beside it.",
+        "the whole distance stands beside it.",
     )
     rows = (("Sideways", ""), ("Distance", "distance_"))
     page.table(
@@ -96,7 +96,11 @@ def _add_plots(page: Page, vessel: Vessel, track: Track, alarm_times: list[float
     page.section("Track")
     page.plot(track_plots.chart(track, vessel), f"From {source}, with the hull to scale.")
     page.section("Errors")
-    page.plot(track_plots.errors(track, alarm_times), f"The pose by {source}, less the reference.")
+    page.plot(
+        track_plots.errors(track, alarm_times),
+        f"The pose by {source}, less the reference. "
+        "Where that gave way to a load, less the setpoint or route.",
+    )
     page.section("Forces")
     page.plot(track_plots.forces(track), "What the controller wanted, and what the thrusters gave.")
     page.section("Thrusters")

@@ -25,7 +25,7 @@ LABELS = {
 
 @dataclass(frozen=True)
 class Errors:
-    """The pose less the reference, in the vessel's axes."""
+    """The pose less the reference, in the vessel's axes. Where that gave way to a load, less what was ordered."""
 
     ahead: Array
     sideways: Array
@@ -43,7 +43,8 @@ def pose_prefix(track: Track) -> str:
 
 def tracking_errors(track: Track) -> Errors:
     prefix = pose_prefix(track)
-    north, east = (track[prefix + axis] - track[f"ref_{axis}"] for axis in ("north_m", "east_m"))
+    wanted = "ordered_" if "ordered_north_m" in track else "ref_"
+    north, east = (track[prefix + axis] - track[wanted + axis] for axis in ("north_m", "east_m"))
     heading = np.radians(track[f"{prefix}heading_deg"])
     return Errors(
         ahead=np.cos(heading) * north + np.sin(heading) * east,

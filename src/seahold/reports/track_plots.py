@@ -6,7 +6,18 @@ from matplotlib.figure import Figure
 
 from seahold.geometry import Array, ned_from_heading
 from seahold.reports.metrics import pose_prefix, tracking_errors
-from seahold.reports.plots import BLUE, GREEN, GREY, ORANGE, RED, figure, legend_above, thinned, time_panels
+from seahold.reports.plots import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    figure,
+    legend_above,
+    thinned,
+    time_panels,
+)
 from seahold.stack.track import Track
 from seahold.vessel import Vessel
 from seahold.vessel.hull import outline
@@ -47,7 +58,14 @@ def errors(track: Track, alarm_times: list[float]) -> Figure:
         ["Distance (m)", "Position error (m)", "Heading error (°)"]
     )
     t, error = track["t"], tracking_errors(track)
-    distance.plot(*thinned(t, error.distance), color=BLUE, label="From the reference")
+    distance.plot(*thinned(t, error.distance), color=BLUE, label="Error")
+    if "from_setpoint_m" in track:
+        distance.plot(
+            *thinned(t, track["from_setpoint_m"]),
+            color=PURPLE,
+            lw=0.7,
+            label="Estimate from setpoint or route",
+        )
     if not pose_prefix(track):
         estimate_error = np.hypot(
             track["est_north_m"] - track["north_m"], track["est_east_m"] - track["east_m"]

@@ -16,7 +16,7 @@ from seahold.pause import pause
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.discovery import checked_namespace
 from seahold.ros.runtime.middleware import Middleware
-from seahold.signals import Command, EmergencyStop, Goal, Health, Reply, Route, Status, codes
+from seahold.signals import Command, EmergencyStop, Goal, Health, Progress, Reply, Route, Status, codes
 
 _Record = TypeVar("_Record")
 _POLL_S = 0.01
@@ -45,6 +45,9 @@ class Remote:
         )
         self._senders: dict[type, Callable[[Any], None]] = {}
         self._listeners: dict[tuple[type, str], list[Callable[[Any], Any]]] = {}
+        self.progress: Progress | None = None
+        """The latest, which names the vessel and says whether it is real."""
+        self.listen(Progress, lambda progress: setattr(self, "progress", progress))
         self._middleware.spin([self.node])
 
     def __enter__(self) -> "Remote":
@@ -135,6 +138,10 @@ class Remote:
         deadline = time.monotonic() + self.timeout_s
         while not condition():
             if time.monotonic() > deadline:
+                if self.progress and self.progress.world == "replayed":
+                    raise RunError(
+                        f"{self.progress.label} is a recording: it has no supervisor, and no thrust."
+                    )
                 raise RunError(
                     f"{failure} within {self.timeout_s:g} s. Is Seahold running in ROS domain "
                     f"{self._middleware.context.get_domain_id()}, with the namespace /{self._namespace}?"

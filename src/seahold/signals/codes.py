@@ -84,9 +84,12 @@ ONE_FAILURE = _code("one-failure", "`capability`", "One thruster's failure would
 # The task
 POSITION = _code("position", "`watch-circle`", "The vessel is beyond `watch_radii_m`.", "Check the load.")
 HEADING = _code("heading", "`watch-circle`", "The heading is beyond `watch_heading_deg`.", "Check the load.")
-OUTSIDE = _code("outside", "`geofence`", "The vessel is outside the fence.", "Give a setpoint inside it.")
+OUTSIDE = _code("outside", "`geofence`", "The vessel is outside the fence, or in a keep-out area.",
+                "Give a setpoint inside it.")
 BROKEN_OFF = _code("broken-off", "`navigation`, `thrusters`, `geofence`",
                    "A move cannot go on. The vessel stops and holds.", "Mend the cause, and order it again.")
+FAR = _code("far", "`orders`, `planner`", "A program has ordered a move beyond `confirm_beyond_m`.",
+            "If it is a mistake, `mode hold`.")
 AREA = _code("area", "`trial`", "A trial has left its area. The vessel holds.", "Wait for lighter weather.")
 REFUSED = _code("refused", "`planner`", "A trajectory was refused.", "Mend it, then `mode trajectory`.")
 STALE = _code("stale", "`planner`", "No trajectory for `trajectory_timeout_s`.", "`mode trajectory` goes on.")

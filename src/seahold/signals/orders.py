@@ -43,6 +43,36 @@ class Action(str, Enum):
     """Change settings together: each argument is key.path=value."""
     TRIAL = "trial"
     """Run the sea trial named by the argument."""
+    PAUSE = "pause"
+    """Stop and hold, and keep the rest of the route."""
+    RESUME = "resume"
+    """Go on with the route, from where it was left."""
+    SKIP = "skip"
+    """Leave out the next waypoint."""
+    SPEED = "speed"
+    """The argument is the speed for the rest of the route in m/s, or planned."""
+    RETURN = "return"
+    """Go back to the start, along the way that the vessel came."""
+
+
+class Confirmation(str, Enum):
+    """When a Goal or Route needs a person's word. If one is at hand, its `id` begins with this and a space.
+
+    An order that needs it is refused, and the reason ends with NEEDS_CONFIRMING.
+    """
+
+    IF_FAR = "confirm-if-far"
+    IF_VERY_FAR = "confirm-if-very-far"
+    """From a script, which a person may have typed."""
+    ALWAYS = "confirm-first"
+    GIVEN = "confirmed"
+
+    @classmethod
+    def of(cls, order_id: str) -> "Confirmation | None":
+        return next((each for each in cls if order_id.startswith(f"{each.value} ")), None)
+
+
+NEEDS_CONFIRMING = "A person must confirm it."
 
 
 class Frame(str, Enum):
@@ -142,7 +172,7 @@ class EmergencyStop:
 
 @dataclass(slots=True)
 class Reply:
-    """Whether the order with this `id` was accepted, and if not, why."""
+    """Whether the order with this `id` was accepted. `reason` names the vessel, and says what it does or why not."""
 
     t: float
     id: str
@@ -208,4 +238,39 @@ class Status:
     geofence: Array = field(default_factory=lambda: np.zeros((0, 2)))
     """North and east of the fence's corners."""
     watch_radii: Array = field(default_factory=lambda: np.full(2, math.nan))
-    """The distances from the reference that give a warning and an alarm."""
+    """The distances from the watch circles' centre that give a warning and an alarm."""
+
+
+@dataclass(slots=True)
+class Progress:
+    """Which vessel this is, and how it stands to what the operator asked for. It goes with each Status."""
+
+    t: float
+    vessel: str
+    world: str = "real"
+    """real, simulated or replayed."""
+    from_setpoint_m: float = math.nan
+    """The estimated distance from the setpoint, or from the route."""
+    watch_centre: Array = field(default_factory=lambda: np.full(2, math.nan))
+    """North and east of the setpoint; on the way there, of the place that the vessel should have come to."""
+    cross_track_m: float = math.nan
+    """Positive to starboard of the route."""
+    to_go_m: float = math.nan
+    to_go_s: float = math.nan
+    waypoint: int = 0
+    """The one that it steers for, counted from 1. It is 0 with no route in hand."""
+    waypoints: int = 0
+    paused: bool = False
+    """A route is in hand, but is not being sailed."""
+    route: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    """North and east of the next waypoints of the route in hand."""
+    path: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    """North and east of the next part of the path, as it will be sailed."""
+
+    @property
+    def label(self) -> str:
+        return vessel_label(self.vessel, self.world)
+
+
+def vessel_label(name: str, world: str) -> str:
+    return name if world == "real" else f"{name} ({world.upper()})"

@@ -20,9 +20,11 @@ from seahold.signals import (
     Motion,
     Records,
     Reference,
+    Task,
     ThrusterOutput,
     Truth,
 )
+from seahold.supervision.ordered import OrderedTrack
 from seahold.vessel import Vessel
 
 Track = dict[str, Any]
@@ -57,8 +59,10 @@ class TrackLog(Block):
             *_FORCE,
             *(f"wanted_{column}" for column in _FORCE),
             *(f"{name}_{column}" for name in vessel.thrusters for column in ("order_n", "order_deg")),
+            *("from_setpoint_m", "ordered_north_m", "ordered_east_m"),
         ]
-        self._path = path
+        self._vessel, self._path = vessel, path
+        self._ordered: OrderedTrack | None = None
         self._keep_free_bytes = min(vessel.recording.keep_free_mb, _MAX_KEPT_FREE_MB) * 1e6
         self._latest: dict[type, Any] = {}
         self._alarms: dict[tuple[float, int], Alarm] = {}
@@ -73,7 +77,7 @@ class TrackLog(Block):
         return list(self._alarms.values())
 
     def subscribes(self) -> Mapping[type, Handler]:
-        kinds = (Truth, Motion, Reference, Directive, Demand, Delivered, ThrusterOutput)
+        kinds = (Truth, Motion, Reference, Task, Directive, Demand, Delivered, ThrusterOutput)
         return {**dict.fromkeys(kinds, self._store), Alarm: self._note_alarm}
 
     def tick(self, now: float) -> Records:
@@ -147,18 +151,35 @@ class TrackLog(Block):
             rate = [*truth.velocity_ned.tolist()[:2], float(truth.angular_rate_body[2])]
             true_pose, velocity = _extrapolated(pose, rate, now - truth.t), _rotated(rate, -pose[2])
         given, demand = truth or fresh.get(Delivered), fresh.get(Demand)
+        mode = fresh[Directive].mode if Directive in fresh else Mode.STANDBY
         return [
             now - start,
             *true_pose,
             *wanted_pose,
             *estimated_pose,
-            _MODES.index(fresh[Directive].mode if Directive in fresh else Mode.STANDBY),
+            _MODES.index(mode),
             *self._each_thruster(given),
             *velocity,
             *(given.force_body.tolist() if given else _UNKNOWN),
             *(demand.force_body.tolist() if demand else _UNKNOWN),
             *self._each_thruster(fresh.get(ThrusterOutput)),
+            *self._against_order(mode, reference, complex(*wanted_pose[:2]), complex(*estimated_pose[:2])),
         ]
+
+    def _against_order(
+        self, mode: Mode, reference: Reference | None, wanted: complex, position: complex
+    ) -> list[float]:
+        """The distance from the setpoint or route, and the reference as it would be had it not given way."""
+        task, motion, distance = self._latest.get(Task), self._latest.get(Motion), math.nan
+        if reference and task and motion and reference.task == task.number:
+            if self._ordered is None or self._ordered.task.number != task.number:
+                self._ordered = OrderedTrack(self._vessel, task, wanted)
+            self._ordered.note(reference, motion)
+            distance = self._ordered.distance(position)
+            wanted = self._ordered.watch_centre(position) if self._ordered.gave_way else wanted
+        elif reference and mode not in (Mode.STANDBY, Mode.MANUAL):  # it has missed the task
+            distance = abs(position - (complex(*reference.goal[:2]) if mode is Mode.HOLD else wanted))
+        return [distance, wanted.real, wanted.imag]
 
     def _each_thruster(self, record: Truth | Delivered | ThrusterOutput | None) -> list[float]:
         values = [math.nan] * (2 * self._thrusters)

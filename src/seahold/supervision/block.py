@@ -25,6 +25,7 @@ from seahold.signals import (
     Mode,
     Motion,
     NavigationStatus,
+    Progress,
     Records,
     Reference,
     Reply,
@@ -34,15 +35,18 @@ from seahold.signals import (
     ThrusterFeedback,
     ThrusterOutput,
     Trajectory,
+    Truth,
     codes,
 )
 from seahold.signals.clock import WatchdogClock
+from seahold.signals.orders import vessel_label
 from seahold.supervision.failsafes import Failsafes
 from seahold.supervision.findings import Finding, Response
 from seahold.supervision.modes import NAME, ModeManager
 from seahold.supervision.monitors.conditions import ConditionMonitor, watch_radii
 from seahold.supervision.monitors.consequence import ConsequenceAnalysis
 from seahold.supervision.monitors.heartbeats import LOOP, node_stopped
+from seahold.supervision.moves import Moves
 from seahold.supervision.orders import Orders, check_fresh
 from seahold.supervision.planner import PlannerOrders
 from seahold.supervision.state import SupervisorState
@@ -58,14 +62,17 @@ _IN_FLIGHT_S = 0.5
 class Supervisor(Block):
     """Decides the mode, answers orders, and turns faults into alarms."""
 
-    publishes = (Directive, Task, Status, Alarm, Reply, Health)
+    publishes = (Directive, Task, Status, Progress, Alarm, Reply, Health)
 
-    def __init__(self, vessel: Vessel) -> None:
+    def __init__(self, vessel: Vessel, world: str = "") -> None:
+        """`world` is as in Progress. Left out, it is simulated if the simulator's truth is on the same bus."""
+        self._world = world
         self.period_s = vessel.period_s
         self._clock = WatchdogClock(longest_step_s=1.5 * vessel.period_s)
         self._state = SupervisorState(vessel)
         self._modes = ModeManager(self._state)
-        self._orders = Orders(self._state, self._modes)
+        self._moves = Moves(self._state, self._modes)
+        self._orders = Orders(self._state, self._modes, self._moves)
         self._planner = PlannerOrders(self._state, self._modes)
         self._failsafes = Failsafes(self._state, self._modes)
         self._conditions = ConditionMonitor(self._state, self._modes)
@@ -81,8 +88,8 @@ class Supervisor(Block):
     def subscribes(self) -> Mapping[type, Handler]:
         return {
             Command: self._answering(self._orders.command),
-            Goal: self._answering(self._orders.goal),
-            Route: self._answering(self._orders.route),
+            Goal: self._answering(self._moves.goal),
+            Route: self._answering(self._moves.route),
             EmergencyStop: self._stop,
             Joystick: self._failsafes.note_stick,
             ManualThrust: self._failsafes.note_levers,
@@ -95,6 +102,7 @@ class Supervisor(Block):
             Delivered: self._note_delivered,
             ThrusterOutput: self._note_output,
             ThrusterFeedback: self._note_feedback,
+            **({} if self._world else {Truth: self._note_truth}),
         }
 
     def tick(self, now: float) -> Records:
@@ -120,6 +128,7 @@ class Supervisor(Block):
         faults = state.feedback.check(t, dt, state.vessel.supervision, armed)
         if faults:
             state.count_thrusters()
+        self._respond([self._moves.check()], now)
         faults += state.heartbeats.faults(t)
         faults += self._conditions.faults(dt)
         faults += self._consequence.faults()
@@ -144,7 +153,11 @@ class Supervisor(Block):
         )
         if changes or shown != self._shown or state.t - self._shown_t > _STATUS_PERIOD_S - 1e-3:
             self._shown, self._shown_t = shown, state.t
-            records += [*changes, self._status(now, not_ready)]
+            records += [
+                *changes,
+                self._moves.progress(now, self._world or "real"),
+                self._status(now, not_ready),
+            ]
         return records
 
     def _status(self, now: float, not_ready: tuple[str, ...]) -> Status:
@@ -163,15 +176,16 @@ class Supervisor(Block):
             watch_radii=np.array(watch_radii(state.vessel)),
         )
 
-    def _answering(self, carry_out: Callable[[Any, float], None]) -> Handler:
+    def _answering(self, carry_out: Callable[[Any, float], str]) -> Handler:
         def answer(order: Command | Goal | Route, now: float) -> Records:
+            label = vessel_label(self._state.vessel.name, self._world or "real")
             try:
                 check_fresh(order, now)
-                carry_out(order, now)
+                words = carry_out(order, now) or f"The mode is {self._modes.mode.value}."
             except InputError as refusal:
-                return [Reply(now, order.id, accepted=False, reason=str(refusal))]
+                return [Reply(now, order.id, accepted=False, reason=f"{label}: {refusal}")]
             self._scan_now = True
-            return [*self._outputs(now), Reply(now, order.id, accepted=True)]
+            return [*self._outputs(now), Reply(now, order.id, accepted=True, reason=f"{label}: {words}")]
 
         return answer
 
@@ -210,7 +224,11 @@ class Supervisor(Block):
     def _note_reference(self, reference: Reference, now: float) -> None:
         self._state.heartbeats.received_t[Reference] = self._state.t
         self._state.reference = reference
+        self._moves.note_reference(reference)
         self._modes.note_reference(reference, now)
+
+    def _note_truth(self, truth: Truth, now: float) -> None:
+        self._world = "simulated"
 
     def _note_demand(self, demand: Demand, now: float) -> None:
         self._state.heartbeats.received_t[Demand] = self._state.t

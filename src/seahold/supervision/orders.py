@@ -8,12 +8,10 @@ import numpy as np
 from seahold.allocation.allocators import check_allocator
 from seahold.control.controllers import check_controller
 from seahold.errors import InputError, suggestion
-from seahold.geometry import Array, ned_from_heading, wrap
-from seahold.guidance.trajectory import FURTHEST_M, MAX_POINTS
 from seahold.guidance.trials.programmes import TRIALS, trial_radius
-from seahold.signals import Action, Command, Frame, Goal, Mode, Route
-from seahold.supervision.geofence import local_points
+from seahold.signals import Action, Command, Goal, Mode, Route
 from seahold.supervision.modes import ModeManager
+from seahold.supervision.moves import Moves
 from seahold.supervision.state import SupervisorState
 
 LIVE_SECTIONS = ("control", "allocation", "guidance", "supervision")
@@ -35,10 +33,10 @@ def check_fresh(order: Command | Goal | Route, now: float) -> None:
 class Orders:
     """A refusal is an InputError with the reason, and changes nothing."""
 
-    def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
-        self._state, self._modes = state, modes
+    def __init__(self, state: SupervisorState, modes: ModeManager, moves: Moves) -> None:
+        self._state, self._modes, self._moves = state, modes, moves
         self._original = state.vessel
-        self._actions: dict[Action, Callable[[tuple[str, ...], float], None]] = {
+        self._actions: dict[Action, Callable[[tuple[str, ...], float], str | None]] = {
             Action.ARM: self._arm,
             Action.MODE: self._change_mode,
             Action.RELEASE: self._release,
@@ -48,6 +46,11 @@ class Orders:
             Action.DISABLE: self._disable,
             Action.SET: self._set,
             Action.TRIAL: self._trial,
+            Action.PAUSE: moves.pause,
+            Action.RESUME: moves.resume,
+            Action.SKIP: moves.skip,
+            Action.SPEED: moves.speed,
+            Action.RETURN: moves.return_to_start,
         }
 
     def not_ready(self, mode: Mode = Mode.HOLD) -> list[str]:
@@ -60,81 +63,9 @@ class Orders:
             return reasons + state.not_ready_for_levers()
         return reasons + state.not_ready_to_hold()
 
-    def command(self, command: Command, now: float) -> None:
-        self._actions[command.action](command.arguments, now)
-
-    def goal(self, goal: Goal, now: float) -> None:
-        self._check_can_move()
-        if goal.pose.shape != (3,) or math.isinf(goal.pose[2]):
-            raise InputError("A goal is two coordinates and a heading.")
-        setpoint, heading = self._modes.setpoint(), float(goal.pose[2])
-        place = self._local(goal.pose[np.newaxis, :2], goal.frame)
-        self._check_fence(place, "goal")
-        if math.isnan(heading):
-            heading = setpoint[2]
-        elif goal.frame is Frame.RELATIVE:
-            self._modes.weathervane &= heading == 0
-            heading += setpoint[2]
-        else:
-            self._modes.weathervane = False
-        self._modes.begin(Mode.HOLD, now, goal=np.array([*place[0], wrap(heading)]))
-
-    def route(self, route: Route, now: float) -> None:
-        self._check_can_move(steering=True)
-        rows = route.waypoints
-        if rows.ndim != 2 or rows.shape[1] != 3 or not 1 <= len(rows) <= MAX_POINTS // 10:
-            raise InputError(
-                f"A route is 1 to {MAX_POINTS // 10:,} waypoints, each two coordinates and a speed."
-            )
-        if (rows[:, 2] <= 0).any() or math.isinf(route.final_heading):
-            raise InputError("A route's speeds must be above zero, and its final heading a number or unset.")
-        places = self._local(rows[:, :2], route.frame)
-        self._check_fence(places, "route")
-        turned = self._modes.setpoint()[2] if route.frame is Frame.RELATIVE else 0.0
-        self._modes.weathervane &= not route.docking and math.isnan(route.final_heading)
-        self._modes.begin(
-            Mode.DOCKING if route.docking else Mode.ROUTE,
-            now,
-            goal=np.array([*places[-1], route.final_heading + turned]),
-            waypoints=np.column_stack([places, rows[:, 2]]),
-        )
-
-    def _check_can_move(self, steering: bool = False) -> None:
-        state = self._state
-        if self._modes.mode is Mode.STANDBY:
-            raise InputError("The vessel is in standby. Arm it first.")
-        if self._modes.mode is Mode.MANUAL and (reasons := state.not_ready_to_hold()):
-            raise InputError(" ".join(reasons))
-        if state.position_lost:
-            raise InputError("There is no position fix. Wait for one, or steer by hand.")
-        if steering and state.axes < 3:
-            raise InputError(
-                "The thrusters that are left cannot steer a heading. Move by setpoints, or by hand."
-            )
-
-    def _check_fence(self, places: Array, what: str) -> None:
-        if not self._state.fence.allows(np.vstack([self._state.motion.pose[:2], places])):
-            raise InputError(f"The {what} leads outside the geofence.")
-
-    def _local(self, places: Array, frame: Frame) -> Array:
-        if not (np.abs(places) < FURTHEST_M).all():
-            raise InputError(f"Coordinates must be numbers, within {FURTHEST_M / 1000:.0f} km of the origin.")
-        if frame is Frame.RELATIVE:
-            setpoint = self._modes.setpoint()
-            return np.asarray(setpoint[:2] + places @ ned_from_heading(setpoint[2])[:2, :2].T)
-        if frame is Frame.LOCAL:
-            return places.astype(float)
-        local = self._state.frame
-        if local is None:
-            raise InputError("The local frame has no latitude and longitude yet. Give north and east.")
-        if (np.abs(places[:, 0]) > math.pi / 2).any():
-            raise InputError("A latitude is beyond the pole.")
-        distances = [np.linalg.norm(local.position(lat, lon, local.height)) for lat, lon in places.tolist()]
-        if max(distances) > FURTHEST_M:
-            raise InputError(
-                f"That is over {FURTHEST_M / 1000:.0f} km away. Are latitude and longitude swapped?"
-            )
-        return local_points(local, places)
+    def command(self, command: Command, now: float) -> str:
+        """Gives the words of the reply."""
+        return self._actions[command.action](command.arguments, now) or ""
 
     def _arm(self, arguments: tuple[str, ...], now: float) -> None:
         if self._modes.mode is Mode.STANDBY:
@@ -206,11 +137,12 @@ class Orders:
 
     def _trial(self, arguments: tuple[str, ...], now: float) -> None:
         name = _one_of(arguments, list(TRIALS), "trial")
-        self._check_can_move(steering=True)
+        self._moves.check_can_move(steering=True)
         radius, centre = trial_radius(self._state.vessel), self._state.motion.pose[:2]
         bearings = np.linspace(0, math.tau, 73)
         rim = centre + radius * np.column_stack([np.cos(bearings), np.sin(bearings)])
-        if not self._state.fence.allows(np.vstack([centre, rim])):
+        spokes = np.stack([np.broadcast_to(centre, rim.shape), rim], axis=1).reshape(-1, 2)
+        if not self._state.fence.allows(np.vstack([spokes, rim])):
             raise InputError(
                 f"The trial needs {radius:g} m all round inside the geofence. Lower guidance.trials.radius_m."
             )

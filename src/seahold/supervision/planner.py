@@ -9,6 +9,7 @@ from seahold.signals import Mode, Trajectory, codes
 from seahold.supervision.findings import Finding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.state import SupervisorState
+from seahold.wording import length
 
 _CLOCK_ERROR_S = 10.0
 """A plan that begins or ended further from now than this was stamped by another clock."""
@@ -17,7 +18,7 @@ _CLOCK_ERROR_S = 10.0
 class PlannerOrders:
     def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
         self._state, self._modes = state, modes
-        self._plan_t = -math.inf
+        self._plan_t, self._far = -math.inf, False
 
     def follow(self, plan: Trajectory, now: float) -> Finding | None:
         modes = self._modes
@@ -30,10 +31,14 @@ class PlannerOrders:
             return Finding(
                 Response.WARN, "planner", codes.REFUSED, f"{cause} Choose trajectory mode to try again."
             )
-        self._plan_t = self._state.t
+        self._plan_t, was_far = self._state.t, self._far
+        self._far = self._reach_m(plan) > self._state.vessel.supervision.confirm_beyond_m
         if modes.mode is Mode.HOLD:
             modes.weathervane = False
             modes.begin(Mode.TRAJECTORY, plan.t)  # Guidance drops any plan older than its task.
+        if self._far and not was_far:
+            cause = f"The planner's trajectory leads up to {length(self._reach_m(plan))} away."
+            return Finding(Response.WARN, "planner", codes.FAR, cause)
         return None
 
     def check(self, now: float) -> Finding | None:
@@ -55,8 +60,12 @@ class PlannerOrders:
         ended_s, begins_s = now - plan.t - plan.points[-1, 0], plan.t + plan.points[0, 0] - now
         if begins_s > _CLOCK_ERROR_S or (ended_s > _CLOCK_ERROR_S and not state.reference.finished):
             return f"its stamp is {plan.t - now:+.0f} s from the vessel's clock"
-        if not (
-            state.fence.allows(track) and state.fence.allows(np.array([state.motion.pose[:2], track[0]]))
-        ):
-            return "it leads outside the geofence"
-        return ""
+        settings = state.vessel.supervision
+        if settings.refuse_far_orders and self._reach_m(plan) > settings.confirm_beyond_m:
+            return f"it leads {length(self._reach_m(plan))} away, and supervision.refuse_far_orders is set"
+        joining = np.array([state.motion.pose[:2], track[0]])
+        breach = state.fence.track_breach(track) or state.fence.track_breach(joining)
+        return breach and f"it leads {breach}"
+
+    def _reach_m(self, plan: Trajectory) -> float:
+        return float(np.hypot(*(plan.points[:, 1:3] - self._state.motion.pose[:2]).T).max())

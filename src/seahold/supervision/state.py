@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from seahold.geometry import LocalFrame
-from seahold.signals import Delivered, Motion, NavigationStatus, Reference, Severity
+from seahold.signals import Delivered, Mode, Motion, NavigationStatus, Reference, Severity, Task
 from seahold.supervision.alarms import AlarmList
 from seahold.supervision.geofence import Geofence, frame_at
 from seahold.supervision.monitors.heartbeats import INTERLOCK, HeartbeatMonitor
 from seahold.supervision.monitors.thruster_feedback import FeedbackMonitor
+from seahold.supervision.ordered import OrderedTrack
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
 
@@ -33,6 +34,8 @@ class SupervisorState:
         self.reference = Reference(0.0, np.zeros(3), np.zeros(3), np.zeros(3))
         self.navigation = NavigationStatus(0.0, "", ready=False)
         self.delivered = Delivered(0.0, np.zeros(3), np.zeros(0), np.zeros(0))
+        self.ordered = OrderedTrack(vessel, Task(0.0, 0, Mode.STANDBY), 0j)
+        """Where the last task that guidance took up has the vessel."""
         self.frame: LocalFrame | None = None
         self.fence = Geofence(vessel.supervision.geofence, None)
         self.disabled: set[str] = set()

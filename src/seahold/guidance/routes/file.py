@@ -1,6 +1,8 @@
-"""Route files: Seahold's own YAML, and GPX from a chart plotter."""
+"""Route files: Seahold's own YAML, GPX from a chart plotter, and a ground station's missions."""
 
 import math
+import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
 
@@ -11,12 +13,13 @@ from seahold.documents import Document, SettingError, Settings
 from seahold.documents.parse import MAX_CHARACTERS
 from seahold.errors import InputError
 from seahold.guidance.routes.gpx import read_gpx
+from seahold.guidance.routes.mavlink import TEXT_HEADER, read_plan, read_waypoints
+from seahold.guidance.routes.reading import MAX_SPEED_MPS, MAX_WAYPOINTS, RouteReading
 from seahold.signals import Frame, Route
 from seahold.text import read_text
 from seahold.vessel.settings.common import Degrees
 
-MAX_WAYPOINTS = 10_000
-_MAX_GPX_CHARACTERS = 10 * MAX_CHARACTERS
+_MAX_FOREIGN_CHARACTERS = 10 * MAX_CHARACTERS
 
 
 class Waypoint(Settings):
@@ -24,7 +27,9 @@ class Waypoint(Settings):
     east_m: float | None = Field(None, ge=-1e6, le=1e6, description="East of it.")
     lat_deg: float | None = Field(None, ge=-90, le=90, description="Or the latitude, north positive.")
     lon_deg: float | None = Field(None, ge=-180, le=180, description="And the longitude, east positive.")
-    speed_mps: float | None = Field(None, gt=0, le=20, description="Speed on the leg that ends here.")
+    speed_mps: float | None = Field(
+        None, gt=0, le=MAX_SPEED_MPS, description="Speed on the leg that ends here."
+    )
     name: str = Field("", description="For the reader.")
 
     @property
@@ -49,7 +54,10 @@ class RouteFile(Document):
         min_length=1, max_length=MAX_WAYPOINTS, description="In order, such as {north_m: 10, east_m: 0}."
     )
     speed_mps: float | None = Field(
-        None, gt=0, le=20, description="Speed on legs that state none. Left out, the vessel's cruise speed."
+        None,
+        gt=0,
+        le=MAX_SPEED_MPS,
+        description="Speed on legs that state none. Left out, the vessel's cruise speed.",
     )
     final_heading_deg: Degrees | None = Field(
         None, description="The heading to hold at the end. Left out, that of the last leg."
@@ -77,20 +85,31 @@ class RouteFile(Document):
         return self
 
 
-def load_route(name_or_path: str | Path) -> Route:
-    """The order that a file holds, with a time of zero."""
+def read_route(name_or_path: str | Path) -> RouteReading:
+    """A shipped route, or a file of any of the formats. The order has a time of zero."""
     path = Path(name_or_path)
-    if path.is_file() and _is_xml(text := read_text(path, _MAX_GPX_CHARACTERS)):
-        return _from_gpx(text, str(path))
-    return RouteFile.load(name_or_path).route()
+    if os.path.isfile(path):  # noqa: PTH113 - pathlib raises on an overlong name
+        text = read_text(path, _MAX_FOREIGN_CHARACTERS)
+        if reader := _foreign_reader(text):
+            return reader(text, str(path))
+    return RouteReading(RouteFile.load(name_or_path).route())
+
+
+def read_route_text(text: str, name: str) -> RouteReading:
+    """The same from text that came over a network. It cannot name files. `name` is what errors call it."""
+    text = text.removeprefix("\ufeff")
+    reader = _foreign_reader(text)
+    if len(text) > (limit := _MAX_FOREIGN_CHARACTERS if reader else MAX_CHARACTERS):
+        raise InputError(f"{name} is longer than the limit of {limit:,} characters. Is it the right file?")
+    return reader(text, name) if reader else RouteReading(_SentRoute.from_yaml(text, name).route())
+
+
+def load_route(name_or_path: str | Path) -> Route:
+    return read_route(name_or_path).route
 
 
 def parse_route(text: str, name: str) -> Route:
-    """The same from text that came over a network. It cannot name files. `name` is what errors call it."""
-    text = text.removeprefix("\ufeff")
-    if len(text) > (limit := _MAX_GPX_CHARACTERS if _is_xml(text) else MAX_CHARACTERS):
-        raise InputError(f"{name} is longer than the limit of {limit:,} characters. Is it the right file?")
-    return _from_gpx(text, name) if _is_xml(text) else _SentRoute.from_yaml(text, name).route()
+    return read_route_text(text, name).route
 
 
 class _SentRoute(RouteFile):
@@ -99,13 +118,11 @@ class _SentRoute(RouteFile):
         raise InputError(f"{asked_by}another file, which a route that is sent cannot. Write it out whole.")
 
 
-def _is_xml(text: str) -> bool:
-    return text.lstrip().startswith("<")
-
-
-def _from_gpx(text: str, name: str) -> Route:
-    title, points_deg = read_gpx(text, name)
-    if len(points_deg) > MAX_WAYPOINTS:
-        raise InputError(f"{name} has more than the limit of {MAX_WAYPOINTS:,} points. Simplify it.")
-    waypoints = np.column_stack([np.radians(points_deg), np.full(len(points_deg), math.nan)])
-    return Route(0.0, waypoints, Frame.GEODETIC, name=title)
+def _foreign_reader(text: str) -> Callable[[str, str], RouteReading] | None:
+    """By content, since a name may say anything. JSON without a plan's keys may be a route of our own."""
+    head = text.lstrip()
+    if head.startswith("<"):
+        return read_gpx
+    if head.startswith(TEXT_HEADER):
+        return read_waypoints
+    return read_plan if head.startswith("{") and ('"fileType"' in head or '"mission"' in head) else None

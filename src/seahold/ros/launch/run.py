@@ -51,6 +51,13 @@ class Plan:
         return self.outside_clock or self.world in ("replay", "gazebo", "vrx")
 
     @property
+    def reality(self) -> str:
+        """As Progress.world has it. No real vessel takes its time from another program."""
+        if self.world == "replay":
+            return "replayed"
+        return "real" if self.world == "hardware" and not self.outside_clock else "simulated"
+
+    @property
     def clock_topic(self) -> str:
         """Gazebo's own clock is too quick for a dozen nodes, so its adapter passes on a thinned one."""
         if self.outside_clock:

@@ -8,12 +8,14 @@ from contextlib import suppress
 from typing import Any
 
 from seahold.geometry import wrap
-from seahold.signals import Alarm, Block, Handler, Mode, Motion, Reference, Status
+from seahold.signals import Alarm, Block, Handler, Mode, Motion, Progress, Reference, Status
+from seahold.wording import duration, length, printable
 
 _CLEAR_LINE = "\r\x1b[K"
 _LOGGED_EVERY_S = 2.0
 _LOGGED_AT_LENGTH_S = 120.0
 _SLOW_LOG_EVERY_S = 60.0
+_DEAD_RECKONING_S = 2.0  # two fixes missed from the slowest receiver
 _FRESH_S = 1.5  # three Status messages
 
 
@@ -25,7 +27,7 @@ class StatusLine:
         self._logged_s = -math.inf
 
     def show(self, elapsed_s: float, text: str) -> None:
-        line = _printable(f"{elapsed_s:5.0f} s  {text}")
+        line = printable(f"{elapsed_s:5.0f} s  {text}")
         every_s = _LOGGED_EVERY_S if elapsed_s < _LOGGED_AT_LENGTH_S else _SLOW_LOG_EVERY_S
         if self._on_terminal:
             _write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
@@ -34,7 +36,7 @@ class StatusLine:
             _write(line + "\n")
 
     def tell(self, text: str) -> None:
-        _write(_CLEAR_LINE * self._on_terminal + _printable(text) + "\n")
+        _write(_CLEAR_LINE * self._on_terminal + printable(text) + "\n")
 
     def close(self) -> None:
         _write("\n" * self._on_terminal)
@@ -50,13 +52,11 @@ class StatusPrinter(Block):
         self._told: set[int] = set()
 
     def subscribes(self) -> Mapping[type, Handler]:
-        return {**dict.fromkeys((Motion, Reference, Status), self._remember), Alarm: self._tell}
+        return {**dict.fromkeys((Motion, Reference, Status, Progress), self._remember), Alarm: self._tell}
 
     def show(self, elapsed_s: float, now: float) -> None:
         fresh = {kind: record for kind, record in self._latest.items() if now - record.t < _FRESH_S}
-        self.status_line.show(
-            elapsed_s, situation(fresh.get(Status), fresh.get(Motion), fresh.get(Reference))
-        )
+        self.status_line.show(elapsed_s, situation(*map(fresh.get, (Status, Motion, Reference, Progress))))
 
     def _remember(self, record: Any, now: float) -> None:
         self._latest[type(record)] = record
@@ -70,27 +70,31 @@ class StatusPrinter(Block):
             self.status_line.tell(alarm_line(alarm))
 
 
-def situation(status: Status | None, motion: Motion | None, reference: Reference | None) -> str:
+def situation(
+    status: Status | None, motion: Motion | None, reference: Reference | None, progress: Progress | None
+) -> str:
     if status is None:
         return "the supervisor is silent"
     if status.mode is Mode.STANDBY:
         return f"standby  {' '.join(status.not_ready) or 'Ready to arm.'}"
-    if not (motion and reference):
+    if not (motion and reference and progress and math.isfinite(progress.from_setpoint_m)):
         return status.mode.value
-    error = motion.pose - reference.pose
-    off_m, off_deg = math.hypot(*error[:2]), math.degrees(abs(wrap(error[2])))
-    text = f"{status.mode.value}  position error {off_m:.2f} m  heading error {off_deg:.1f}°"
-    to_go = math.hypot(*(reference.goal - motion.pose)[:2])
-    return f"{text}  {to_go:.1f} m to go" if math.isfinite(to_go) else text
+    off_deg = math.degrees(abs(wrap(motion.pose[2] - reference.pose[2])))
+    on_route = math.isfinite(progress.to_go_m)
+    parts = [
+        status.mode.value,
+        f"position error {progress.from_setpoint_m:.2f} m from the {'route' if on_route else 'setpoint'}",
+        f"heading error {off_deg:.1f}°",
+        "by dead reckoning" * (motion.dead_reckoning_s > _DEAD_RECKONING_S),
+        f"{'paused before ' * progress.paused}waypoint {progress.waypoint} of {progress.waypoints}"
+        * bool(progress.waypoint),
+        f"{length(progress.to_go_m)} and {duration(progress.to_go_s)} to go" if on_route else "",
+    ]
+    return "  ".join(filter(None, parts))
 
 
 def alarm_line(alarm: Alarm) -> str:
-    return _printable(f"{alarm.severity.value.capitalize()} {alarm.id} from {alarm.source}: {alarm.message}")
-
-
-def _printable(text: str) -> str:
-    """A device's junk can end up in a message, and must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return printable(f"{alarm.severity.value.capitalize()} {alarm.id} from {alarm.source}: {alarm.message}")
 
 
 def _write(text: str) -> None:

@@ -19,7 +19,9 @@ def start(host: Host) -> HostedBlock:
 
 def start_supervisor(host: Host) -> None:
     """With the `order` service, for a caller that wants its answer in one step."""
-    start(host)
+    from seahold.supervision.block import Supervisor
+
+    host.run(partial(Supervisor, host.vessel, host.plan.reality))
     _keep_thrusters_out(host)
     commands, context = TOPICS[Command], wire.context_for(host.plan.namespace)
     record = wire.writer(host.node, SERVED_ORDERS, commands.type_name, commands.write, wire.ORDERS)

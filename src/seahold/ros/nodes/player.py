@@ -15,7 +15,7 @@ from seahold.recordings.recording import SAMPLES
 from seahold.ros.launch.status_line import StatusLine
 from seahold.ros.runtime.clocks import SteadyClock
 from seahold.ros.runtime.host import Host
-from seahold.signals import Delivered, NavigationStatus, Truth
+from seahold.signals import Delivered, NavigationStatus, Progress, Truth
 
 _KINDS = (*SAMPLES, Delivered, Truth)
 _STEP_S = 0.02  # of the recording, for each tick of /clock: a fifth of a control cycle
@@ -26,7 +26,7 @@ _SETTLING_S = 0.5
 
 def start(host: Host) -> None:
     player = _Player(host)
-    host.advertise(_KINDS)
+    host.advertise([*_KINDS, Progress])
     host.listen(NavigationStatus, player.note)
     beat = SteadyClock(0.0)
     beat.every(max(0.005, _STEP_S / host.plan.speed), host.guarded(player.step))
@@ -69,6 +69,7 @@ class _Player:
             if now - self._shown_at > 0.5:
                 self._shown_at = now
                 self.status_line.show(self._t - self._first_t, self._state)
+                self._host.publish([Progress(self._t, self._host.vessel.name, self._plan.reality)])
 
     def _play(self, step_s: float, now: float) -> None:
         until = self._t + step_s

@@ -69,15 +69,16 @@ class ConditionMonitor:
         settings = state.vessel.supervision
         north, east, heading = state.motion.pose.tolist()
         wanted_north, wanted_east, wanted_heading = state.reference.pose.tolist()
-        distance = math.hypot(north - wanted_north, east - wanted_east)
+        position, centre = complex(north, east), complex(wanted_north, wanted_east)
+        if state.ordered.task is self._modes.task:
+            centre = state.ordered.watch_centre(position)
+        distance = abs(position - centre)
         faults = self._position.faults(distance, watch_radii(state.vessel))
         faults += self._heading.faults(
             math.degrees(abs(wrap(heading - wanted_heading))), settings.watch_heading_deg
         )
-        if state.fence and not state.fence.contains(north, east):
-            faults.append(
-                Fault("geofence", codes.OUTSIDE, Severity.ALARM, "The vessel is outside the geofence.")
-            )
+        if breach := state.fence.breach(north, east):
+            faults.append(Fault("geofence", codes.OUTSIDE, Severity.ALARM, f"The vessel is {breach}."))
         if state.position_lost:
             left_s = settings.dead_reckoning_s - state.motion.dead_reckoning_s
             by_hand = self._modes.mode in (Mode.MANUAL, Mode.JOYSTICK)

@@ -18,6 +18,12 @@ class GeofenceSettings(Settings):
     corners_deg: tuple[tuple[_Latitude, _Longitude], ...] = Field(
         (), max_length=500, description="Or latitude and longitude of each."
     )
+    keep_out_m: tuple[tuple[tuple[float, float], ...], ...] = Field(
+        (), max_length=50, description="Areas to stay out of, each a list of corners as north and east."
+    )
+    keep_out_deg: tuple[tuple[tuple[_Latitude, _Longitude], ...], ...] = Field(
+        (), max_length=50, description="More such areas, by latitude and longitude."
+    )
 
     @model_validator(mode="after")
     def _encloses_water(self) -> "GeofenceSettings":
@@ -26,13 +32,17 @@ class GeofenceSettings(Settings):
         for name in ("corners_m", "corners_deg"):
             if 0 < len(set(getattr(self, name))) < 3:
                 raise SettingError(name, "encloses nothing. Give three corners or more.")
+        for name in ("keep_out_m", "keep_out_deg"):
+            for index, area in enumerate(getattr(self, name)):
+                if not 3 <= len(set(area)) <= 500:
+                    raise SettingError(f"{name}.{index}", "is no area. Give 3 to 500 corners.")
         return self
 
 
 class SupervisionSettings(Settings):
     watch_radii_m: tuple[Positive, Positive] | None = Field(
         None,
-        description="Distances from the reference that give a warning and an alarm. "
+        description="Distances from the setpoint or route that give a warning and an alarm. "
         "Left out, 3 and 5 m, and more for a hull longer than 15 m.",
     )
     watch_heading_deg: tuple[Positive, Positive] = Field(
@@ -41,6 +51,13 @@ class SupervisionSettings(Settings):
     geofence: GeofenceSettings = Field(
         default_factory=GeofenceSettings, description="The water that the vessel must stay in."
     )
+    confirm_beyond_m: float = Field(
+        1000.0,
+        ge=1,
+        description="An order that leads further from the vessel needs a person to confirm it. "
+        "From a program, it raises a warning.",
+    )
+    refuse_far_orders: bool = Field(False, description="Whether such an order is refused outright.")
     dead_reckoning_s: float = Field(
         60.0, ge=5, le=3600, description="Time without a position after which the vessel goes to standby."
     )
