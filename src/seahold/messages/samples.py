@@ -28,6 +28,7 @@ from seahold.messages.parts import (
     xyz,
 )
 from seahold.signals import HeadingSample, ImuSample, PoseSample, PositionFix, VelocitySample
+from seahold.signals.samples import FLOAT_STD_M
 
 _CLIPPED_VARIANCE = 1e9
 """Imu has no flag for a sample beyond the sensor's range, so it is sent as worthless."""
@@ -36,6 +37,8 @@ _UNKNOWN = np.zeros(9)
 _ABSENT = np.array([ABSENT, *[0.0] * 8])
 _CLIPPED = (_CLIPPED_VARIANCE * np.eye(3)).ravel()
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
+_STATUSES = {"differential": 1, "rtk-float": 2, "rtk-fixed": 2}  # STATUS_SBAS_FIX and STATUS_GBAS_FIX
+_STANDALONE_STD_M = 0.6  # no receiver does better with no corrections
 
 
 def write_imu(sample: ImuSample, message: Message, context: Context) -> None:
@@ -66,11 +69,14 @@ def read_imu(message: Message, sensor: str) -> ImuSample | None:
 
 def write_fix(fix: PositionFix, message: Message, context: Context) -> None:
     set_header(message, fix.t, context.frames.link(fix.sensor))
-    message.status.status, message.status.service = 0, 1
+    message.status.status, message.status.service = _STATUSES.get(fix.quality, 0), 1
     message.latitude, message.longitude = math.degrees(fix.lat), math.degrees(fix.lon)
     message.altitude = float(fix.height)
     known = math.isfinite(fix.covariance_ned[0, 0])
-    message.position_covariance = _covariance_enu(fix.covariance_ned).ravel()
+    covariance = _covariance_enu(fix.covariance_ned).ravel()
+    if fix.quality == "rtk-float" and known:
+        covariance[[0, 4]] = np.maximum(covariance[[0, 4]], FLOAT_STD_M**2)
+    message.position_covariance = covariance
     message.position_covariance_type = _COVARIANCE_KNOWN if known else _COVARIANCE_UNKNOWN
 
 
@@ -85,7 +91,17 @@ def read_fix(message: Message, sensor: str) -> PositionFix | None:
     height = message.altitude if math.isfinite(message.altitude) else math.nan
     covariance = _covariance_ned(np.reshape(stated, (3, 3)))
     t = seconds(message.header.stamp)
-    return PositionFix(t, sensor, math.radians(lat), math.radians(lon), height, covariance)
+    quality = _quality(message.status.status, covariance.item(0))
+    return PositionFix(t, sensor, math.radians(lat), math.radians(lon), height, covariance, quality)
+
+
+def _quality(status: int, variance: float) -> str:
+    """NavSatFix has one status for both kinds of RTK, and many drivers leave it at zero whatever the fix."""
+    if status == _STATUSES["rtk-fixed"]:
+        return "rtk-float" if variance >= FLOAT_STD_M**2 else "rtk-fixed"
+    if status == _STATUSES["differential"]:
+        return "differential"
+    return "standalone" if variance > _STANDALONE_STD_M**2 else ""
 
 
 def write_velocity(sample: VelocitySample, message: Message, context: Context) -> None:

@@ -11,6 +11,9 @@ import numpy as np
 
 from seahold.geometry import Array
 
+FLOAT_STD_M = 0.2
+"""RTK float is never better than this, though many receivers say so. RTK fixed is never as bad."""
+
 
 def _unknown_covariance() -> Array:
     return np.diag([math.nan] * 3)
@@ -49,6 +52,8 @@ class PositionFix:
     lon: float
     height: float = math.nan
     covariance_ned: Array = field(default_factory=_unknown_covariance)
+    quality: str = ""
+    """rtk-fixed, rtk-float, differential or standalone. Empty if the receiver does not say."""
 
 
 @dataclass(slots=True)

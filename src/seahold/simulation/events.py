@@ -81,6 +81,7 @@ _TARGETS = {
     **dict.fromkeys(("offset", "mirrored"), (*_STEERED, "heading", "wind")),
     "stuck": (*_ANY_THRUSTER, "wind"),
     "rotated": ("imu",),
+    **dict.fromkeys(("float", "standalone", "course-held", "exchanged"), ("gnss",)),
 }
 _NEEDS = {
     "jump": ("size_m", "size_deg"),
@@ -102,6 +103,7 @@ class Failure(_Timed):
     kind: Literal[
         "dropout", "freeze", "jump", "drift", "rate", "rotated", "offset", "mirrored",
         "dead", "stuck", "reversed", "swapped", "slow", "lost", "runaway", "misreport",
+        "float", "standalone", "course-held", "exchanged",
     ] = Field(description="What goes wrong. The page on simulation describes each.")  # fmt: skip
     size_m: float | None = Field(None, description="Of a jump or drift in position; for an IMU, in m/s².")
     size_deg: float | None = Field(None, description="Of an error in angle; for an IMU, in °/s.")

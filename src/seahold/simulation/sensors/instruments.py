@@ -44,6 +44,7 @@ _UNASSIGNED_PORTS = range(61_000, 65_536)
 """Linux never hands these out by itself, so DDS cannot be given one before the driver opens it."""
 _LOOPBACK = "127.0.0.1"
 _BAUD = 921_600
+_MODES = {"rtk-fixed": "R", "rtk-float": "F", "differential": "D", "standalone": "A"}
 
 
 def wired(vessel: Vessel, folder: Path) -> Vessel:
@@ -172,7 +173,7 @@ def _numbers_of(vessel: Vessel) -> dict[str, Any]:
 
 def _mode_of(fix: PositionFix) -> str:
     std_m = math.sqrt(fix.covariance_ned[0, 0])
-    return "R" if std_m < 0.1 else "D" if std_m < 1 else "A"
+    return _MODES.get(fix.quality) or ("R" if std_m < 0.1 else "D" if std_m < 1 else "A")
 
 
 def _far_end(url: str, of_output: bool) -> Port:
