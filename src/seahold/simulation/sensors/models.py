@@ -24,6 +24,7 @@ from seahold.simulation.events import Failure
 from seahold.simulation.plant import _kernels
 from seahold.simulation.plant._kernels import EULER, GEODETIC, LOCAL, VELOCITY
 from seahold.simulation.plant.world import World
+from seahold.simulation.sensors.flaws import ImuResponse, ReceiverHabits
 from seahold.vessel.settings import sensors as settings
 
 _Settings = TypeVar("_Settings", bound=settings.SensorSettings)
@@ -85,7 +86,11 @@ def _restamped(sample: Sample, stamp: float) -> Sample:
 
 def _shift_ned(failures: list[Failure], row: Array) -> tuple[float, float, float]:
     shift = sum(
-        (cmath.rect((f.size_m or 0.0) * f.share_at(row[0]), math.radians(f.towards_deg)) for f in failures),
+        (
+            cmath.rect((f.size_m or 0.0) * f.share_at(row[0]), math.radians(f.towards_deg))
+            for f in failures
+            if f.kind in ("jump", "drift")
+        ),
         0j,
     )
     return shift.real, shift.imag, 0.0
@@ -114,7 +119,12 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
         )
         self._errors[0] *= self.random.standard_normal(6)
         self._errors[0] += (*unit.acc_offset, *np.radians(unit.gyro_offset_deg))
-        self._samples_every_step = math.isclose(unit.rate_hz * self.world.dt, 1)
+        self._stride = round(1 / (unit.rate_hz * self.world.dt), 6)
+        """Steps of the world for each sample."""
+        is_flawed = unit.vibration_mps2 or unit.vibration_deg or unit.acc_filter_hz or unit.gyro_filter_hz
+        self._response = ImuResponse(unit, self.world.dt, self.random) if is_flawed else None
+        if self._response:
+            self._response.of(np.empty((0, _kernels.COLUMNS)))
         self._measured(np.empty((0, _kernels.COLUMNS)), 0.0)
 
     @property
@@ -125,9 +135,13 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
     def sample(self, rows: Array, start: float) -> list[Sample]:
         first, last = float(rows[0, 0]), float(rows[-1, 0])
         failing = any(f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures)
-        if self._samples_every_step and not failing:
-            measured = self._measured(rows, start + self.sensor.delay_s)
-            self._due = last + self.world.dt
+        rows = self._response.of(rows) if self._response else rows
+        if self._stride.is_integer() and not failing:
+            due = rows[max(round((self._due - first) / self.world.dt), 0) :: int(self._stride)]
+            if not len(due):
+                return []
+            measured = self._measured(np.ascontiguousarray(due), start + self.sensor.delay_s)
+            self._due = due.item(-1, 0) + self._stride * self.world.dt
         elif batches := [batch.rows for batch in super().sample(rows, start) if isinstance(batch, ImuBatch)]:
             measured = np.concatenate(batches)
         else:
@@ -155,30 +169,49 @@ class Gnss(SimulatedSensor[settings.GnssSettings]):
     def prepare(self) -> None:
         unit = self.sensor.simulated
         self._std = np.array([unit.std_m, unit.std_m, unit.height_std_m, *[unit.velocity_std_mps] * 3])
-        self._covariance = np.diag(self._std[:3] ** 2)
+        self._habits = ReceiverHabits(unit, self.random)
+        self._covariance = self._habits.covariance()
+        self._has_habits = bool(unit.wander_m or unit.course_held_below_mps or unit.velocity_exchanged)
 
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         arm_ned, velocity = _kernels.mounted(row, self.sensor.position_m)
         noise = (self.random.standard_normal(6) * self._std).tolist()
         north, east, down = (noise[0] + arm_ned[0], noise[1] + arm_ned[1], noise[2] + arm_ned[2])
-        if failures:
-            north, east, down = np.add((north, east, down), _shift_ned(failures, row)).tolist()
+        ground, quality = (
+            complex(noise[3] + velocity[0], noise[4] + velocity[1]),
+            self.sensor.simulated.quality,
+        )
+        if self.failures or self._has_habits:
+            error = self._habits.wander(row.item(0), failures) + _shift_ned(failures, row)
+            north, east, down = np.add((north, east, down), error).tolist()
+            ground, quality = self._habits.velocity(ground, failures), self._habits.quality
+            self._covariance = self._habits.covariance()
         lat, lon, height = row[GEODETIC : GEODETIC + 3].tolist()
         north_radius, east_radius = radii(lat)
         lon = wrap(lon + east / ((east_radius + height) * math.cos(lat)))
-        fix = PositionFix(
-            stamp, self.name, lat + north / (north_radius + height), lon, height - down, self._covariance
-        )
+        lat += north / (north_radius + height)
+        fix = PositionFix(stamp, self.name, lat, lon, height - down, self._covariance, quality)
         if not self.sensor.simulated.velocity:
             return [fix]
         # NMEA gives speed and course, and nothing vertical.
-        measured = np.array([noise[3] + velocity[0], noise[4] + velocity[1], math.nan])
+        measured = np.array([ground.real, ground.imag, math.nan])
         return [fix, VelocitySample(stamp, self.name, measured, self.sensor.simulated.velocity_std_mps)]
 
 
 class Compass(SimulatedSensor[settings.HeadingSettings]):
+    def prepare(self) -> None:
+        self._deviation = (0j, 0j)
+        """Semicircular, from hard iron, and quadrantal, from soft iron, which is usually the smaller."""
+        if size_deg := self.sensor.simulated.deviation_deg:
+            parts = np.exp(1j * self.random.uniform(0, math.tau, 2)) * (1.0, 0.4)
+            bows = np.exp(1j * np.radians(np.arange(360)))
+            parts *= size_deg / abs((parts[0] * bows + parts[1] * bows**2).real).max()
+            self._deviation = complex(parts[0]), complex(parts[1])
+
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         error_deg = self.sensor.offset_deg + self.sensor.simulated.std_deg * self.random.standard_normal()
+        bow = cmath.rect(1, row.item(EULER + 2))
+        error_deg += ((self._deviation[0] + self._deviation[1] * bow) * bow).real
         heading = _misread(float(row[EULER + 2]), failures, row) + math.radians(error_deg)
         return [HeadingSample(stamp, self.name, wrap(heading))]  # HDT states no accuracy
 

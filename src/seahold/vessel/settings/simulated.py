@@ -47,19 +47,22 @@ class SimulatedGnss(SimulatedPosition):
     quality: Literal["", "rtk-fixed", "rtk-float", "differential", "standalone"] = Field(
         "", description="The kind of fix that it reports."
     )
-    wander_m: float = Field(0.0, ge=0, le=100, description="Slow error of north and of east, beside the noise.")
+    wander_m: float = Field(
+        0.0, ge=0, le=100, description="Slow error of north and of east, beside the noise."
+    )
     wander_s: float = Field(60.0, gt=0, description="The time in which that error is forgotten.")
-    course_held_below_mps: float = Field(0.0, ge=0, description="Below this speed it repeats its last course.")
-    velocity_exchanged: bool = Field(False, description="Whether north and east of the velocity are exchanged.")
+    course_held_below_mps: float = Field(
+        0.0, ge=0, description="Below this speed it repeats its last course."
+    )
+    velocity_exchanged: bool = Field(
+        False, description="Whether north and east of the velocity are exchanged."
+    )
 
 
 class SimulatedAngle(Simulated):
     std_deg: float = Field(0.05, ge=0, le=45, description="Noise of the angle.")
-
-
-class SimulatedCompass(SimulatedAngle):
     deviation_deg: float = Field(
-        0.0, ge=0, le=45, description="The largest error that depends on the heading, as iron aboard gives."
+        0.0, ge=0, le=45, description="Of a compass: the largest error that depends on the heading."
     )
 
 
