@@ -18,6 +18,7 @@ class ListingOptions(NamedTuple):
     """How the user can have sentences with no checksum accepted, or None if they are."""
     variation_deg: float | None = None
     live: bool = False
+    pashr: str | None = None
 
 
 class ProtocolListing(ABC):
@@ -78,6 +79,13 @@ class Decoder(ABC):
     def outgoing(self, t: float) -> bytes:
         """What to send to the device now."""
         return b""
+
+    def corrections(self, rtcm: bytes) -> bytes:
+        """What to send to the device, so that its receiver gets these whole RTCM 3 frames."""
+        return rtcm
+
+    def locate(self, position: tuple[float, float] | None) -> None:  # noqa: B027 - few protocols need it
+        """The vessel's latitude and longitude, for the magnetic variation. None says that they are to come."""
 
     def missing_outputs(self, sensor: str) -> str:
         """Which outputs to enable, if that is why whole messages give this sensor nothing."""

@@ -5,6 +5,7 @@ from collections import Counter, deque
 from typing import Any
 
 from seahold.sensors.decoder import Decoder
+from seahold.sensors.ntrip import NtripClient
 from seahold.sensors.protocols import PROTOCOLS
 from seahold.sensors.refusals import JUNK, WRONG_CHECKSUM
 from seahold.signals import (
@@ -36,7 +37,8 @@ class DriverDiagnostics:
     def __init__(self, name: str, sensor_type: str, port: Port, decoder: Decoder) -> None:
         self.name, self.type = name, sensor_type
         self.samples = 0
-        self._port, self._decoder = port, decoder
+        self._port, self.decoder = port, decoder
+        self.ntrip: NtripClient | None = None
         self._stamps: deque[float] = deque(maxlen=4000)
         self._received_t = self._t = -math.inf
         self._tallies: deque[tuple[float, int, int, Counter[str]]] = deque(maxlen=round(_WINDOW_S))
@@ -56,6 +58,10 @@ class DriverDiagnostics:
         if not self._tallies or not 0 <= t - self._tallies[-1][0] < 1:
             self._tallies.append((t, *self._tally()))
         faults = self._debounce.faults(t, self.name, self.trouble())
+        if self.ntrip and (age_s := self.ntrip.age_s) > self.ntrip.max_age_s:
+            cause = self.ntrip.problem or "the port does not take them"
+            message = f"{self.name}: No corrections for {age_s:.0f} s: {cause}."
+            faults.append(Fault(self.name, codes.CORRECTIONS, Severity.WARNING, message))
         if not faults and (remark := self.remark()):
             faults = [Fault(self.name, codes.REMARK, Severity.NOTICE, f"{self.name}: {remark}")]
         return self._health.report(t, faults)
@@ -79,7 +85,9 @@ class DriverDiagnostics:
         _, found, refused = self._recent_counts()
         if refused[WRONG_CHECKSUM] > max(2, _NOISY_SHARE * found):
             return "Many messages arrive damaged. Check the cable, its shield and its ground."
-        return self._decoder.remark(self.name)
+        if self.ntrip and self.ntrip.problem:
+            return f"No corrections: {self.ntrip.problem}."
+        return self.decoder.remark(self.name)
 
     @property
     def _silent(self) -> bool:
@@ -93,15 +101,15 @@ class DriverDiagnostics:
             return f"Nothing comes from {address.place}. {_NOTHING_COMES[address.scheme]}"
         if 100 * found < refused[JUNK] or not found:
             return self._why_garbled()
-        concerns = self._decoder.refusals.concerns
+        concerns = self.decoder.refusals.concerns
         reasons = [
             r for r, _ in refused.most_common() if r != JUNK and self.type in (concerns[r] or [self.type])
         ]
         refusal = f"Refused: {reasons[0]}." if reasons else ""
-        return f"{self._decoder.missing_outputs(self.name)} {refusal}".strip() or "No sample is whole yet."
+        return f"{self.decoder.missing_outputs(self.name)} {refusal}".strip() or "No sample is whole yet."
 
     def _why_garbled(self) -> str:
-        address, wanted = self._port.address, self._decoder.messages
+        address, wanted = self._port.address, self.decoder.messages
         for other in map(PROTOCOLS.load, PROTOCOLS.table):
             if other.messages != wanted and other.recognises(self._port.latest_bytes):
                 return f"{address.place} sends {other.messages}, not {wanted}. Are two ports swapped?"
@@ -109,7 +117,7 @@ class DriverDiagnostics:
         return f"Bytes come from {address.place}, but no {wanted}. {baud}Is it the right device?"
 
     def _tally(self) -> tuple[int, int, Counter[str]]:
-        return self._port.bytes_read, self._decoder.found, self._decoder.refusals.counts.copy()
+        return self._port.bytes_read, self.decoder.found, self.decoder.refusals.counts.copy()
 
     def _recent_counts(self) -> tuple[int, int, Counter[str]]:
         """Bytes, whole messages and refusals in the last few seconds."""
@@ -124,6 +132,7 @@ class DriverDiagnostics:
             "age_s": f"{self._t - self._received_t:.2f}" if self.samples else "never",
             "samples": str(self.samples),
             "reconnections": str(max(self._port.openings - 1, 0)),
-            **self._decoder.figures(self.name),
-            **self._decoder.refusals.figures(),
+            **self.decoder.figures(self.name),
+            **(self.ntrip.figures() if self.ntrip else {}),
+            **self.decoder.refusals.figures(),
         }

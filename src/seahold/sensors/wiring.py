@@ -9,7 +9,12 @@ def sensors_by_port(vessel: Vessel) -> list[tuple[str, ...]]:
     """The sensors' names, grouped by port. Those with no source, or with a topic, need no driver."""
     ports: dict[str, dict[str, Address]] = {}
     for name, sensor in vessel.sensors.items():
-        if sensor.source and not topics_of(sensor.source):
+        has_port = sensor.source and not topics_of(sensor.source)
+        if getattr(sensor, "ntrip", None) and sensor.source and not has_port:
+            raise vessel.refusal(
+                f"sensors.{name}.ntrip", "needs a port to send to, but the source is a topic."
+            )
+        if sensor.source and has_port:
             address = Address.parse(sensor.source)
             sharers = ports.setdefault(address.place, {})
             sharers[name] = address

@@ -1,6 +1,6 @@
 """The protocols that sensors speak. To add one, write a Decoder and give it a line here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,6 +14,7 @@ PROTOCOLS = Family[Decoder](
     "seahold.protocols",
     {
         "nmea": "seahold.sensors.protocols.nmea:NmeaDecoder",
+        "ubx": "seahold.sensors.protocols.ubx:UbxDecoder",
         "xsens": "seahold.sensors.protocols.xsens:XsensDecoder",
     },
 )
@@ -27,7 +28,7 @@ def protocol_of(vessel: Vessel, names: Sequence[str]) -> type[Decoder]:
     if len(named) > 1:
         first, second = list(named.values())[:2]
         raise vessel.refusal(second, f"differs from {first}, on the same port.")
-    for name in named or PROTOCOLS.table:
+    for name in named or ("ubx", *PROTOCOLS.table):  # the UBX decoder reads NMEA too
         protocol = PROTOCOLS.load(name, vessel, named.get(name, ""))
         if types <= {*protocol.sensor_types}:
             return protocol
@@ -37,6 +38,15 @@ def protocol_of(vessel: Vessel, names: Sequence[str]) -> type[Decoder]:
     if "pose" in types:
         raise vessel.refusal(key, "must be a topic: no driver reads poses from a port.")
     raise vessel.refusal(key, f"is also the port of {names[0]}, but an IMU needs a port of its own.")
+
+
+def detected(data: bytes, sensors: Mapping[str, Any]) -> type[Decoder] | None:
+    """The one of Seahold's own that these bytes are in, if it serves the sensors and they name none."""
+    if any(sensor.protocol != "auto" for sensor in sensors.values()):
+        return None
+    types = {sensor.type for sensor in sensors.values()}
+    protocols = map(PROTOCOLS.load, PROTOCOLS.table)
+    return next((each for each in protocols if types <= {*each.sensor_types} and each.recognises(data)), None)
 
 
 def working(family: Family[Any]) -> list[Any]:

@@ -9,6 +9,7 @@ from seahold.documents import Settings
 from seahold.geometry import Array, matrix_from_euler
 from seahold.vessel.settings.address import SourceUrl
 from seahold.vessel.settings.common import ZEROS, Degrees, Position
+from seahold.vessel.settings.corrections import NtripSettings
 from seahold.vessel.settings.sensor_noise import HeadingNoise, ImuNoise, PositionNoise
 from seahold.vessel.settings.simulated import (
     SimulatedAngle,
@@ -22,18 +23,27 @@ from seahold.vessel.settings.simulated import (
 class _Sensor(Settings):
     source: SourceUrl | None = Field(None, description="Where its data come from: a port's URL or a topic.")
     protocol: str = Field(
-        "auto", description="What its port speaks: nmea, xsens, a plug-in's name or `module:Class`."
+        "auto",
+        description="What its port speaks: nmea, ubx (with any NMEA beside it), xsens, mavlink, a plug-in's name or "
+        "`module:Class`. With auto, the bytes tell.",
     )
     position_m: Position = Field(ZEROS, description="Forward, starboard and down from the vessel's origin.")
     delay_s: float = Field(0.0, ge=-1, le=2, description="How much later than the event a sample is stamped.")
 
 
 class TalkerSettings(_Sensor):
-    """A sensor that speaks NMEA."""
+    """A sensor that may speak NMEA."""
 
     require_checksum: bool = Field(True, description="Whether sentences with no checksum are refused.")
     sentences: tuple[str, ...] = Field(
         (), description="The only ones that it takes from its port, such as [GGA, GST], [HEHDT] or [HE]."
+    )
+    source_id: str | None = Field(
+        None, description="The only source that it takes, as tag blocks name it: GP0001, say."
+    )
+    pashr: Literal["applanix", "sbg"] | None = Field(
+        None,
+        description="Whose PASHR it sends. On SBG, the last flag is an error and heave is positive down.",
     )
     clock: Literal["auto", "utc", "arrival"] = Field(
         "auto",
@@ -66,6 +76,10 @@ class GnssSettings(TalkerSettings):
     """A satellite receiver. Its position is that of the antenna."""
 
     type: Literal["gnss"]
+    ntrip: NtripSettings | None = Field(None, description="Where its RTK corrections come from.")
+    accept_unknown_status: bool = Field(
+        False, description="Whether a NavSatFix with status -2 is a fix, as from a driver that never sets it."
+    )
     noise: PositionNoise = Field(default_factory=PositionNoise, description="How far it is trusted.")
     simulated: SimulatedGnss = Field(default_factory=SimulatedGnss, description="How it is simulated.")
 
@@ -76,7 +90,22 @@ class HeadingSettings(TalkerSettings):
     type: Literal["heading"]
     offset_deg: Degrees = Field(0.0, description="What it reads with the bow at north.")
     variation_deg: float | None = Field(
-        None, ge=-180, le=180, description="Magnetic variation, east positive. Left out, that in HDG is used."
+        None,
+        ge=-180,
+        le=180,
+        description="Magnetic variation, east positive. Left out, that in HDG is used, "
+        "or else the World Magnetic Model's.",
+    )
+    baseline_m: float | None = Field(
+        None,
+        gt=0,
+        le=400,
+        description="Between the antennas of a UBX compass. A heading with another is refused.",
+    )
+    ros_yaw: Literal["enu", "bearing"] | None = Field(
+        None,
+        description="What the yaw of a ROS message is: anticlockwise from east, as REP 103 has it and if left "
+        "out, or the compass bearing, as nmea_navsat_driver sends it.",
     )
     noise: HeadingNoise = Field(default_factory=HeadingNoise, description="How far it is trusted.")
     simulated: SimulatedAngle = Field(default_factory=SimulatedAngle, description="How it is simulated.")

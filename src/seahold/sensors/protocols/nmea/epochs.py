@@ -22,6 +22,7 @@ _VDOP_OVER_HDOP = 2.0  # typical, since all satellites are above the antenna
 _SILENCE_S = 0.4  # longer than the gaps within an epoch at 4800 baud
 _EPOCHS_REMEMBERED = 20  # covers a sentence at 1 Hz beside fixes at 20 Hz
 _ACCURACY_LASTS_S = 0.99  # until the next GST at 1 Hz is due
+_SAME_TIME_S = 0.006  # NMEA rounds the time to 0.01 s, and UBX does not
 _NO_SATELLITES = "a fix from no satellites, which no RMC or GLL confirms"
 _NO_DILUTION = Dilution(math.nan, math.nan, True)
 
@@ -60,12 +61,15 @@ class EpochAssembler:
         self._last_seen_in: dict[str, int] = {}
 
     def add(self, parsed: Parsed, t: float) -> list[Position | Velocity]:
-        talker, kind, part = parsed
+        talker, kind, part, _ = parsed
         if isinstance(part, Date):
             self._utc = part.utc
         elif isinstance(part, Dilution):
             self._dilution = part
-        elif not (kind == "GST" and part.time == self._time_before != self._epoch.time):
+        elif not (
+            kind == "GST"
+            and abs(part.time - self._time_before) < _SAME_TIME_S < abs(part.time - self._epoch.time)
+        ):
             return self._add_part((talker, kind), part, t)
         return []
 
@@ -80,7 +84,7 @@ class EpochAssembler:
         after_silence = t - self._received_t > _SILENCE_S
         self._received_t = t
         earlier = epoch.parts.get(address)
-        if earlier and part.time == epoch.time and _identity(earlier) == _identity(part):
+        if earlier and abs(part.time - epoch.time) < _SAME_TIME_S and _identity(earlier) == _identity(part):
             self._refusals.add(part.void or "a repeated epoch (the time stands still)", concerns=("gnss",))
             return []
         if earlier or not self._belongs(part, after_silence):
@@ -90,12 +94,11 @@ class EpochAssembler:
             # Speed with no validity of its own is worth no more than the fix before it.
             void = epoch.void if address[1] == "VTG" else ""
             epoch = self._epoch = _Epoch(part.time, t, after_silence, void=void)
-        elif not math.isnan(part.time):
-            if math.isnan(epoch.time):
-                epoch.void = ""
-            epoch.time = part.time
-        # GGA and GNS know more of the same things.
-        epoch.facts = epoch.facts | part.facts if "hdop" in part.facts else part.facts | epoch.facts
+        elif math.isnan(epoch.time) and not math.isnan(part.time):
+            epoch.void, epoch.time = "", part.time
+        # GGA and GNS know more of the same things, and UBX more still.
+        is_better = ("hdop" in part.facts and "binary" not in epoch.facts) or "binary" in part.facts
+        epoch.facts = epoch.facts | part.facts if is_better else part.facts | epoch.facts
         epoch.parts[address] = part
         epoch.kinds.add(address[1])
         epoch.void = epoch.void or part.void
@@ -106,7 +109,7 @@ class EpochAssembler:
         epoch = self._epoch
         if math.isnan(part.time):
             return self._count > 0 and not after_silence
-        return part.time == epoch.time or (
+        return abs(part.time - epoch.time) < _SAME_TIME_S or (
             math.isnan(epoch.time) and epoch.may_take_a_time and epoch.t is None
         )
 
@@ -145,7 +148,7 @@ class EpochAssembler:
     def _carry_accuracy(self, epoch: _Epoch) -> None:
         """Receivers often send GST once a second, and fixes faster."""
         time, facts = self._last_with_accuracy
-        if "accuracy" in epoch.facts and "GST" in epoch.kinds:
+        if "accuracy" in epoch.facts and ("GST" in epoch.kinds or "binary" in epoch.facts):
             self._last_with_accuracy = epoch.time, epoch.facts
         elif 0 < epoch.time - time < _ACCURACY_LASTS_S and epoch.facts.get("quality") == facts.get("quality"):
             epoch.facts["accuracy"] = facts["accuracy"]
@@ -162,7 +165,9 @@ def _position(epoch: _Epoch, t: float, utc: float, dilution: Dilution) -> Positi
     usual_hdop = _first_known(hdop, _USUAL_HDOP)
     horizontal = at_unit_dop * usual_hdop
     vertical = at_unit_dop * _first_known(dilution.vdop, _VDOP_OVER_HDOP * usual_hdop)
-    north, east, down, across = facts.get("accuracy", (horizontal, horizontal, vertical, 0.0))
+    north, east, down, across = facts.get("covariance") or facts.get(
+        "accuracy", (horizontal, horizontal, vertical, 0.0)
+    )
     above_geoid = facts.get("height", math.nan) if dilution.three_dimensional else math.nan
     lat_deg, lon_deg = facts["position"]
     height = above_geoid + facts.get("separation", math.nan)

@@ -17,6 +17,7 @@ _TOKEN = re.compile(
     + rb"|:([0-9A-F]{6} [ -]\d{4}[A-Za-z?][ -]\d{4} [ -]\d{4})[\r\n]"  # TSS1
     + rb"|UdPbC\x00"  # starts an IEC 61162-450 datagram
 )
+_SOURCE = re.compile(rb"(?:^|,)s:([^,]{1,20})")
 _LONGEST_TOKEN = MAX_SENTENCE_BYTES + MAX_TAG_BYTES + 16
 
 
@@ -38,10 +39,13 @@ class SentenceFramer:
         self._refusals = refusals
         self._no_checksum = leniency and f"missing or one-digit checksum (to accept these, {leniency})"
         self._rest = b""
+        self.sources: dict[int, str] = {}
+        """By place in the latest list of sentences, the source that its tag block names."""
 
     def feed(self, data: bytes) -> list[str]:
         """The text between $ and * of each sentence that is now whole."""
         data, bodies, end = self._rest + data, [], 0
+        self.sources.clear()
         for token in _TOKEN.finditer(data):
             if token.start() > end:
                 self._drop(data[end : token.start()])
@@ -60,6 +64,8 @@ class SentenceFramer:
                 ):
                     self._refusals.add(WRONG_CHECKSUM)
                 else:
+                    if tag and (source := _SOURCE.search(tag)):
+                        self.sources[len(bodies)] = source[1].decode()
                     bodies.append(body.decode())
         if data[end:] == b"\r\n":  # the usual case
             self._rest = b""

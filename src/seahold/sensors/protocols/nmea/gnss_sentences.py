@@ -74,8 +74,11 @@ def gst(f: list[str]) -> list[Any]:
     angle, across = math.radians(number(f[5], "ellipse's angle", -360, 360)), 0.0
     if not math.isnan(major + minor + angle):
         sin, cos = math.sin(angle), math.cos(angle)
-        north, east = math.hypot(major * cos, minor * sin), math.hypot(major * sin, minor * cos)
-        across = (major**2 - minor**2) * sin * cos
+        along_north, along_east = math.hypot(major * cos, minor * sin), math.hypot(major * sin, minor * cos)
+        # Makers scale the ellipse as they like, so it gives only the correlation if the sigmas are stated.
+        if math.isnan(north + east):
+            north, east = along_north, along_east
+        across = (major**2 - minor**2) * sin * cos * north * east / (along_north * along_east)
     known = {"accuracy": (north, east, down, across)} if north + east > 0 else {}
     return [GnssPart(known, time_of_day(f[1]))] if f[1] else []
 

@@ -1,6 +1,7 @@
 """All that NMEA sentences say, as the lines of `seahold decode`."""
 
 import math
+from collections.abc import Callable
 from datetime import datetime, timezone
 from typing import Any
 
@@ -8,8 +9,10 @@ from seahold.sensors.decoder import Line, ListingOptions, ProtocolListing
 from seahold.sensors.protocols.nmea import readings
 from seahold.sensors.protocols.nmea.epochs import EpochAssembler
 from seahold.sensors.protocols.nmea.reader import NmeaReader, Parsed
+from seahold.sensors.protocols.nmea.receivers import ReceiverChoice
 from seahold.sensors.protocols.nmea.sentences import SENTENCES
 from seahold.sensors.protocols.nmea.stamps import split_stamp
+from seahold.sensors.protocols.nmea.variation import VariationChoice
 
 _TYPES = {
     readings.Position: "position",
@@ -21,6 +24,7 @@ _TYPES = {
     readings.WindReading: "wind",
     readings.Thruster: "thruster",
 }
+_MOST_RECEIVERS = 16
 _LONGEST_STAMP = 320
 """A tag block may hold the time."""
 
@@ -29,24 +33,30 @@ class NmeaListing(ProtocolListing):
     """Unless `live`, a line's time is the one that a logger wrote before it."""
 
     def __init__(self, options: ListingOptions) -> None:
-        self.reader = NmeaReader(options.leniency)
-        self._variation_deg, self._live = options.variation_deg, options.live
-        self._epochs = EpochAssembler(self.reader.refusals, lambda _, arrival: arrival, eager=self._live)
+        self.reader = NmeaReader(options.leniency, options.pashr)
+        self._variation, self._live = VariationChoice(options.variation_deg), options.live
+        self._epochs: dict[str, tuple[ReceiverChoice, EpochAssembler]] = {}
+        """By the source that tag blocks name."""
         self._line_start: bytes | None = b""
         self._logged_t = math.nan
 
     def feed(self, data: bytes, t: float) -> list[Line]:
         if self._live:
-            return [*map(_line, self._epochs.poll(t)), *self._lines(data, t)]
+            return [*self._of_epochs(lambda each: each.poll(t)), *self._lines(self.reader.feed(data), t)]
         return [line for piece in data.splitlines(keepends=True) for line in self._logged(piece)]
 
     def finish(self) -> list[Line]:
         lines = self._logged(b"\n")
-        return [*lines, *map(_line, self._epochs.finish())]
+        return [*lines, *self._of_epochs(EpochAssembler.finish)]
 
     def summary(self) -> list[str]:
         unread = [f"Not read: {', '.join(kinds)}."] if (kinds := self.reader.unread()) else []
-        return [f"NMEA sentences: {self.reader.framer.found:,}.", *self.reader.refusals.sentences(), *unread]
+        remarks = [choice.remark("NAME", lasting=True) for choice, _ in self._epochs.values()]
+        if len(self._epochs) > 1:
+            remarks.append(f"Receivers: {', '.join(self._epochs)}. A sensor names one with source_id.")
+        counted = [f"NMEA sentences: {self.reader.framer.found:,}."] * bool(self.reader.framer.found)
+        remarks.append(self._variation.remark("NAME"))
+        return [*counted, *self.reader.refusals.sentences(), *unread, *filter(None, remarks)]
 
     def _logged(self, piece: bytes) -> list[Line]:
         ends = piece.endswith((b"\r", b"\n"))
@@ -57,29 +67,43 @@ class NmeaListing(ProtocolListing):
             stamp, piece = split_stamp(piece)
             self._logged_t = math.nan if stamp is None else stamp
         self._line_start = b"" if ends else None
-        return self._lines(piece, self._logged_t)
+        return self._lines(self.reader.feed(piece), self._logged_t)
 
-    def _lines(self, data: bytes, t: float) -> list[Line]:
+    def _lines(self, messages: list[Parsed], t: float) -> list[Line]:
         lines = []
-        for parsed in self.reader.feed(data):
+        for parsed in messages:
+            reading = parsed.reading
             if "gnss" in SENTENCES[parsed.kind].feeds:
-                lines += [_line(reading) for reading in self._epochs.add(parsed, t)]
+                lines += [_line(each, parsed.source) for each in self._of_receiver(parsed, t)]
+            elif by := getattr(reading, "voided_by", ""):
+                self.reader.refusals.add(f"{parsed.kind}: {by} says that the compass has no heading")
             else:
-                lines.append(_line(self._made_true(parsed), t=t) | {"sentence": parsed.talker + parsed.kind})
-        self.found = self.reader.framer.found
+                if isinstance(reading, readings.MagneticHeading):
+                    reading = self._variation.made_true(reading, t) or reading
+                lines.append(_line(reading, parsed.source, t=t) | {"sentence": parsed.talker + parsed.kind})
+        self.found = self.reader.found
         return lines
 
-    def _made_true(self, parsed: Parsed) -> Any:
-        if isinstance(parsed.reading, readings.MagneticHeading):
-            return parsed.reading.made_true(self._variation_deg) or parsed.reading
-        return parsed.reading
+    def _of_receiver(self, parsed: Parsed, t: float) -> list[Any]:
+        if parsed.source not in self._epochs:
+            if len(self._epochs) == _MOST_RECEIVERS:
+                return []
+            epochs = EpochAssembler(self.reader.refusals, lambda _, arrival: arrival, eager=self._live)
+            self._epochs[parsed.source] = ReceiverChoice(), epochs
+        if place := getattr(parsed.reading, "facts", {}).get("position"):
+            self._variation.position = math.radians(place[0]), math.radians(place[1])
+        choice, epochs = self._epochs[parsed.source]
+        return epochs.add(parsed, t) if choice.accepts(parsed) else []
+
+    def _of_epochs(self, ended: Callable[[EpochAssembler], list[Any]]) -> list[Line]:
+        return [_line(each, source) for source, (_, epochs) in self._epochs.items() for each in ended(epochs)]
 
 
-def _line(reading: Any, **first: float) -> dict[str, Any]:
+def _line(reading: Any, source: str, **first: float) -> dict[str, Any]:
     # Rounded, so that 4.67 less 2.76 reads 1.91.
     values = ((name, getattr(reading, name)) for name in reading.__slots__)
     fields = {key: round(v, 12) if isinstance(v, float) else v for key, v in values}
-    line: dict[str, Any] = {"type": _TYPES[type(reading)], **first, **fields}
+    line: dict[str, Any] = {"type": _TYPES[type(reading)], **first, **fields, "source": source}
     if not math.isnan(utc := line.get("utc", math.nan)):
         moment = datetime.fromtimestamp(round(utc, 3), timezone.utc)
         line["utc"] = moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")

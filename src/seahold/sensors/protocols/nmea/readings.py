@@ -1,7 +1,7 @@
 """What sentences say, in the units that people read. A number that is not given is NaN."""
 
 from dataclasses import dataclass
-from math import isnan, nan
+from math import nan
 from typing import Any
 
 
@@ -52,6 +52,8 @@ class Velocity:
     utc: float
     vn: float
     ve: float
+    vd: float = nan
+    std: float = nan
 
 
 @dataclass(slots=True)
@@ -59,19 +61,16 @@ class Heading:
     heading_deg: float
     std_deg: float = nan
     time: float = nan
+    baseline_m: float = nan
+    """The distance between the antennas, as measured."""
+    voided_by: str = ""
+    """The sentence by which its device says that it has no heading, although it goes on sending this one."""
 
 
 @dataclass(slots=True)
 class MagneticHeading:
     magnetic_heading_deg: float
     variation_deg: float = nan
-
-    def made_true(self, variation_deg: float | None) -> Heading | None:
-        """By the variation that is given here, else by its own."""
-        true_deg = self.magnetic_heading_deg + (
-            self.variation_deg if variation_deg is None else variation_deg
-        )
-        return None if isnan(true_deg) else Heading(true_deg % 360)
 
 
 @dataclass(slots=True)

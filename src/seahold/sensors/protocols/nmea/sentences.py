@@ -59,13 +59,15 @@ def mwv(f: list[str]) -> list[Any]:
     return [WindReading(required(f[1], "wind angle", 0, 360) % 360, speed, f[2] == "R")]
 
 
-def pashr(f: list[str]) -> list[Any]:
+def pashr(f: list[str], sbg: bool = False) -> list[Any]:
     if f[1].isalpha():
         return []  # one of Ashtech's other layouts
-    # Makers differ on what each of the two flags means, but not on both being zero.
-    _refuse_unless((f[10], f[11]) != ("0", "0"), "not aligned")
+    if sbg:  # its last flag is an error, and its heave is positive down
+        _refuse_unless(f[11] != "1", "marked as a sensor error")
+    else:
+        _refuse_unless((f[10], f[11]) != ("0", "0"), "not aligned (on an SBG unit, set pashr to sbg)")
     time = time_of_day(f[1])
-    attitude = _attitude(f[4], f[5], -_heave(f[6]), time)
+    attitude = _attitude(f[4], f[5], _heave(f[6]) if sbg else -_heave(f[6]), time)
     if not f[2]:
         return attitude
     return [Heading(_heading(f[2]), number(f[9], "accuracy", 0, 360) or float("nan"), time), *attitude]
@@ -106,6 +108,10 @@ def trd(f: list[str]) -> list[Any]:
     return [_thruster(f, "response")]
 
 
+def _binary(f: list[str]) -> list[Any]:
+    return []  # UBX, which has a reader of its own
+
+
 class Sentence(NamedTuple):
     read: Callable[[list[str]], list[Any]]
     feeds: tuple[str, ...]
@@ -113,6 +119,10 @@ class Sentence(NamedTuple):
 
 
 SENTENCES = {
+    "NAV-PVT": Sentence(_binary, ("gnss",)),
+    "NAV-HPPOSLLH": Sentence(_binary, ("gnss",)),
+    "NAV-COV": Sentence(_binary, ("gnss",)),
+    "NAV-RELPOSNED": Sentence(_binary, ("heading",)),
     "GGA": Sentence(gnss.gga, ("gnss",)),
     "GNS": Sentence(gnss.gns, ("gnss",)),
     "RMC": Sentence(gnss.rmc, ("gnss",)),
