@@ -1,5 +1,6 @@
 """Open families: Seahold's own members, and those of other packages, by one kind of name."""
 
+import contextlib
 import functools
 import inspect
 import re
@@ -61,6 +62,14 @@ class Family(Generic[_Member]):
         if missing := sorted(each for each in getattr(member, "__abstractmethods__", ()) if each[0] != "_"):
             raise refusal(f"is {name}, which does not implement {' or '.join(missing)}.")
         return member
+
+    def working(self) -> list[type[_Member]]:
+        """Every member that loads, for a family whose members are all tried on an input."""
+        members = []
+        for name in self.names():
+            with contextlib.suppress(InputError):
+                members.append(self.load(name))
+        return members
 
     def build(self, name: str, vessel: _SettingsFile, key: str, options: Mapping[str, Any]) -> _Member:
         """`Class(vessel, **options)`. Seahold's own members have settings instead, and are given no options."""

@@ -3,10 +3,26 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from seahold.errors import RunError
+
+if TYPE_CHECKING:
+    from seahold.reports.verdict import Verdict
 
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def conclude(verdict: "Verdict", result: str = "") -> None:
+    """The reasons, and a last line that opens with the verdict and ends with `result`. Wrong is exit status 1."""
+    *reasons, last = verdict.lines()
+    for reason in reasons:
+        tell(reason)
+    if verdict.grade == "wrong":
+        raise RunError(f"{last} {result}".strip())
+    tell(f"{last} {result}".strip())
 
 
 @contextmanager

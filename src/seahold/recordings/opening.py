@@ -7,7 +7,6 @@ from seahold.errors import InputError
 from seahold.plugins import Family
 from seahold.recordings.formats.csv import CsvSource
 from seahold.recordings.formats.source import Source, natural_order
-from seahold.sensors.protocols import working
 
 FORMATS = Family[Source](
     Source,
@@ -41,7 +40,7 @@ def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
 
 
 def by_format(files: Mapping[Path, bool]) -> dict[type[Source], dict[Path, bool]]:
-    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in [*working(FORMATS), CsvSource]}
+    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in [*FORMATS.working(), CsvSource]}
     for path, named in files.items():
         groups[next(kind for kind in groups if kind.recognises(path))][path] = named
     return {kind: group for kind, group in groups.items() if group}

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from seahold.reports.folder import write_whole
+from seahold.reports.verdict import Verdict
 
 
 def shown(value: Any) -> str:
@@ -29,7 +30,12 @@ class Page:
         self._title = title
         self._subtitle = subtitle
         self._headlines: list[tuple[str, str, str]] = []
+        self._verdict: Verdict | None = None
         self._parts: list[dict[str, Any]] = []
+
+    def verdict(self, verdict: Verdict) -> None:
+        """It opens the page."""
+        self._verdict = verdict
 
     def headline(self, label: str, value: Any, unit: str = "") -> None:
         self._headlines.append((label, shown(value), unit))
@@ -65,6 +71,10 @@ class Page:
             loader=PackageLoader("seahold.reports"), autoescape=True, undefined=StrictUndefined
         )
         html = templates.get_template("report.html").render(
-            title=self._title, subtitle=self._subtitle, headlines=self._headlines, parts=self._parts
+            title=self._title,
+            subtitle=self._subtitle,
+            verdict=self._verdict,
+            headlines=self._headlines,
+            parts=self._parts,
         )
         return write_whole(out / "report.html", html)

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from seahold.sensors.decoder import ListingOptions, ProtocolListing
-from seahold.sensors.protocols import PROTOCOLS, working
+from seahold.sensors.protocols import PROTOCOLS
 
 _PROOF = 20
 """This many messages settle the protocol. One that has a smaller share of them has found false frames."""
@@ -24,7 +24,7 @@ class Listing:
     ) -> None:
         options = ListingOptions(leniency, variation_deg, live, pashr)
         self._open = (
-            [only] if only else [each.listing(options) for each in working(PROTOCOLS) if each.listing]
+            [only] if only else [each.listing(options) for each in PROTOCOLS.working() if each.listing]
         )
         self.bytes_read = self.lines = 0
 
@@ -47,7 +47,9 @@ class Listing:
 
     def summary(self) -> list[str]:
         if not self.messages:
-            return [f"{self.bytes_read:,} bytes, with no NMEA sentence and no Xsens frame, nor UBX or MAVLink."]
+            return [
+                f"{self.bytes_read:,} bytes, with no NMEA sentence and no Xsens frame, nor UBX or MAVLink."
+            ]
         lines = [line for listing in self._open if listing.found for line in listing.summary()]
         return [*lines, f"Samples: {self.lines:,}."]
 

@@ -1,10 +1,8 @@
 """The protocols that sensors speak. To add one, write a Decoder and give it a line here."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
-from seahold.errors import InputError
 from seahold.plugins import Family
 from seahold.sensors.decoder import Decoder
 from seahold.vessel import Vessel
@@ -47,12 +45,3 @@ def detected(data: bytes, sensors: Mapping[str, Any]) -> type[Decoder] | None:
     types = {sensor.type for sensor in sensors.values()}
     protocols = map(PROTOCOLS.load, PROTOCOLS.table)
     return next((each for each in protocols if types <= {*each.sensor_types} and each.recognises(data)), None)
-
-
-def working(family: Family[Any]) -> list[Any]:
-    """Every member that loads, for a family whose members are all tried on an input."""
-    members = []
-    for name in family.names():
-        with suppress(InputError):
-            members.append(family.load(name))
-    return members

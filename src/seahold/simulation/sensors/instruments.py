@@ -14,6 +14,7 @@ import numpy as np
 from seahold.actuators.links.trc import Trc
 from seahold.errors import RunError
 from seahold.sensors.protocols.nmea import encoder
+from seahold.sensors.protocols.ubx import encoder as ubx
 from seahold.sensors.protocols.xsens.encoder import XsensUnit
 from seahold.signals import (
     AttitudeSample,
@@ -58,7 +59,8 @@ def wired(vessel: Vessel, folder: Path) -> Vessel:
         for name, sensor in vessel.sensors.items():
             key = f"sensors.{name}"
             if isinstance(sensor, TalkerSettings):
-                changes |= {f"{key}.sentences": [], f"{key}.clock": "utc"}
+                changes |= {f"{key}.sentences": [], f"{key}.clock": "utc", f"{key}.source_id": None}
+                changes |= {f"{key}.ntrip": None} if sensor.type == "gnss" else {}
             elif sensor.type != "imu":
                 changes[f"{key}.source"] = None
                 continue
@@ -104,6 +106,11 @@ class Instruments(Block):
         by_url = {url: _far_end(url, of_output=False) for url in set(sources.values())}
         self._ports = {name: by_url[url] for name, url in sources.items()}
         self._units = {name: XsensUnit() for name in sources if vessel.sensors[name].type == "imu"}
+        self._ubx = {
+            name: getattr(sensor, "baseline_m", None) or 1.0
+            for name, sensor in vessel.sensors.items()
+            if sensor.protocol == "ubx"
+        }
         self._link = _far_end(vessel.outputs.thrusters or "", of_output=True)
         self._sentences = Trc(scenario.real(vessel).with_values(_numbers_of(vessel)))
         self._thrust = np.zeros(len(vessel.thrusters))
@@ -156,6 +163,12 @@ class Instruments(Block):
             match record:
                 case ImuBatch():
                     port.write(b"".join(map(self._units[record.sensor].frame, record.samples())))
+                case PositionFix() if record.sensor in self._ubx:
+                    port.write(
+                        ubx.fix_frames(record, velocities.get((record.sensor, record.t)), _mode_of(record))
+                    )
+                case HeadingSample() if record.sensor in self._ubx:
+                    port.write(ubx.heading_frame(record, self._ubx[record.sensor]))
                 case PositionFix():
                     velocity = velocities.get((record.sensor, record.t))
                     port.write(encoder.fix_sentences("GN", record, velocity, _mode_of(record), fine=True))

@@ -16,13 +16,9 @@ def _caster(url: str) -> str:
         raise ValueError(f"cannot hold a user or a password. {_ELSEWHERE}")
     try:
         parts = urlsplit(url)
-        if (
-            parts.scheme in ("ntrip", "http", "https")
-            and parts.port != 0
-            and (parts.hostname or "").encode("idna")
-        ):
-            if re.fullmatch("/[!-~]+", parts.path) and re.fullmatch("[!-~]+", url) and not parts.query:
-                return url
+        has_host = parts.port != 0 and (parts.hostname or "").encode("idna")
+        if has_host and re.fullmatch(r"(ntrip|https?)://[!-.0-~]+/[!-~]+", url) and not parts.query:
+            return url
     except ValueError:
         pass
     raise ValueError("needs a host and a mount point, as in ntrip://caster.example.org:2101/MOUNT.")

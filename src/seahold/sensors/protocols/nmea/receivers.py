@@ -12,11 +12,11 @@ _Origin = tuple[str, str]
 
 
 class ReceiverChoice:
-    """One receiver may use several talkers, but never two for one kind of sentence, and never two sources."""
+    """One receiver may use several talkers, but never two for one sentence of an epoch, and never two sources."""
 
     def __init__(self) -> None:
         self._only: _Origin | None = None
-        self._several = False
+        self._several = self._has_two = False
         self._giving: dict[str, tuple[_Origin, float]] = {}
         """By kind of sentence, who gives positions in it, and the latest one's time of day."""
         self._time = math.nan
@@ -64,5 +64,7 @@ class ReceiverChoice:
         if any(source != origin[0] for source, _ in recent.values()):
             return True
         if (is_fix or is_void) and recent.get(kind, origin) != origin:
-            return True
+            # A receiver changes its talker with the satellites that it sees, but only between epochs.
+            self._has_two |= is_fix and self._time <= self._giving[kind][1]
+            return is_void or self._has_two
         return is_void and bool(recent) and all(who != origin for who, _ in self._giving.values())
