@@ -20,6 +20,7 @@ from seahold.signals import (
     ThrusterFeedback,
     WindSample,
 )
+from seahold.vessel.settings.sensors import HeadingSettings
 from seahold.vessel.thrusters import Thrusters
 
 KINDS = (Motion, Reference, Directive, Delivered, ThrusterFeedback, WindSample, PositionFix, HeadingSample)
@@ -110,7 +111,7 @@ def _from_fixes(log: Log) -> Series:
     places = np.array([frame.position(*fix, 0.0) for fix in zip(fixes["lat"], fixes["lon"], strict=True)])
     place, heading = places[:, 0] + 1j * places[:, 1], np.full(len(fixes), math.nan)
     for compass, headings in list(log.by_sensor(HeadingSample).items())[:1]:
-        heading = headings.at("heading", fixes.t) - math.radians(getattr(sensors[compass], "offset_deg", 0.0))
+        heading = log.vessel.sensors_of(HeadingSettings)[compass].heading(headings.at("heading", fixes.t))
         place -= complex(*sensors[name].position_m[:2]) * np.exp(1j * heading)
     pose = np.column_stack([place.real, place.imag, heading])
     return Series({"t": fixes.t, "pose": pose, "velocity_body": np.full_like(pose, math.nan)})

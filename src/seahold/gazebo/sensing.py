@@ -69,7 +69,4 @@ class Sensing:
         if (ned_from_sensor := ned_from_frd(message.orientation)) is None:
             return []
         heading = euler_from_matrix(ned_from_sensor @ self._sensor_from_body[imu])[2]
-        return [
-            HeadingSample(t, name, wrap(heading + math.radians(self._compasses[name].offset_deg)))
-            for name in due
-        ]
+        return [HeadingSample(t, name, wrap(self._compasses[name].reading(heading))) for name in due]

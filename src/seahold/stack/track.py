@@ -26,6 +26,7 @@ from seahold.signals import (
 )
 from seahold.supervision.ordered import OrderedTrack
 from seahold.vessel import Vessel
+from seahold.vessel.wiring import Wiring
 
 Track = dict[str, Any]
 """An array for each column of track.csv. `mode` holds text, and a number that is unknown is NaN."""
@@ -77,8 +78,9 @@ class TrackLog(Block):
         return list(self._alarms.values())
 
     def subscribes(self) -> Mapping[type, Handler]:
-        kinds = (Truth, Motion, Reference, Task, Directive, Demand, Delivered, ThrusterOutput)
-        return {**dict.fromkeys(kinds, self._store), Alarm: self._note_alarm}
+        kinds = (Truth, Motion, Reference, Task, Directive, Demand, Delivered)
+        outputs = Wiring(self._vessel).unwiring(self._store)
+        return {**dict.fromkeys(kinds, self._store), ThrusterOutput: outputs, Alarm: self._note_alarm}
 
     def tick(self, now: float) -> Records:
         if self.start is None:

@@ -142,7 +142,7 @@ def _measured(log: Log) -> Iterator[tuple[str, Any, Series, Array, Array | float
         yield name, "position", rows, rows["position_ned"], std, sensor.noise.floor_m / 2
     for name, sensor, rows in _each(log, HeadingSample):
         angles = np.full((len(rows), 3), math.nan)
-        angles[:, 2] = rows["heading"] - math.radians(sensor.offset_deg)
+        angles[:, 2] = sensor.heading(rows["heading"])
         std = _stated(rows["std"], math.radians(sensor.noise.std_deg))
         yield name, "attitude", rows, angles, std, math.radians(sensor.noise.floor_deg)
     for name, _, rows in _each(log, AttitudeSample):

@@ -138,15 +138,20 @@ class Survey:
         return self.excitation.changes_rate(*((2,) if aid.is_compass else (0, 1)))
 
     def _offset(self, compass: str, fit: Fit) -> Finding:
-        before = self.vessel.sensors_of(HeadingSettings)[compass].offset_deg
+        settings = self.vessel.sensors_of(HeadingSettings)[compass]
         finding = Finding(f"sensors.{compass}.offset_deg", unit="°", label=f"{compass} offset")
         if not (self.antennas and self.excitation.accelerates):
             reason = "Only accelerations that the IMU and the fixes share show where north is."
             return replace(finding, reason=reason, manoeuvre=_ACCELERATE)
         beyond, std = wrap(float(fit.values[compass, "offset"][2])), fit.stds[compass, "offset"][2]
-        value = math.degrees(wrap(math.radians(before) + beyond))
+        value = math.degrees(wrap(settings.reading(beyond)))
         finding = replace(finding, value=value, std=math.degrees(std), reason=self._residual(compass, fit))
-        return judged(finding, value - math.degrees(beyond), _OFFSET_TOLERANCE_DEG, _ACCELERATE)
+        return judged(
+            finding,
+            value - math.degrees(settings.reading(beyond) - settings.reading(0.0)),
+            _OFFSET_TOLERANCE_DEG,
+            _ACCELERATE,
+        )
 
     def _residual(self, sensor: str, fit: Fit | None = None) -> str:
         """Why the fit to a sensor is not to be believed, or nothing."""

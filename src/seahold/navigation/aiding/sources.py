@@ -169,9 +169,11 @@ class AidingSources:
 
     def _read_heading(self, sample: HeadingSample, now: float) -> None:
         if source := self._timely(sample, at.HEADING_AID, now):
-            offset = math.radians(getattr(source.settings, "offset_deg", 0.0))
-            noise = source.settings.noise if isinstance(source.settings, HeadingSettings) else _POSE_HEADING
-            self._heading(source, sample.t, now, sample.heading - offset, sample.std, noise)
+            compass = source.settings if isinstance(source.settings, HeadingSettings) else None
+            heading = compass.heading(sample.heading) if compass else sample.heading
+            self._heading(
+                source, sample.t, now, heading, sample.std, compass.noise if compass else _POSE_HEADING
+            )
 
     def _heading(
         self, source: AidingSource, t: float, now: float, heading: float, std: float, noise: HeadingNoise

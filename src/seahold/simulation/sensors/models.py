@@ -209,10 +209,11 @@ class Compass(SimulatedSensor[settings.HeadingSettings]):
             self._deviation = complex(parts[0]), complex(parts[1])
 
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
-        error_deg = self.sensor.offset_deg + self.sensor.simulated.std_deg * self.random.standard_normal()
+        error_deg = self.sensor.simulated.std_deg * self.random.standard_normal()
         bow = cmath.rect(1, row.item(EULER + 2))
         error_deg += ((self._deviation[0] + self._deviation[1] * bow) * bow).real
-        heading = _misread(float(row[EULER + 2]), failures, row) + math.radians(error_deg)
+        heading = self.sensor.reading(_misread(float(row[EULER + 2]), failures, row))
+        heading += math.radians(error_deg)
         return [HeadingSample(stamp, self.name, wrap(heading))]  # HDT states no accuracy
 
 

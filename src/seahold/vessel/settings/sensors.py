@@ -7,6 +7,7 @@ from pydantic import Field
 
 from seahold.documents import Settings
 from seahold.geometry import Array, matrix_from_euler
+from seahold.geometry.arrays import Numbers
 from seahold.vessel.settings.address import SourceUrl
 from seahold.vessel.settings.common import ZEROS, Degrees, Position
 from seahold.vessel.settings.corrections import NtripSettings
@@ -89,6 +90,7 @@ class HeadingSettings(TalkerSettings):
 
     type: Literal["heading"]
     offset_deg: Degrees = Field(0.0, description="What it reads with the bow at north.")
+    mirrored: bool = Field(False, description="It counts anticlockwise.")
     variation_deg: float | None = Field(
         None,
         ge=-180,
@@ -109,6 +111,13 @@ class HeadingSettings(TalkerSettings):
     )
     noise: HeadingNoise = Field(default_factory=HeadingNoise, description="How far it is trusted.")
     simulated: SimulatedAngle = Field(default_factory=SimulatedAngle, description="How it is simulated.")
+
+    def heading(self, reading: Numbers) -> Numbers:
+        """The vessel's, in radians."""
+        return (reading - math.radians(self.offset_deg)) * (-1 if self.mirrored else 1)
+
+    def reading(self, heading: float) -> float:
+        return (-heading if self.mirrored else heading) + math.radians(self.offset_deg)
 
 
 class PoseSettings(_Sensor):
