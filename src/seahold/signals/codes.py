@@ -56,10 +56,13 @@ _code("velocity-reset", "a sensor", "The velocity was reset to agree with it.", 
 VELOCITY = _code("velocity", "a sensor", "Its velocity is not used as it is.", "Check the receiver's setup.")
 FALLBACK = _code("fallback", "`navigation`", "With no IMU, the model-based filter steers.", "Check the IMU.")
 HEADING_VAGUE = _code("heading-vague", "`navigation`", "The heading is uncertain.", "Check the compass.")
+HEADING_WRONG = _code("heading-wrong", "a compass", "The heading does not agree with the motion. Another compass "
+                      "steers, or else thrust is off.", "Run the wiring trial.")
 HEADING_STEPPED = _code("heading-stepped", "`navigation`", "The heading has jumped, so thrust is off.",
                         "Check the compass. Steer by hand.")
 POSITION_STEPPED = _code("position-stepped", "`navigation`", "The position has jumped. The vessel holds.",
                          "Check against the shore.")
+NO_HEADING = _code("no-heading", "`navigation`", "With neither IMU nor compass, thrust is off.", "Steer by hand.")
 DEAD_RECKONING = _code("dead-reckoning", "`navigation`", "No position comes.", "Be ready to steer by hand.")
 NO_ESTIMATE = _code("no-estimate", "`navigation`", "The estimate is lost, so thrust is off.", "Steer by hand.")
 
@@ -70,6 +73,13 @@ FAILED = _code("failed", "`allocation`", "The demand could not be allocated.", "
 DEAD = _code("dead", "a thruster", "It gives too little thrust, and is taken out.", "Mend it, then `enable`.")
 RUNAWAY = _code("runaway", "a thruster", "It gives thrust that was not ordered.", "Cut its power.")
 STUCK = _code("stuck", "a thruster", "It does not turn, and is taken out.", "Mend it, then `enable`.")
+WRONG_DIRECTION = _code("wrong-direction", "a thruster", "The motion shows that it pushes another way than "
+                        "ordered.", "Run the wiring trial.")
+SWAPPED = _code("swapped", "a thruster", "It and another obey each other's orders.", "Run the wiring trial.")
+SUSPECT = _code("suspect", "a thruster or compass", "The motion shows a fault, but the vessel is not being "
+                "driven off, so nothing is done.", "Check what the message names.")
+DRIVE_OFF = _code("drive-off", "`drive-off`", "Thrust drove the vessel away or round, so it is off.",
+                  "Run the wiring trial. Acknowledge before arming.")
 NO_FEEDBACK = _code("no-feedback", "a thruster", "Its feedback has stopped.", "Check the link back.")
 SATURATED = _code("saturated", "`thrusters`", "There has been more load than thrust for `saturation_s`.",
                   "Turn the bow into the weather.")
