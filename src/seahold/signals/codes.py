@@ -80,6 +80,12 @@ SUSPECT = _code("suspect", "a thruster or compass", "The motion shows a fault, b
                 "driven off, so nothing is done.", "Check what the message names.")
 DRIVE_OFF = _code("drive-off", "`drive-off`", "Thrust drove the vessel away or round, so it is off.",
                   "Run the wiring trial. Acknowledge before arming.")
+WRONG_ANGLE = _code("wrong-angle", "a thruster", "It turns, but reports an angle off its order. The order is used.",
+                    "Check its angle sensor.")
+FALSE_FEEDBACK = _code("false-feedback", "a thruster", "It reports a fault, but the hull moves as if it obeys. "
+                       "It stays in use.", "Check its feedback.")
+OSCILLATION = _code("oscillation", "`controller`", "The loop has oscillated. Seahold's own laws lower their gains.",
+                    "Run the step trial.")
 NO_FEEDBACK = _code("no-feedback", "a thruster", "Its feedback has stopped.", "Check the link back.")
 SATURATED = _code("saturated", "`thrusters`", "There has been more load than thrust for `saturation_s`.",
                   "Turn the bow into the weather.")
