@@ -117,7 +117,7 @@ def test_numbers_units_and_end_stops_follow_the_vessel_file(milliampere, sentenc
             "outputs.thruster_numbers={fore: 3, aft: 2, bow: 1}",
         ]
     )
-    sentences = Trc(vessel)
+    sentences = Trc(vessel.with_values({"outputs.thrusters": "udp://127.0.0.1:9"}), "outputs.thrusters")
     sent = sentences.encode(
         ThrusterOutput(
             0.0, sentences.names, np.zeros(3), np.radians([270, -1e-7, 90]), np.array([600, 0, -50])
@@ -125,6 +125,6 @@ def test_numbers_units_and_end_stops_follow_the_vessel_file(milliampere, sentenc
     )
     bodies = "RCTRC,3,600.00,R,,V,270.00,B,C", "RCTRC,2,0.00,P,,V,0.00,B,C", "RCTRC,1,-50.00,P,,V,,B,C"
     assert sent == b"".join(map(sentence, bodies))
-    assert np.array(sentences.read(sent, "command")) == pytest.approx(
-        np.array([[0, 180, math.radians(270)], [1, 0, 0], [2, -25, math.pi / 2]])
+    assert np.array([each[1:] for each in sentences.read(sent, "command")]) == pytest.approx(
+        np.array([[180, math.radians(270)], [0, 0], [-25, math.pi / 2]])
     )

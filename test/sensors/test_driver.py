@@ -191,7 +191,7 @@ def test_health_gives_rate_age_and_losses_and_warns_only_once_a_sensor_has_worke
         ("sensors.gnss.source=udp://127.0.0.1", "a host and a port"),
         ("sensors.gnss.source=serial:///dev/ttyUSB1?baud=fast", "whole number"),
         ("sensors.gnss.source=serial:///dev/ttyUSB1?baudrate=4800", "baud"),
-        ("sensors.gnss.source=serial:///dev/ttyUSB0", "a port of its own"),
+        ("sensors.wind={type: wind, source: 'serial:///dev/ttyUSB0'}", "a port of its own"),
         ("sensors.gnss.sentences=[GAA]", "Choose from GGA"),
         ("sensors.two={type: heading, source: 'tcp://127.0.0.1:4001'}", "its own talker"),
         ("sensors.laser={type: pose, source: 'tcp://127.0.0.1:4002'}", "must be a topic"),

@@ -85,7 +85,11 @@ def test_the_drivers_give_back_what_the_simulator_measured(vessel, scenario, ins
         scale = {"lat": 6.4e6, "lon": 6.4e6}
         fields = dict(zip(sample.__slots__, astuple(sample), strict=True))
         return np.hstack(
-            [np.ravel(v) * scale.get(k, 1) for k, v in fields.items() if k not in ("t", "sensor", "std")]
+            [
+                np.ravel(v) * scale.get(k, 1)
+                for k, v in fields.items()
+                if k not in ("t", "sensor", "std", "quality")
+            ]
         )
 
     def has_it(said):

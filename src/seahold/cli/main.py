@@ -3,10 +3,10 @@
 import os
 import sys
 from importlib import import_module
+from typing import TYPE_CHECKING
 
-import typer
-
-from seahold.errors import InputError, RunError
+if TYPE_CHECKING:
+    import typer
 
 COMMANDS = (
     "up",
@@ -29,7 +29,9 @@ COMMANDS = (
 """Each is a module here with a function, or a group of commands, of the same name."""
 
 
-def application() -> typer.Typer:
+def application() -> "typer.Typer":
+    import typer
+
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False
     )
@@ -50,7 +52,23 @@ def _about() -> None:
     """
 
 
+def _stopped_at_once(words: list[str]) -> bool:
+    """A plain `seahold stop` does not wait for the other commands to load."""
+    words = [part for word in words for part in word.split("=", 1)]
+    if words[:1] != ["stop"] or words[1:-1] != ["--namespace"] * (len(words) > 1):
+        return False
+    from seahold.ros import stop_socket
+
+    if label := stop_socket.stop("".join(words[2:])):
+        print(f"{label}: {stop_socket.LATCHED}", file=sys.stderr)
+    return bool(label)
+
+
 def main() -> None:
+    if _stopped_at_once(sys.argv[1:]):
+        return
+    from seahold.errors import InputError, RunError
+
     # The matrices are tiny, so BLAS threads would only take cores from the control loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

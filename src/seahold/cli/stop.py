@@ -3,6 +3,7 @@
 from seahold.cli import options
 from seahold.cli.remote import TIMEOUT_S, TimeoutOption, connected
 from seahold.cli.terminal import tell
+from seahold.ros import stop_socket
 from seahold.wording import printable
 
 
@@ -16,7 +17,10 @@ def stop(
 
     The thrusters' own node subscribes to it, so it works whatever else has hung.
     """
+    if label := stop_socket.stop(namespace):
+        tell(f"{label}: {stop_socket.LATCHED}")
+        return
     with connected(vessel, settings, namespace, timeout) as remote:
-        remote.stop("the command line")
+        remote.stop(stop_socket.SOURCE)
         label = f"{printable(remote.progress.label)}: " if remote.progress else ""
-    tell(f"{label}The emergency stop is latched, and thrust is zero. To unlatch it: seahold order release")
+    tell(f"{label}{stop_socket.LATCHED}")

@@ -8,8 +8,10 @@ import numpy as np
 from seahold.geometry import euler_from_matrix, matrix_from_quaternion
 from seahold.sensors.protocols.nmea import encoder
 from seahold.signals import Estimate, Handler, Health, Motion, PositionFix, Severity
+from seahold.transports import Port
 from seahold.transports.output_block import OutputBlock
 from seahold.vessel import Vessel
+from seahold.vessel.settings.address import Address
 
 _TALKER = "IN"
 _DEAD_RECKONING_S = 3.0  # longer than a few missed fixes at 1 Hz
@@ -22,7 +24,11 @@ class NmeaOutput(OutputBlock):
     publishes = (Health,)
 
     def __init__(self, vessel: Vessel) -> None:
-        super().__init__("nmea-output", vessel, "nmea", Severity.WARNING)
+        if not vessel.outputs.nmea:
+            raise vessel.refusal("outputs.nmea", "is missing, and this needs it. Give a port's URL.")
+        super().__init__(
+            "nmea-output", Port(Address.parse(vessel.outputs.nmea), output=True), Severity.WARNING
+        )
         self._interval_s = 1 / vessel.outputs.nmea_rate_hz
         self._slot = -math.inf
         self._mode = ""

@@ -35,6 +35,12 @@ REMARK = _code("remark", "a sensor", "A notice about what it sends.", "Read the 
 CORRECTIONS = _code("corrections", "a receiver", "RTK corrections do not reach it.", "Check the network.")
 BLOCKED = _code("blocked", "`thruster-link`", "Orders do not get through.", "Check the thruster controller.")
 UNIT = _code("unit", "`thruster-link`", "The feedback is in the wrong unit.", "Set the controller's unit.")
+STARTING = _code("starting", "`thruster-link`", "The link is not up yet.", "Wait, or read the notice beside it.")
+UNSAFE = _code("unsafe", "`thruster-link`", "The autopilot would not stop the motors.", "Set what it names.")
+TAKEN_OVER = _code("taken-over", "`thruster-link`", "The pilot has the thrusters.", "Hand them back, and arm.")
+BATTERY = _code("battery", "`thruster-link`", "The battery is low.", "Return to the quay.")
+SIMULATED_THRUST = _code("simulated-thrust", "`thruster-topics`", "Another node gets a simulation's thrust.",
+                         "Set `ros.simulated_thrust_topics` to false.")
 LOST = _code("lost", "an IMU, `thruster-link`, `joystick`, `levers`", "It has fallen silent.",
              "Check its cable. Arm, or choose the mode, again.")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 THRUSTER_LINK = "thruster-link"
-"""The block whose alarm tells the supervisor that orders do not reach the thrusters."""
+"""The start of the name of each block whose alarm says that orders do not reach the thrusters."""
 
 
 class Severity(str, Enum):

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from seahold.actuators.link import ThrusterLink
+from seahold.actuators.link import ThrusterLink, link_name
+from seahold.actuators.links import LinkProtocol, link_protocol
 from seahold.geometry import compass_deg
 from seahold.pause import pause
 from seahold.sensors.driver import Driver
@@ -16,9 +17,10 @@ from seahold.signals import (
     ImuSample,
     PoseSample,
     PositionFix,
-    ThrusterFeedback,
+    Severity,
     WindSample,
 )
+from seahold.stack.link_check import feedback_in_words, timeout_in_words
 from seahold.stack.wiring import sensor_ports
 from seahold.transports.port_block import PortBlock
 from seahold.vessel import Vessel
@@ -40,9 +42,12 @@ class PortFinding:
 
 
 def survey(vessel: Vessel, seconds: float, progress: Callable[[float], None]) -> list[PortFinding]:
-    """One finding for each sensor on a port, and one for the thruster link. Nothing is sent to thrusters."""
+    """One finding for each sensor on a port, and one for each thruster link. Nothing is sent to thrusters."""
     drivers = [Driver(vessel, names) for names in sensor_ports(vessel)]
-    links = [ThrusterLink(vessel)] if vessel.outputs.thrusters else []
+    links = [ThrusterLink(vessel, key) for key, link in vessel.outputs.all_links.items() if link.address]
+    on_topics = [
+        link_protocol(vessel, key) for key, link in vessel.outputs.all_links.items() if not link.address
+    ]
     records: list[Any] = []
     start = time.monotonic()
     try:
@@ -55,13 +60,17 @@ def survey(vessel: Vessel, seconds: float, progress: Callable[[float], None]) ->
         for block in (*drivers, *links):
             PortBlock.stop(block)
     findings = []
-    for driver in drivers:
-        for name, vitals in driver.vitals.items():
-            trouble = vitals.trouble()
+    for driver in (*drivers, *(link.driver for link in links if link.driver)):
+        for name, diagnostics in driver.diagnostics.items():
+            trouble = diagnostics.trouble()
             findings.append(
-                sensor_finding(vessel, name, records, trouble[2] if trouble else "", vitals.remark())
+                sensor_finding(vessel, name, records, trouble[2] if trouble else "", diagnostics.remark())
             )
-    return [*findings, *(_link_finding(vessel, link, records, seconds) for link in links)]
+    return [
+        *findings,
+        *(_link_finding(link, records, seconds) for link in links),
+        *map(_topic_finding, on_topics),
+    ]
 
 
 def sensor_finding(
@@ -77,25 +86,26 @@ def sensor_finding(
     return PortFinding(name, sensor.type, rate_hz, latest, problem, remark)
 
 
-def _link_finding(vessel: Vessel, link: ThrusterLink, records: list[Any], seconds: float) -> PortFinding:
-    rounds = [each for each in records if isinstance(each, ThrusterFeedback)]
-    thrusts = {
-        name: f"{name} {thrust:.0f} N"
-        for each in rounds
-        for name, thrust in zip(each.names, each.thrust, strict=True)
-        if math.isfinite(thrust)
-    }
-    silent = [name for name in vessel.thrusters if name not in thrusts]
-    remark = ""
-    if silent and vessel.supervision.thruster_feedback and not link.port.problem:
-        cause = (
-            link.refusals.summary()
-            if link.refusals.counts
-            else "Some answer only to orders, and none is sent."
-        )
-        remark = f"No TRD from {', '.join(silent)}. {cause}"
-    latest = ", ".join(thrusts.values())
-    return PortFinding(link.name, "thrusters", len(rounds) / seconds, latest, link.port.problem, remark)
+def _link_finding(link: ThrusterLink, records: list[Any], seconds: float) -> PortFinding:
+    protocol, now = link.protocol, time.time()
+    count, latest, remark = feedback_in_words(protocol, records)
+    latest = latest or ", ".join(filter(None, [protocol.figures().get("autopilot"), _battery(link, now)]))
+    # A board that answers only to orders is silent now, but an autopilot never is.
+    lost = link.trouble() if link.port.problem or protocol.sensor_protocol != "auto" else None
+    trouble = lost or protocol.trouble(now)
+    problem = trouble[2] if trouble and trouble[1] is not Severity.WARNING else ""
+    remarks = [] if lost else [remark, *(message for _, _, message in protocol.board.troubles(now))]
+    remark = " ".join(filter(None, [*remarks, timeout_in_words(protocol)]))
+    return PortFinding(link.name, "thrusters", count / seconds, latest, problem, remark)
+
+
+def _topic_finding(protocol: LinkProtocol) -> PortFinding:
+    remark = " ".join(filter(None, [feedback_in_words(protocol, [])[2], timeout_in_words(protocol)]))
+    return PortFinding(link_name(protocol), "thrusters", remark=remark)
+
+
+def _battery(link: ThrusterLink, now: float) -> str:
+    return ", ".join(f"{value} {name[-1]}" for name, value in link.protocol.board.figures(now).items())
 
 
 def _against_gravity(name: str, imu: ImuSettings, samples: list[ImuSample]) -> str:

@@ -8,7 +8,6 @@ from seahold.geometry import wrap
 from seahold.guidance.sticks import Sticks
 from seahold.guidance.trials.programmes import trial_radius
 from seahold.signals import Joystick, ManualThrust, Mode, Motion, codes
-from seahold.signals.health import THRUSTER_LINK
 from seahold.supervision.findings import Finding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.conditions import watch_radii
@@ -96,9 +95,8 @@ class Failsafes:
 
     def _check_loop(self) -> Iterator[Finding]:
         state, settings = self._state, self._state.vessel.supervision
-        if state.heartbeats.link_down:
-            # The thrusters have stopped by themselves, and must not start when the cable is back.
-            yield _standby(THRUSTER_LINK, codes.LOST, "The link to the thrusters is down.")
+        if finding := state.heartbeats.link_finding():
+            yield finding
         elif self._modes.mode is Mode.MANUAL:
             if state.heartbeats.interlock_silent(state.t, settings.command_timeout_s):
                 yield node_stopped(INTERLOCK)

@@ -9,6 +9,7 @@ class Response(Enum):
     WEATHERVANE = auto()
     HOLD = auto()
     STANDBY = auto()
+    HAND_OVER = auto()
 
 
 class Finding(NamedTuple):

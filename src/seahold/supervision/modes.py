@@ -16,6 +16,7 @@ _RESPONSES = {
     Response.WEATHERVANE: (None, Severity.WARNING, " The bow turns into the weather."),
     Response.HOLD: (Mode.HOLD, Severity.ALARM, " The vessel stops and holds."),
     Response.STANDBY: (Mode.STANDBY, Severity.EMERGENCY, _DRIFTING),
+    Response.HAND_OVER: (Mode.STANDBY, Severity.ALARM, " Seahold stays in standby until it is armed again."),
 }
 
 

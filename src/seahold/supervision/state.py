@@ -73,8 +73,8 @@ class SupervisorState:
         settings = self.vessel.supervision
         if self.heartbeats.interlock_silent(self.t, settings.command_timeout_s):
             return [f"The {INTERLOCK} node is not running."]
-        if self.heartbeats.link_down:
-            return ["The link to the thrusters is down."]
+        if reasons := self.heartbeats.links_not_ready():
+            return reasons
         silent = [name for name in self.feedback.silent(self.t) if name not in self.thrusters_out]
         if silent and settings.thruster_feedback:
             way_out = "If they give none, set supervision.thruster_feedback to false."

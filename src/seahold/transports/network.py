@@ -1,7 +1,9 @@
 """UDP and TCP."""
 
 import contextlib
+import errno
 import ipaddress
+import math
 import socket
 import time
 from collections.abc import Iterator
@@ -15,6 +17,9 @@ from seahold.vessel.settings.address import Address
 _CONNECT_S = 1.0  # a device on the vessel's own network answers in milliseconds
 _DEAD_PEER_S = 2  # two keep-alive probes, at the shortest interval that Linux allows
 _HUNG_DEVICE_S = 10.0  # twice the interval of the slowest instruments
+_REFUSED_HERE_S = 0.3  # this computer refuses every datagram
+_REFUSED_ELSEWHERE_S = 3.5  # a host that is off is found out every 3 s, by ARP
+_RECEIVE_ERRORS = {socket.AF_INET: (socket.IPPROTO_IP, 11), socket.AF_INET6: (socket.IPPROTO_IPV6, 25)}
 _MOST_CLIENTS = 8  # more plotters than a bridge has
 _FILE_TRANSFERS = (b"RaUdP\0", b"RpUdP\0", b"RrUdP\0")
 """IEC 61162-450 datagrams that hold no sentences."""
@@ -75,6 +80,41 @@ class Udp(Connection):
             self._socket.setsockopt(
                 socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(group) + interface
             )
+
+
+class WatchedUdp(Udp):
+    """An output that notices when nothing listens, by the ICMP errors that come back. It goes on sending."""
+
+    def __init__(self, address: Address, output: bool) -> None:
+        super().__init__(address, output)
+        self._refused_t = -math.inf
+        here = self._peer and ipaddress.ip_address(self._peer[0]).is_loopback
+        self._refused_for_s = _REFUSED_HERE_S if here else _REFUSED_ELSEWHERE_S
+        self._socket.setsockopt(*_RECEIVE_ERRORS[self._socket.family], 1)
+
+    def read(self, wait_s: float) -> bytes:
+        try:
+            return super().read(wait_s)
+        except OSError as error:
+            self._note(error)
+            return b""
+
+    def write(self, data: bytes) -> bool:
+        for _ in range(2):  # the error may be that of the datagram before
+            try:
+                return super().write(data) and time.monotonic() - self._refused_t > self._refused_for_s
+            except OSError as error:
+                self._note(error)
+        return False
+
+    def _note(self, error: OSError) -> None:
+        if error.errno not in (errno.ECONNREFUSED, errno.EHOSTUNREACH, errno.ENETUNREACH, errno.ENOBUFS):
+            raise error
+        if error.errno != errno.ENOBUFS:
+            self._refused_t = time.monotonic()
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                self._socket.recv(1, socket.MSG_ERRQUEUE)
 
 
 class TcpClient(Connection):

@@ -1,20 +1,19 @@
 """Checks all that can be checked before a node starts, and sets up the run."""
 
 import math
-import os
-import socket
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from seahold.errors import InputError, RunError
+from seahold.errors import InputError
 from seahold.reports.folder import prepare
 from seahold.ros.build import ensure_messages
+from seahold.ros.launch.claims import claim_links, claim_node
 from seahold.ros.launch.graph import processes
 from seahold.ros.launch.run import GraphRun, Plan
-from seahold.ros.runtime.discovery import checked_namespace, domain
+from seahold.ros.runtime.discovery import checked_namespace
 from seahold.simulation import Scenario, Simulator
 from seahold.simulation.loop import with_ideal_thrusters
 from seahold.stack import build_block, build_stack
@@ -57,8 +56,14 @@ def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
         vessel = _fitted(plan, vessel, scenario, run.folder)
         names = [node.name for nodes in processes(plan, vessel).values() for node in nodes]
         for name in names:
-            held.enter_context(_claim(plan, name))
+            held.enter_context(claim_node(plan, name))
+        for claim in claim_links(plan, vessel) if "thrusters" in names else ():
+            held.enter_context(claim)
         ensure_messages()
+        if "thrusters" in names:
+            from seahold.ros.runtime.mapped_topics import check_mapped_topics
+
+            check_mapped_topics(vessel)
         tell(f"Preparing {vessel.name}. The first run compiles its kernels, and takes longer.")
         _warm_up(plan, vessel, scenario)
         prepare(Path(plan.out), map(Path, plan.inputs), ["track.csv", "estimate.csv"])
@@ -122,8 +127,13 @@ def _fitted(plan: Plan, vessel: Vessel, scenario: Scenario | None, folder: Path)
         vessel = fit_to_gazebo(vessel)
     if plan.world != "hardware":
         # What is not real must reach no real thruster, and a recording's file must choose no address to send to.
+        links = [
+            f"outputs.{key}"
+            for key in ("thrusters", "link", "links", "feedback_topics")
+            if getattr(vessel.outputs, key)
+        ]
         plotter = vessel.outputs.nmea if plan.world != "replay" else None
-        return vessel.with_values({"outputs.thrusters": None, "outputs.nmea": plotter})
+        return vessel.with_values(dict.fromkeys(links) | {"outputs.nmea": plotter})
     if vessel.navigation.estimator == "truth":
         raise vessel.refusal("navigation.estimator", "can be truth only in simulation. Choose eskf or nlo.")
     vessel.check_thrust_curves()
@@ -140,18 +150,3 @@ def _warm_up(plan: Plan, vessel: Vessel, scenario: Scenario | None) -> None:
         simulator = Simulator(vessel, scenario, plan.seed, plan.ideal_thrusters)
         for now in (0.0, 1.0):
             simulator.tick(now)
-
-
-def _claim(plan: Plan, node: str) -> socket.socket:
-    """Two graphs on the same topics would steer each other's vessel. The kernel drops a name with its holder."""
-    claim = socket.socket(socket.AF_UNIX)
-    os.register_at_fork(after_in_child=claim.close)
-    try:
-        claim.bind(f"\0seahold/{domain()}{plan.topic(node)}"[:107])
-    except OSError:
-        claim.close()
-        raise RunError(
-            f"Seahold is already running here as {plan.topic(node)}, in ROS domain {domain()}. "
-            "Stop it, or give this one another namespace or ROS_DOMAIN_ID."
-        ) from None
-    return claim

@@ -64,6 +64,9 @@ class Plan:
             return "/clock"
         return self.topic("clock" if self.world == "replay" else "thinned_clock")
 
+    def hides_thrust(self, vessel: Vessel) -> bool:
+        return self.world != "hardware" and not vessel.ros.simulated_thrust_topics
+
     def topic(self, name: str) -> str:
         """The full name of one within the vessel's namespace."""
         return name if name.startswith("/") else f"/{self.namespace}/{name}".replace("//", "/")

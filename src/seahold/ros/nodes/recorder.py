@@ -23,7 +23,7 @@ def start(host: Host) -> None:
     def write(topic: str, type_name: str, data: bytes) -> None:
         recorder.write(topic, type_name, data, host.now())
 
-    for name, type_name, qos in _topics(host.vessel):
+    for name, type_name, qos in _topics(host.vessel, host.plan.hides_thrust(host.vessel)):
         if wire.is_installed(type_name):
             keep = partial(write, host.plan.topic(name), type_name)
             host.node.create_subscription(wire.message_class(type_name), name, keep, qos, raw=True)
@@ -33,7 +33,7 @@ def start(host: Host) -> None:
     host.every(HealthReporter.PERIOD_S / 2, lambda now: health.report(now, recorder.faults()))
 
 
-def _topics(vessel: Vessel) -> Iterator[tuple[str, str, QoSProfile]]:
+def _topics(vessel: Vessel, hides_thrust: bool) -> Iterator[tuple[str, str, QoSProfile]]:
     """Where other programs may publish, it asks for no more than any publisher offers."""
     for topic in TOPICS.values():
         for sensor in topic.sensors(vessel):
@@ -47,7 +47,7 @@ def _topics(vessel: Vessel) -> Iterator[tuple[str, str, QoSProfile]]:
         yield standard.name, standard.type_name, wire.REQUESTED[standard.deliveries[-1]]
     for estimate in STANDARD_ESTIMATES:
         yield estimate.name, estimate.type_name, wire.SENSOR_DATA
-    for thruster in vessel.thrusters:
+    for thruster in () if hides_thrust else vessel.thrusters:
         for way, quantities in (("command", plain_thrust.COMMANDS), ("feedback", plain_thrust.FEEDBACK)):
             for quantity in quantities:
                 yield (

@@ -3,32 +3,47 @@
 import importlib.metadata
 import os
 import re
+from functools import cache
 from pathlib import Path
 
 from seahold.errors import InputError
 
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
-_LOOPBACK = str(Path(__file__).with_name("loopback.xml"))
+_PROFILES = {
+    reach: str(Path(__file__).with_name(f"{name}.xml"))
+    for reach, name in (("localhost", "loopback"), ("subnet", "subnet"))
+}
 
 
 def discovery_environment(reach: str = "localhost") -> dict[str, str]:
     """The variables to set before rclpy starts.
 
-    ROS_AUTOMATIC_DISCOVERY_RANGE is not asked, because sourcing ROS 2 sets it to SUBNET unbidden.
+    ROS_AUTOMATIC_DISCOVERY_RANGE is not asked, because sourcing ROS 2 sets it to SUBNET unbidden. Humble does not
+    know it, and has ROS_LOCALHOST_ONLY instead.
     """
-    if reach == "subnet":
-        return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}
-    users_own = any(os.environ.get(name, _LOOPBACK) != _LOOPBACK for name in _PROFILE_VARIABLES)
-    fast_dds = "fastrtps" in (os.environ.get("RMW_IMPLEMENTATION") or "fastrtps")
-    if users_own or os.environ.get("ROS_STATIC_PEERS") or not fast_dds:
-        return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT", _profile_variable(): _LOOPBACK}
+    users_own = any(os.environ.get(name, "") not in ("", *_PROFILES.values()) for name in _PROFILE_VARIABLES)
+    ours = "fastrtps" in (os.environ.get("RMW_IMPLEMENTATION") or "fastrtps") and not users_own
+    if reach == "localhost" and (os.environ.get("ROS_STATIC_PEERS") or not ours):
+        return {"ROS_LOCALHOST_ONLY": "1"} if _is_humble() else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET" if reach == "subnet" else "SYSTEM_DEFAULT"}
+    if _is_humble():
+        variables["ROS_LOCALHOST_ONLY"] = "0"  # or Fast DDS's shared memory is added to the profile
+    return variables | ({_profile_variable(): _PROFILES[reach]} if ours else {})
+
+
+def _is_humble() -> bool:
+    return _rclpy_major() < 4
+
+
+@cache
+def _rclpy_major() -> int:
+    return int(importlib.metadata.version("rclpy").partition(".")[0])
 
 
 def _profile_variable() -> str:
     """Fast DDS 3 renamed it, and warns of the old name. rclpy 9, in Kilted, is the first to come with it."""
     new, old = _PROFILE_VARIABLES
-    return new if int(importlib.metadata.version("rclpy").partition(".")[0]) >= 9 else old
+    return new if _rclpy_major() >= 9 else old
 
 
 def domain() -> int:

@@ -21,11 +21,24 @@ from seahold.ros.runtime import wire
 from seahold.ros.runtime.clocks import SimulatedClock, SteadyClock
 from seahold.ros.runtime.diagnostics import diagnostics_publisher
 from seahold.ros.runtime.guard import CallbackGuard
-from seahold.signals import Block, Fault, Handler, Health, HealthReporter, ImuBatch, Records, Severity, codes
+from seahold.signals import (
+    Block,
+    Fault,
+    Handler,
+    Health,
+    HealthReporter,
+    ImuBatch,
+    Records,
+    Severity,
+    ThrusterCommand,
+    ThrusterOutput,
+    codes,
+)
 
 TRUE_CLOCK = "/true_clock"
 """A node's own name for /clock itself, since that name leads it to the plan's clock."""
 
+_THRUST = (ThrusterCommand, ThrusterOutput)
 _RESTART_SHOWN_S = 5.0  # long enough for a supervisor that restarts at the same time
 
 
@@ -42,11 +55,17 @@ class Host:
     def __init__(self, name: str, run: GraphRun, context: Context) -> None:
         self.name, self.shared, self.plan, self.vessel = name, run, run.plan, run.vessel
         self.frames = FrameNames(self.plan.namespace)
+        names = {"/clock": self.plan.clock_topic, TRUE_CLOCK: "/clock"}
+        if self.plan.hides_thrust(self.vessel):
+            names |= {name: f"simulated/{name}" for name in (TOPICS[kind].name() for kind in _THRUST)}
         self.node = Node(
             name,
             context=context,
             namespace=self.plan.namespace,
-            cli_args=["--ros-args", "-r", f"/clock:={self.plan.clock_topic}", "-r", f"{TRUE_CLOCK}:=/clock"],
+            cli_args=[
+                "--ros-args",
+                *(word for old, new in names.items() for word in ("-r", f"{old}:={new}")),
+            ],
             parameter_overrides=[Parameter("use_sim_time", value=self.plan.use_sim_time)],
             start_parameter_services=False,  # there is nothing to set, and they slow every discovery
         )

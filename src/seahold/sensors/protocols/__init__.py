@@ -14,6 +14,7 @@ PROTOCOLS = Family[Decoder](
         "nmea": "seahold.sensors.protocols.nmea:NmeaDecoder",
         "ubx": "seahold.sensors.protocols.ubx:UbxDecoder",
         "xsens": "seahold.sensors.protocols.xsens:XsensDecoder",
+        "mavlink": "seahold.sensors.protocols.mavlink:MavlinkDecoder",
     },
 )
 

@@ -4,14 +4,9 @@ import contextlib
 import math
 import random
 import socket
-from itertools import compress
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
-import numpy as np
-
-from seahold.actuators.links.trc import Trc
 from seahold.errors import RunError
 from seahold.sensors.protocols.nmea import encoder
 from seahold.sensors.protocols.ubx import encoder as ubx
@@ -30,6 +25,7 @@ from seahold.signals import (
     VelocitySample,
     WindSample,
 )
+from seahold.simulation.boards.harness import Harness, TopicEnd, moved_links
 from seahold.simulation.scenario import Scenario
 from seahold.simulation.simulator import Simulator
 from seahold.transports import Port
@@ -40,7 +36,6 @@ from seahold.vessel.settings.address import Address, topics_of
 from seahold.vessel.settings.sensors import TalkerSettings
 
 _PERIOD_S = 0.01  # one sample of a usual IMU
-_THRUSTERS_STOP_AFTER_S = 0.35  # the default of outputs.thruster_timeout_s
 _UNASSIGNED_PORTS = range(61_000, 65_536)
 """Linux never hands these out by itself, so DDS cannot be given one before the driver opens it."""
 _LOOPBACK = "127.0.0.1"
@@ -53,14 +48,16 @@ def wired(vessel: Vessel, folder: Path) -> Vessel:
 
     Each keeps its kind of transport, and sensors of different types go on sharing a port.
     """
-    changes: dict[str, Any] = {}
     shared: dict[str, tuple[str, set[str]]] = {}
     with contextlib.ExitStack() as reserved:
+        changes = moved_links(vessel, lambda url, name: _stand_in(url, folder / name, reserved))
         for name, sensor in vessel.sensors.items():
             key = f"sensors.{name}"
+            changes |= {f"{key}.ntrip": None} if sensor.type == "gnss" else {}
+            if f"{key}.source" in changes:
+                continue
             if isinstance(sensor, TalkerSettings):
                 changes |= {f"{key}.sentences": [], f"{key}.clock": "utc", f"{key}.source_id": None}
-                changes |= {f"{key}.ntrip": None} if sensor.type == "gnss" else {}
             elif sensor.type != "imu":
                 changes[f"{key}.source"] = None
                 continue
@@ -70,9 +67,6 @@ def wired(vessel: Vessel, folder: Path) -> Vessel:
             if sensor.source:
                 shared[sensor.source] = url, types | {sensor.type}
             changes[f"{key}.source"] = url
-        changes["outputs.thrusters"] = _stand_in(
-            vessel.outputs.thrusters, folder / "thrusters.link", reserved
-        )
     return vessel.with_values(changes)
 
 
@@ -90,19 +84,26 @@ def _stand_in(url: str | None, link: Path, reserved: contextlib.ExitStack) -> st
 
 
 class Instruments(Block):
-    """The simulator of a `wired` vessel. It sends Xsens frames, NMEA and TRD, and obeys TRC.
-
-    Like sound hardware, its thrusters stop by themselves when orders cease.
-    """
+    """The simulator of a `wired` vessel. It speaks the protocols of its sensors and its thruster links."""
 
     publishes = (Truth, PoseSample)
     period_s = _PERIOD_S
 
     def __init__(
-        self, vessel: Vessel, scenario: Scenario, seed: int = 0, ideal_thrusters: bool = False
+        self,
+        vessel: Vessel,
+        scenario: Scenario,
+        seed: int = 0,
+        ideal_thrusters: bool = False,
+        topic_end: TopicEnd | None = None,
     ) -> None:
         self.simulator = Simulator(vessel, scenario, seed, ideal_thrusters, _PERIOD_S)
-        sources = {name: sensor.source for name, sensor in vessel.sensors.items() if sensor.source}
+        self.harness = Harness(vessel, scenario.real(vessel), _far_end, topic_end)
+        sources = {
+            name: sensor.source
+            for name, sensor in vessel.sensors.items()
+            if sensor.source and name not in self.harness.sensors
+        }
         by_url = {url: _far_end(url, of_output=False) for url in set(sources.values())}
         self._ports = {name: by_url[url] for name, url in sources.items()}
         self._units = {name: XsensUnit() for name in sources if vessel.sensors[name].type == "imu"}
@@ -111,11 +112,6 @@ class Instruments(Block):
             for name, sensor in vessel.sensors.items()
             if sensor.protocol == "ubx"
         }
-        self._link = _far_end(vessel.outputs.thrusters or "", of_output=True)
-        self._sentences = Trc(scenario.real(vessel).with_values(_numbers_of(vessel)))
-        self._thrust = np.zeros(len(vessel.thrusters))
-        self._angle = self.simulator.world.thrusters.rest_angle.copy()
-        self._ordered_t = np.full(len(vessel.thrusters), -math.inf)
         self._cycle_s = vessel.period_s
         self._cycle = -math.inf
 
@@ -123,36 +119,24 @@ class Instruments(Block):
         self._receive(now)
         records = self.simulator.tick(now)
         self._send_samples(records)
+        self.harness.step(records, now)
         published = [record for record in records if isinstance(record, PoseSample)]
         if not records or now // self._cycle_s == self._cycle:
             return published
         self._cycle = now // self._cycle_s
-        for record in records:
-            if isinstance(record, ThrusterFeedback):
-                lines = self._sentences.responses(record.thrust.tolist(), record.angle.tolist())
-                self._link.write(b"".join(compress(lines.splitlines(True), np.isfinite(record.thrust))))
+        self.harness.report(next((each for each in records if isinstance(each, ThrusterFeedback)), None), now)
         return [*published, *(record for record in records if isinstance(record, Truth))]
 
     def close(self) -> None:
-        for port in {*self._ports.values(), self._link}:
+        for port in set(self._ports.values()):
             port.close()
+        self.harness.close()
 
     def _receive(self, now: float) -> None:
         for name, port in self._ports.items():
             if (requests := port.read(0)) and name in self._units:
                 port.write(self._units[name].answer(requests))
-        orders = []
-        while data := self._link.read(0):
-            orders += self._sentences.read(data, "command")
-        for place, thrust, angle in orders:
-            if math.isfinite(thrust):
-                self._thrust[place], self._ordered_t[place] = thrust, now
-            if math.isfinite(angle):
-                self._angle[place] = angle
-        abandoned = (now - self._ordered_t > _THRUSTERS_STOP_AFTER_S) & (self._thrust != 0)
-        if orders or abandoned.any():
-            self._thrust[abandoned] = 0.0
-            output = ThrusterOutput(now, self._sentences.names, self._thrust, self._angle, np.empty(0))
+        if output := self.harness.orders(now):
             self.simulator.subscribes()[ThrusterOutput](output, now)
 
     def _send_samples(self, records: Records) -> None:
@@ -178,10 +162,6 @@ class Instruments(Block):
                     port.write(encoder.mwv("WI", record))
                 case AttitudeSample():
                     port.write(encoder.psxn_23(record))
-
-
-def _numbers_of(vessel: Vessel) -> dict[str, Any]:
-    return {"outputs.thruster_numbers": dict(vessel.outputs.thruster_numbers)}
 
 
 def _mode_of(fix: PositionFix) -> str:

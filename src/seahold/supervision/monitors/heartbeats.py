@@ -52,9 +52,33 @@ class HeartbeatMonitor:
                 return block
         return ""
 
-    @property
-    def link_down(self) -> bool:
-        return any(fault.severity is Severity.ALARM for fault in self._reported.get(THRUSTER_LINK, ()))
+    def link_finding(self) -> Finding | None:
+        """The thrusters have stopped, or are another's. They must not start again when that has passed."""
+        for fault in self._link_faults():
+            if fault.code == codes.TAKEN_OVER:
+                return Finding(Response.HAND_OVER, fault.source, fault.code, fault.message)
+            if fault.severity is Severity.ALARM:
+                return Finding(
+                    Response.STANDBY, fault.source, codes.LOST, "The link to the thrusters is down."
+                )
+        return None
+
+    def links_not_ready(self) -> list[str]:
+        faults = [fault for fault in self._link_faults() if fault.severity is not Severity.WARNING]
+        blocked = any(
+            each.severity is Severity.ALARM or each.code in (codes.TAKEN_OVER, codes.STARTING)
+            for each in faults
+        )
+        down = any(each.severity is Severity.ALARM and each.code != codes.UNSAFE for each in faults)
+        return ["The link to the thrusters is down."] * down + [each.message for each in faults if blocked]
+
+    def _link_faults(self) -> list[Fault]:
+        return [
+            fault
+            for block, faults in self._reported.items()
+            if block.startswith(THRUSTER_LINK)
+            for fault in faults
+        ]
 
     def interlock_silent(self, t: float, timeout_s: float) -> bool:
         return t - self.received_t[ThrusterOutput] > timeout_s

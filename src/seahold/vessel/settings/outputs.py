@@ -2,17 +2,26 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from seahold.documents import Settings
+from seahold.documents import SettingError, Settings
 from seahold.vessel.settings.address import OutputUrl
 from seahold.vessel.settings.common import Name
+from seahold.vessel.settings.links import BatterySettings, LinkSettings, MappedTopic
 
 
 class OutputSettings(Settings):
-    thrusters: OutputUrl | None = Field(
-        None, description="Where TRC goes and TRD comes from, as a URL. Left out, thrust is on topics only."
+    link: LinkSettings | None = Field(
+        None, description="The link to the thrusters. With no link, thrust is on the plain topics only."
     )
+    links: dict[Name, LinkSettings] = Field(
+        {}, max_length=8, description="Several links by name, each for some of the thrusters."
+    )
+    thrusters: OutputUrl | None = Field(None, description="Short for a `trc` link at this URL.")
+    feedback_topics: tuple[MappedTopic, ...] = Field(
+        (), description="ROS topics that carry thruster feedback, a take-over switch or the battery's level."
+    )
+    battery: BatterySettings = Field(default_factory=BatterySettings, description="When the battery is low.")
     thruster_numbers: dict[Name, Annotated[int, Field(ge=0, le=99)]] = Field(
         {}, description="Each thruster's number in TRC and TRD. Left out, 1, 2, 3 in the order of the file."
     )
@@ -21,3 +30,21 @@ class OutputSettings(Settings):
     )
     nmea: OutputUrl | None = Field(None, description="Where the estimate goes as NMEA, as a URL.")
     nmea_rate_hz: float = Field(1.0, ge=0.1, le=20, description="How often the estimate is sent.")
+
+    @property
+    def all_links(self) -> dict[str, LinkSettings]:
+        """By the key of their setting."""
+        links = {f"outputs.links.{name}": link for name, link in self.links.items()}
+        if self.thrusters:
+            return {"outputs.thrusters": LinkSettings(protocol="trc", address=self.thrusters), **links}
+        return {"outputs.link": self.link, **links} if self.link else links
+
+    @model_validator(mode="after")
+    def _one_way(self) -> "OutputSettings":
+        given = [key for key in ("thrusters", "link", "links") if getattr(self, key)]
+        if len(given) > 1:
+            raise SettingError(
+                given[0],
+                f"and outputs.{given[1]} both name a link. Remove one: `{given[0]}: null` does that.",
+            )
+        return self

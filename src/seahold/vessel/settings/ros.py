@@ -23,6 +23,15 @@ class RosSettings(Settings):
         10.0, gt=0, le=1000, description="The most often that odom, fix and /tf go out: up to the IMU's rate."
     )
     visuals: bool = Field(True, description="Whether the URDF, static transforms and markers are published.")
+    simulated_thrust_topics: bool = Field(
+        True,
+        description="Whether a simulation publishes thrust on the topics that a real thruster driver would use.",
+    )
+    transform: Literal["map", "odom", "none"] = Field(
+        "map",
+        description="What goes on /tf (REP 105): map to base_link; map to odom to base_link, where odom never "
+        "jumps; or nothing, if another node gives it.",
+    )
     joy_axes: tuple[_Index, _Index, _Index] = Field(
         (1, 0, 3), description="Which axes of a Joy message are ahead, to port, and turning to port."
     )

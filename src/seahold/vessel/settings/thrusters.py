@@ -10,6 +10,22 @@ from seahold.vessel.settings.common import Degrees, Name, Position
 from seahold.vessel.settings.thrust_curve import CurveSettings
 
 
+class PulseSettings(Settings):
+    """The pulses of its motor controller, for a link that sends `pwm_us`."""
+
+    min: float = Field(1100.0, ge=500, le=2500, description="At full speed astern.")
+    neutral: float = Field(1500.0, ge=500, le=2500, description="Stopped.")
+    max: float = Field(1900.0, ge=500, le=2500, description="At full speed ahead.")
+
+    @model_validator(mode="after")
+    def _rises(self) -> "PulseSettings":
+        if not self.min <= self.neutral < self.max:
+            raise SettingError(
+                "neutral", "must lie between min and max. To turn the motor round, set `reversed`."
+            )
+        return self
+
+
 class _Thruster(Settings):
     position_m: Position = Field(description="Forward, starboard and down from the vessel's origin.")
     max_thrust_n: float = Field(gt=0, le=1e7, description="Greatest thrust ahead, in newtons.")
@@ -45,6 +61,7 @@ class _Thruster(Settings):
     channel: Name | None = Field(
         None, description="Where cables are crossed: the thruster whose orders reach this one."
     )
+    pwm_us: PulseSettings = Field(default_factory=PulseSettings, description="Its pulses, in microseconds.")
     curve: CurveSettings | None = Field(
         None,
         description="Thrust from shaft speed or throttle. Left out, the square of a throttle in percent.",

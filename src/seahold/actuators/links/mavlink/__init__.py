@@ -1,0 +1,1 @@
+"""ArduPilot Rover as the thrusters' board."""

@@ -1,0 +1,1 @@
+"""Stand-ins for the boards at the far end of each thruster link."""
