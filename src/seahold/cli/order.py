@@ -50,7 +50,7 @@ def order(
     fence FILE|off                   keep within the area with these corners
     keep-out FILE...|off             keep out of these areas
     weathervane on|off               turn to the heading that needs least thrust
-    acknowledge [ID]                 one alarm, or all
+    acknowledge [ID]...              these alarms, or all
     release                          unlatch the emergency stop
     disable THRUSTER                 take a thruster out
     enable THRUSTER                  put it back

@@ -32,7 +32,7 @@ class Action(str, Enum):
     RELEASE = "release"
     """Unlatch the emergency stop. The vessel stays in standby."""
     ACKNOWLEDGE = "acknowledge"
-    """The argument is an alarm's id, or empty for all."""
+    """The arguments are alarms' ids, or none for all."""
     WEATHERVANE = "weathervane"
     """The argument is on or off."""
     ENABLE = "enable"

@@ -93,10 +93,12 @@ class Orders:
         modes.stopped_by, modes.releases, modes.released_t = None, modes.releases + 1, self._state.t
 
     def _acknowledge(self, arguments: tuple[str, ...], now: float) -> None:
-        number = "".join(arguments[:1]).strip()
-        known = not number or (number.isdecimal() and len(number) < 18)
-        if not (known and self._state.alarms.acknowledge(int(number) if number else None)):
-            raise InputError(f"There is no alarm number {number}.")
+        alarms, numbers = self._state.alarms, " ".join(arguments).split()
+        listed = {str(alarm.id): alarm.id for alarm in alarms.listed()}
+        if unknown := [number for number in numbers if number.lstrip("0") not in listed]:
+            raise InputError(f"There is no alarm number {unknown[0]}.")
+        for alarm_id in [listed[number.lstrip("0")] for number in numbers] or listed.values():
+            alarms.acknowledge(alarm_id)
 
     def _weathervane(self, arguments: tuple[str, ...], now: float) -> None:
         wanted = _one_of(arguments, ["on", "off"], "choice for weathervaning") == "on"

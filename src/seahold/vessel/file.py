@@ -1,7 +1,9 @@
 """The vessel file."""
 
 import math
-from typing import ClassVar, TypeVar
+import os
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
 from pydantic import Field, model_validator
 
@@ -101,6 +103,14 @@ class Vessel(Document):
                     f"is {channel}, which drives another thruster too. Give both ends of a swap a channel.",
                 )
         return self
+
+    @classmethod
+    def _anchored(cls, data: dict[str, Any], folder: Path) -> dict[str, Any]:
+        console = data.get("console")
+        for key in ("charts", "overlays") if isinstance(console, dict) else ():
+            if console and isinstance(names := console.get(key), list):
+                console[key] = [str((folder / os.path.expanduser(str(name))).absolute()) for name in names]  # noqa: PTH111
+        return data
 
     @model_validator(mode="after")
     def _fits_together(self) -> "Vessel":
