@@ -23,6 +23,7 @@ LOOP = {Motion: "navigation", Reference: "guidance", Demand: "controller", Deliv
 INTERLOCK = "thrusters"
 
 _HEARTBEAT_TIMEOUT_S = 3 * HealthReporter.PERIOD_S
+_REDISCOVERY_S = 6.0  # two of Fast DDS's announcement periods
 _IN_ORDER = (*LOOP.items(), (ThrusterOutput, INTERLOCK))
 
 
@@ -36,6 +37,7 @@ class HeartbeatMonitor:
     def __init__(self) -> None:
         self.received_t: dict[type, float] = dict.fromkeys((*LOOP, ThrusterOutput), -math.inf)
         self._heartbeat_t: dict[str, float] = {}
+        self._excused_t: dict[str, float] = {}
         self._reported: dict[str, tuple[Fault, ...]] = {}
 
     def note(self, health: Health, t: float) -> None:
@@ -87,7 +89,14 @@ class HeartbeatMonitor:
         """What the blocks report, and a fault for each that has stopped reporting."""
         faults = [fault for reported in self._reported.values() for fault in reported]
         if t - min(self._heartbeat_t.values(), default=t) > _HEARTBEAT_TIMEOUT_S:
-            blameless = set(LOOP.values()) - {self.first_silent(t, _HEARTBEAT_TIMEOUT_S / 2)}
+            loop, silent = list(LOOP.values()), self.first_silent(t, _HEARTBEAT_TIMEOUT_S / 2)
+            blameless = set(loop) - {silent}
+            # Those after it get time to discover its successor, which this node may hear before they do.
+            for block in self._heartbeat_t.keys() & (
+                loop[loop.index(silent) + 1 :] if silent in loop else ()
+            ):
+                self._excused_t[block] = t + _REDISCOVERY_S
+            blameless |= {block for block, excused_t in self._excused_t.items() if t < excused_t}
             faults += [
                 Fault(block, codes.SILENT, Severity.ALARM, f"The {block} node has stopped answering.")
                 for block, received_t in self._heartbeat_t.items()
