@@ -136,7 +136,7 @@ def test_a_runaway_thruster_is_countered_by_the_others(boat, hold):
     allocator.use(without=["t1"])
     allocator.observe([math.nan, 200, math.nan], [math.nan] * 3)
     last = hold(allocator, (0, 0, 0))[-1]
-    assert last.thrust[1] == 200
+    assert last.thrust[1] == pytest.approx(200)
     assert last.force_body == pytest.approx([0, 0, 0], abs=1)
 
 

@@ -14,6 +14,7 @@ from seahold.errors import InputError, suggestion
 from seahold.geometry import Array
 from seahold.signals import Delivered
 from seahold.vessel import Vessel
+from seahold.vessel.feedback import FeedbackTracker
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
 
 NO_PREVIEW: Array = np.zeros((0, 4))
@@ -40,6 +41,7 @@ class Allocator(ABC):
                 for sector in forbidden_sectors(settings)
             ]
         ).reshape(-1, 3)
+        self.feedback = FeedbackTracker(self.thrusters)
         self._max_power = vessel.allocation.max_power_w or math.inf
         self.resume(np.zeros(len(self.thrusters)), self.thrusters.rest_angle)
 
@@ -57,7 +59,8 @@ class Allocator(ABC):
         self.failed = not _limits.enforce(
             self._units, self._sectors, self._model.state, self._max_power, self._dt, order
         )
-        return self._send(order[0], order[1])
+        thrust, angle = self._send(order[0], order[1])
+        return _delivery.over_dead_band(self._units, thrust), angle
 
     def follow(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
         """Keeps up with orders that something else gave, so that `allocate` can go on from them."""
@@ -75,6 +78,7 @@ class Allocator(ABC):
         model.orders[:, 1:] = *thrust, *angle
         model.state["direction"] = self._units["sense"] = np.where(model.thrust < 0, -1.0, 1.0)
         self._predicted = model.state.copy()
+        self.feedback.record(self._cycles * self._dt, model.state, steady=True)
         self.follow(thrust, angle)
 
     def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:
@@ -91,7 +95,18 @@ class Allocator(ABC):
             raise InputError(
                 f"Feedback is a thrust and an angle for each of {', '.join(self.thrusters.names)}."
             )
-        _delivery.compare(self._units, self._model.state, thrust, angle)
+        tracker, t = self.feedback, self._cycles * self._dt
+        tracker.note(t, thrust, angle)
+        _delivery.compare(
+            self._units,
+            self._model.specification,
+            tracker.channels,
+            tracker.past,
+            tracker.slot,
+            thrust,
+            angle,
+            t,
+        )
 
     def delivered(self, t: float = 0.0) -> Delivered:
         """What the thrusters give, on average, in the cycle that the last order began."""
@@ -121,4 +136,5 @@ class Allocator(ABC):
             dt,
             self._given,
         )
+        self.feedback.record(self._cycles * dt, model.state)
         return thrust, angle

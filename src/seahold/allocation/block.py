@@ -10,6 +10,7 @@ from seahold.allocation.allocators import ALLOCATORS, build_allocator
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.signals import (
+    Alarm,
     Block,
     Delivered,
     Demand,
@@ -25,6 +26,7 @@ from seahold.signals import (
     ThrusterOutput,
     codes,
 )
+from seahold.signals.thrust import in_order
 from seahold.vessel import Vessel
 from seahold.vessel.wiring import Wiring
 
@@ -43,7 +45,8 @@ class Allocation(Block):
         self._original = self._vessel = vessel
         self._allocator = build_allocator(vessel)
         self._names = self._allocator.thrusters.names
-        self._health = HealthReporter("allocation")
+        self._health = HealthReporter("allocation", self._figures)
+        self._doubted: set[tuple[str, str]] = set()
         self._directive = Directive(-math.inf)
         self._joined = False
         self._refused: tuple[Fault, ...] = ()
@@ -62,6 +65,7 @@ class Allocation(Block):
         return {
             Demand: self._allocate,
             Directive: self._obey,
+            Alarm: self._note_alarm,
             ThrusterFeedback: unwiring(self._note_feedback),
             ThrusterOutput: unwiring(self._note_output),
         }
@@ -86,7 +90,11 @@ class Allocation(Block):
 
     def _heed_feedback(self, now: float) -> None:
         if self._feedback is not None:
-            thrust, angle = self._in_order(self._feedback)
+            thrust, angle = in_order(self._feedback, self._names)
+            for name, code in self._doubted:
+                others = np.array(self._names) != name
+                angle = np.where(others, angle, math.nan)
+                thrust = np.where(others | (code == codes.WRONG_ANGLE), thrust, math.nan)
             if self._feedback_t == -math.inf:
                 self._allocator.resume(_or(thrust, self._output[0]), _or(angle, self._output[1]))
             self._allocator.observe(thrust, angle)
@@ -99,23 +107,18 @@ class Allocation(Block):
 
     def _note_output(self, output: ThrusterOutput, now: float) -> None:
         if not self._directive.steers:
-            thrust, angle = self._in_order(output)
+            thrust, angle = in_order(output, self._names)
             self._output = _or(thrust, self._idle), _or(angle, self._output[1])
 
-    def _in_order(self, record: ThrusterFeedback | ThrusterOutput) -> tuple[Array, Array]:
-        """Its thrust and angles in the vessel file's order, with NaN for what it lacks."""
-        if not record.thrust.shape == record.angle.shape == (len(record.names),):
-            return self._unknown, self._unknown
-        if record.names == self._names:
-            return np.ascontiguousarray(record.thrust, np.float64), np.ascontiguousarray(
-                record.angle, np.float64
-            )
-        thrust, angle = self._unknown.copy(), self._unknown.copy()
-        for column, name in enumerate(record.names):
-            if name in self._names:
-                index = self._names.index(name)
-                thrust[index], angle[index] = record.thrust[column], record.angle[column]
-        return thrust, angle
+    def _note_alarm(self, alarm: Alarm, now: float) -> None:
+        """The supervisor has found that feedback is not to be believed."""
+        if alarm.code in (codes.FALSE_FEEDBACK, codes.WRONG_ANGLE) and alarm.source in self._names:
+            (self._doubted.add if alarm.active else self._doubted.discard)((alarm.source, alarm.code))
+
+    def _figures(self) -> dict[str, str]:
+        tracker = self._allocator.feedback
+        known = tracker.channels["news"] > 0
+        return {"feedback age s": f"{tracker.age_s()[known].max():.1f}"} if known.any() else {}
 
     def _obey(self, directive: Directive, now: float) -> None:
         before, self._directive = self._directive, directive

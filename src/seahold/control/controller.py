@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from seahold.aliases import share_names
 from seahold.control import _kernels
 from seahold.control.design import Design
+from seahold.control.loop_monitor import LoopMonitor
 from seahold.errors import InputError, RunError
 from seahold.geometry import Array
 from seahold.signals import Delivered, Motion, Reference
@@ -17,8 +18,12 @@ from seahold.vessel import Vessel
 class Controller(ABC):
     """A control law. Each call of `force` or `towards` is one control cycle."""
 
+    backs_off = False
+    """Whether its law lowers its gains by `loop.share`."""
+
     def __init__(self, vessel: Vessel) -> None:
         self.design = Design(vessel)
+        self.loop = LoopMonitor(self.design, vessel.period_s)
         self.load_ned: Array = np.zeros(3)
         """Its estimate of the steady load on the hull."""
         self.model_gains: Array = np.ones(2)
@@ -53,6 +58,7 @@ class Controller(ABC):
             reference.acceleration_ned,
             reference.automatic,
         )
+        delivered = self.loop.watch(motion, self.tracking[1], delivered, self.in_waves, dt)
         force = np.array(self.law(motion, reference, delivered, dt), np.float64)
         if force.shape != (3,):  # the kernels do not check their indices
             raise RunError(f"{type(self).__name__}.law must return surge, sway and yaw, not {force}.")

@@ -69,3 +69,15 @@ class Delivered:
     saturated: bool = False
     """The demand is more than the thrusters could give even with time to turn."""
     power_w: float = 0.0
+
+
+def in_order(record: ThrusterFeedback | ThrusterOutput, names: tuple[str, ...]) -> tuple[Array, Array]:
+    """Its thrust and angles in the order of these names, with NaN for what it lacks."""
+    whole = record.thrust.shape == record.angle.shape == (len(record.names),)
+    if whole and record.names == names:
+        return np.ascontiguousarray(record.thrust, np.float64), np.ascontiguousarray(record.angle, np.float64)
+    thrust, angle = np.full((2, len(names)), np.nan)
+    for column, name in enumerate(record.names if whole else ()):
+        if name in names:
+            thrust[names.index(name)], angle[names.index(name)] = record.thrust[column], record.angle[column]
+    return thrust, angle

@@ -8,6 +8,7 @@ from seahold.allocation.qp._bias import choose_bias
 from seahold.allocation.qp._solver import solve
 from seahold.allocation.qp._targets import force_direction, set_targets
 from seahold.allocation.qp._turning import plan_turns
+from seahold.allocation.qp._wear import note_travel, set_play
 from seahold.compiled import kernel
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import one_force
@@ -84,12 +85,13 @@ def allocate(
         _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])
     shortfall += plan.controls_yaw * abs(force[2] - given[2]) / plan.arm
+    holding = set_play(plan, len(units), wanted, preview)
     plan_turns(units, arcs, plan, states, force, preview)
     for index, unit in enumerate(units):
         order[1, index] = unit.angle + unit.turn
         _bound_to_line(unit, states[index], order[1, index], _approach(unit))
     yaw_slack = _SLACK_WEIGHT * plan.arm**2 / _YAW_PRIORITY if plan.controls_yaw else 1e9
-    solve(units, given, (_SLACK_WEIGHT, _SLACK_WEIGHT, yaw_slack), plan.arm, 1e-6 * plan.thrust_scale)
+    slack = solve(units, given, (_SLACK_WEIGHT, _SLACK_WEIGHT, yaw_slack), plan.arm, 1e-6 * plan.thrust_scale)
     for index, unit in enumerate(units):
         thrust = unit.force_x * unit.centre_x + unit.force_y * unit.centre_y
         if unit.width > 0:
@@ -101,4 +103,7 @@ def allocate(
         thrust = present + (thrust - present) / _approach(unit)
         # Rounding must not start a reversal, which costs seconds.
         order[0, index] = thrust if unit.reverse_time == 0 or thrust * unit.sense > 0 else 0.0
+    plan.residual_n = math.hypot(slack[0], slack[1]) + plan.controls_yaw * abs(slack[2]) / plan.arm
+    if holding:
+        note_travel(units, plan, order)
     return bool(shortfall > _SATURATED * plan.thrust_scale)

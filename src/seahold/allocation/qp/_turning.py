@@ -11,6 +11,7 @@ from seahold.geometry.arrays import Array, Vector
 
 # Empirical. The control benchmark shows their effect.
 _CREEP_S = 1.0  # the time constant of a turn while little force is at stake
+_PLAY_CREEP_S = 10.0  # the same within the play, so that no steady error stays
 _EITHER_WAY = math.radians(135)  # a target this far off is no reason to turn back: it may only waver
 _PREVIEW_RATE_FACTOR = 2.0  # turning early costs force as turning late does, so half is made up in advance
 
@@ -46,6 +47,10 @@ def _step(unit: Any, plan: Any) -> float:
     under_way = turns_freely(unit) and abs(unit.turn) == unit.turn_rate * plan.dt
     if under_way and unit.slowness > 0 and turn * unit.turn < 0 and abs(turn) > _EITHER_WAY:
         return float(turn - math.copysign(math.tau, turn))
+    if plan.play_n > 0 and unit.lift == 0:
+        x, y = share_of(unit, (plan.load[0], plan.load[1], plan.load[2]))
+        loaded = math.hypot(x, y) > plan.deadband * unit.max_thrust or unit.slowness > 0.5
+        turn *= max(1 - plan.play_n / (plan.residual_n + 1e-9), loaded * plan.dt / _PLAY_CREEP_S)
     deadband = plan.deadband * unit.max_thrust * unit.slowness
     gain = 1.0
     if deadband > 0:

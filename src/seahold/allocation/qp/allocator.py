@@ -1,11 +1,12 @@
 """Allocation by quadratic programming (Sæther 2019, eq. 4.53), made to suit slow thrusters."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
 
 from seahold.allocation.allocator import Allocator
-from seahold.allocation.qp import _kernels, _start_up
+from seahold.allocation.qp import _kernels, _start_up, _wear
 from seahold.geometry import Array
 from seahold.vessel import Vessel
 
@@ -16,12 +17,25 @@ _PLAN = np.dtype(
         *((name, np.int64) for name in ("controls_yaw", "biased", "released", "arc_total", "trials")),
         ("load", np.float64, 3),
         *((name, np.int64) for name in ("stage", "going")),
-        ("stage_s", np.float64),
+        *(
+            (name, np.float64)
+            for name in (
+                "stage_s",
+                "travel_budget",
+                "travel",
+                "play",
+                "play_n",
+                "most_play_n",
+                "residual_n",
+                "load_power",
+            )
+        ),
     ]
 )
 """What the thrusters have in common. `level` is the bias, and `lead_s` how long a better set of arcs has led.
 
 `stage` is that of the start-up after standby, and `going` the azimuth that turns round in it.
+`travel` is the azimuths' recent rate while holding, and `play` the share of `most_play_n` that they then ignore.
 """
 
 
@@ -35,6 +49,8 @@ class QpAllocator(Allocator):
         plan["thrust_scale"], plan["deadband"] = units["max_thrust"].mean(), settings.turn_deadband
         plan["least_level"], plan["most_level"] = settings.bias, max(settings.bias, settings.max_bias)
         plan["release"] = settings.bias_release
+        plan["travel_budget"] = math.radians(settings.holding_travel_deg_min) / 60
+        plan["most_play_n"] = _wear.most_play_n(vessel, self.thrusters)
         self.use()
 
     def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:

@@ -14,6 +14,8 @@ _LOAD_FILTER_S = 20.0  # longer than the waves and a move, so that only the stea
 class Pid(Controller):
     """The integral is kept as a load in north and east, so that it stays right when the vessel turns."""
 
+    backs_off = True
+
     def __init__(self, vessel: Vessel) -> None:
         super().__init__(vessel)
         self._kp, self._ki, self._kd = self.design.pid_gains()
@@ -22,7 +24,7 @@ class Pid(Controller):
 
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         force = self._pd(motion) - self.load_ned @ ned_from_heading(motion.pose[2])
-        self._integrate(self._ki * self.tracking[0] * dt, motion, delivered)
+        self._integrate(self._ki * self.tracking[0] * (dt * self.loop.share**3), motion, delivered)
         return force
 
     def _integrate(self, growth: Array, motion: Motion, delivered: Delivered) -> Array:
@@ -30,7 +32,7 @@ class Pid(Controller):
         ned_from_body = ned_from_heading(motion.pose[2])
         returning = False
         if self._far_off:  # at half the speed that P and D ask for, it needs no help from the integral
-            pull = self._kp * self._near_error()
+            pull = self.loop.share * self._kp * self._near_error()
             returning = pull @ (self._kd * (self.tracking[1] - motion.velocity_body)) > 0.5 * pull @ pull
         if delivered.saturated or self.limited or returning:
             # Anti-windup: the integral may shrink, but not grow.
@@ -46,8 +48,8 @@ class Pid(Controller):
         return np.array(near)
 
     def _pd(self, motion: Motion) -> Array:
-        rate = motion.velocity_body - self.tracking[1]
-        return np.asarray(-self._kp * self._near_error() - self._kd * rate)
+        rate, share = motion.velocity_body - self.tracking[1], self.loop.share
+        return np.asarray(-share * (share * self._kp * self._near_error() + self._kd * rate))
 
     def _feedforward(self) -> Array:
         return _kernels.feedforward(self.design.hull.mass, self.design.hull.damping_terms, self.tracking)

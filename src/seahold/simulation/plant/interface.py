@@ -117,5 +117,5 @@ class PlantAdapter:
         numbers = np.array(values, np.float64)
         if numbers.shape != (count,) or not np.isfinite(numbers).all():
             name = f"{type(self._plant).__name__}.{method}"
-            raise RunError(f"{name} gave {values} at {t:.2f} s, where {count} finite numbers are needed.")
+            raise RunError(f"{name} gave {numbers} at {t:.2f} s, where {count} finite numbers are needed.")
         return numbers

@@ -29,6 +29,12 @@ class AllocationSettings(Settings):
         le=1,
         description="Share of full thrust, under steady load, above which they pull together.",
     )
+    holding_travel_deg_min: float = Field(
+        100.0,
+        gt=0,
+        le=1e6,
+        description="How far each azimuth should turn in a minute, while the vessel holds.",
+    )
     turn_deadband: float = Field(
         0.03, ge=0, le=0.2, description="Share of full thrust for which an azimuth creeps rather than turns."
     )

@@ -71,6 +71,7 @@ def l1_force(
 
     error = add(triple(tracking[0]), to_body(heading, triple(predictor.pose_error)))
     rate, shortfall = subtract(triple(predictor.velocity), wanted), subtract(law.force, delivered)
+    schedule.load = math.hypot(predictor.load_ned[0], predictor.load_ned[1])
     share = feedback_share(schedule, law, (error, rate, shortfall), pose_std, moving, automatic, dt)
     feedback = _feedback(predictor, law, share, error, wanted, net)
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from seahold.compiled import kernel
 from seahold.control.design import Design
+from seahold.geometry._kernels import scale
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel.weather import wind_load, windage
 
@@ -18,7 +19,8 @@ _SCHEDULE = np.dtype(
     [
         *((name, np.bool_) for name in ("on", "azimuths", "saturated", "in_waves")),
         *((name, np.float64) for name in ("bandwidth", "wave_share", "small_error_factor")),
-        *((name, np.float64) for name in ("wind_surge", "wind_arm", "strong_load")),
+        *((name, np.float64) for name in ("wind_surge", "wind_arm", "strong_load", "loop_factor")),
+        *((name, np.float64) for name in ("holding_factor", "light_load", "load", "load_power")),
         *((name, np.float64, 3) for name in ("small_error", "large_force", "large_shortfall")),
         *(
             (name, np.float64, 3)
@@ -32,6 +34,8 @@ SMALL_ERROR = (
 )
 FIRST_FACTOR = (0.55, 0.55, 0.7)  # an estimator that has just started or been reset is still settling
 _LEAST_FACTOR = 0.2  # of the bandwidth, for a small error
+_HOLDING_FACTOR, _HOLDING_ERROR = 0.6, 7.0  # of the bandwidth, at rest within this many small errors
+_LIGHT_LOAD, _LOAD_RAMP = 0.14, 0.3  # of full force, under which bias sets the thrust; and the ramp above it
 _WAVE_ALLOWANCE = 4.0  # in waves, errors this many times larger are still small
 _WAVE_ADAPTATION = 0.66  # of the bandwidth: the wave filter's lag leaves less room for an error in the model
 _FULL_MOVE = 0.1  # of the typical acceleration: a reference that moves this much gets the whole bandwidth
@@ -64,6 +68,8 @@ def build_schedule(design: Design, azimuths: bool) -> Any:
     each["small_error"] = SMALL_ERROR * hull.length_m * design.per_metre
     each["large_force"], each["large_shortfall"] = full * _LARGE_FORCE, full * _LARGE_SHORTFALL
     each["wind_arm"], each["strong_load"] = abs(yaw / 0.01 / surge), _STRONG_LOAD * full[0]
+    each["loop_factor"] = each["holding_factor"] = 1.0
+    each["light_load"] = _LIGHT_LOAD * full[0]
     return schedules
 
 
@@ -71,9 +77,23 @@ def build_schedule(design: Design, azimuths: bool) -> Any:
 def adaptation_share(schedule: Any) -> Vector:
     if not schedule.on:
         return 1.0, 1.0, 1.0
-    factor, limited = schedule.small_error_factor, schedule.rate_limit_factor
+    factor, limited = min(schedule.small_error_factor, schedule.loop_factor), schedule.rate_limit_factor
     horizontal = min(factor, schedule.wave_share if schedule.in_waves else 1.0, math.sqrt(limited[0]))
     return horizontal, horizontal, min(factor, math.sqrt(limited[2]))
+
+
+@kernel
+def _holding_factor(schedule: Any, size: Array, moving: float, fading: float) -> float:
+    """Against a light load, azimuths swing far for little force. So they hold on a softer spring."""
+    schedule.load_power += (schedule.load**2 - schedule.load_power) * fading / 2
+    by_load = (math.sqrt(schedule.load_power) / schedule.light_load - 1) / _LOAD_RAMP
+    by_error = max(math.hypot(size[0], size[1]), size[2]) / _HOLDING_ERROR - 1
+    needed = min(max(by_load, by_error, moving), 1.0) if schedule.azimuths else 1.0
+    above_least = max(
+        (1 - _HOLDING_FACTOR) * needed, (schedule.holding_factor - _HOLDING_FACTOR) * (1 - fading)
+    )
+    schedule.holding_factor = _HOLDING_FACTOR + above_least
+    return float(schedule.holding_factor)
 
 
 @kernel
@@ -115,7 +135,9 @@ def feedback_share(
         if_hunting = max(max(hunting, 1.0) ** _HUNTING_EXPONENT, _LEAST_IF_HUNTING[axis])
         limited[axis] = min(limited[axis] + (1 - limited[axis]) * fading, if_large, if_hunting)
     if not (schedule.on and law.k1[0] > 0):
-        return 1.0, 1.0, 1.0
+        return scale((1.0, 1.0, 1.0), schedule.loop_factor if schedule.on else 1.0)
+    factor = min(factor, _holding_factor(schedule, size, moving / _FULL_MOVE + 3 - automatic.sum(), fading))
+    factor = min(factor, schedule.loop_factor)
     return min(factor, limited[0]), min(factor, limited[1]), min(factor, limited[2])
 
 

@@ -14,6 +14,7 @@ _FILTER_RATIO = 12.0  # the corner k over the adaptation's frequency, where it t
 _L1_RATIO, _MOST_L1_RAD_S = 1.4, 1.0  # L₁ over the bandwidth; above 1 rad/s it lets the fixes' noise in
 _LOAD_BOUND = 2.0  # of full force: the projection's bound, beyond any load that can be held
 _TYPICAL_ACCELERATION_MPS2 = 0.04  # the peak of a move of one hull length on milliAmpere
+_LATE_RAD = 0.48  # the phase that delay may cost. Looking ahead wins back a part of any more
 _NO_PREVIEW = np.zeros((0, 8))
 
 
@@ -24,7 +25,7 @@ class L1Backstepping(Controller):
         super().__init__(vessel)
         design, settings = self.design, vessel.control.l1
         hull, full = design.hull, design.full_force
-        self.lead_s = design.response_s
+        self.lead_s, self.backs_off = design.response_s, settings.gain_schedule
         azimuths = any(thruster.type == "azimuth" for thruster in vessel.thrusters.values())
         self._schedule = _schedule.build_schedule(design, azimuths)
 
@@ -46,11 +47,13 @@ class L1Backstepping(Controller):
         predictor["max_model_error"] = settings.max_model_error if settings.law == "full" else 1.0
         predictor["typical_acceleration"] = min(*design.braking[:2], _TYPICAL_ACCELERATION_MPS2)
         self.load_ned, self.model_gains = predictor["load_ned"][0], predictor["gains"][0]
+        self._loop = 1.0, 0.0
         self._reset_offset: list[float] | None = None
 
     def take_over(self, motion: Motion, load_ned: Array) -> None:
         schedule, predictor = self._schedule, self._predictor
         schedule["small_error_factor"], schedule["rate_limit_factor"] = 1.0, _schedule.FIRST_FACTOR
+        schedule["holding_factor"] = 1.0
         predictor["velocity"] = predictor["measured"] = motion.velocity_body
         predictor["pose"], predictor["pose_error"], predictor["load_ned"] = motion.pose, 0.0, load_ned
         self._gains["started"] = predictor["age_s"] = 0.0
@@ -64,6 +67,10 @@ class L1Backstepping(Controller):
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         if motion.reset_offset.tolist() != self._reset_offset:
             self.take_over(motion, self.load_ned)
+        if (loop := (self.loop.share, self.loop.late_s)) != self._loop:
+            self._loop, (share, late_s) = loop, loop
+            self._gains["lead_s"] = self.lead_s = self.design.response_s + late_s
+            self._schedule["loop_factor"] = share * (1 + late_s * self.design.bandwidth / _LATE_RAD) ** -0.7
         force: Array = _law.l1_force(
             *(self._predictor, self._gains, self._schedule),
             *(motion.pose, motion.velocity_body, motion.pose_std, self.tracking),
