@@ -1,6 +1,7 @@
 """seahold decode"""
 
 import contextlib
+import itertools
 import math
 import os
 import signal
@@ -38,8 +39,11 @@ def decode(
         typer.Option(min=0, metavar="S", help="Listen to a port this long. Left out, until Ctrl-C."),
     ] = None,
 ) -> None:
-    """Print what a file or a port says, as JSON lines. It finds the protocol itself: NMEA or Xsens."""
+    """Print what a file or a port says, as JSON lines. It finds the protocol or the log's format itself."""
+    from seahold.recordings import logs
     from seahold.sensors.listing import Listing
+    from seahold.sensors.protocols.nmea import NmeaDecoder
+    from seahold.sensors.protocols.ubx import UbxDecoder
     from seahold.vessel.settings.sensors import TalkerSettings
 
     boat = options.load_vessel(vessel, settings)
@@ -48,16 +52,23 @@ def decode(
     talkers = {source: talkers[source]} if source in talkers else talkers
     strict = not no_checksum and all(talker.require_checksum for talker in talkers.values())
     variations = [getattr(talker, "variation_deg", None) for talker in talkers.values()]
+    blocks = _blocks(address) if address.scheme == "file" else iter(())
+    head = next(blocks, b"")
     listing = Listing(
         _LENIENCY.format(next(iter(talkers), "NAME")) if strict else None,
         next((variation for variation in variations if variation is not None), None),
         live=address.scheme != "file",
+        pashr=next((talker.pashr for talker in talkers.values() if talker.pashr), None),
+        only=(log := logs.listing_for(head)),
     )
+    foreign = None if log else logs.refusal_by_name(head, source)
+    if foreign and not (NmeaDecoder.recognises(head) or UbxDecoder.recognises(head)):
+        raise foreign
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with contextlib.suppress(KeyboardInterrupt):
             lines = (
-                _of_file(address, listing)
+                map(listing.feed, itertools.chain([head], blocks))
                 if address.scheme == "file"
                 else _of_port(address, listing, duration)
             )
@@ -68,6 +79,8 @@ def decode(
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return
     tell("\n".join(listing.summary()))
+    if foreign:
+        tell(f"Only its NMEA or UBX is read. {foreign}")
     if not listing.messages:
         garbled = address.scheme == "serial" and listing.bytes_read
         raise RunError(f"Nothing in {source} could be decoded.{' Is ?baud= right?' if garbled else ''}")
@@ -92,7 +105,7 @@ def _address(source: str, boat: "Vessel") -> "Address":
         raise InputError(f"{source} {cause}") from None
 
 
-def _of_file(address: "Address", listing: "Listing") -> Iterator[list[str]]:
+def _blocks(address: "Address") -> Iterator[bytes]:
     from seahold.text import log_blocks
 
     try:
@@ -100,7 +113,7 @@ def _of_file(address: "Address", listing: "Listing") -> Iterator[list[str]]:
     except OSError as error:
         raise InputError(f"{address.path} cannot be read: {error.strerror}.") from error
     with stream:
-        yield from map(listing.feed, log_blocks(stream))
+        yield from log_blocks(stream)
 
 
 def _of_port(address: "Address", listing: "Listing", duration_s: float | None) -> Iterator[list[str]]:

@@ -1,5 +1,6 @@
 """`seahold replay`."""
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -16,7 +17,9 @@ if TYPE_CHECKING:
 
 InputsArgument = Annotated[
     list[Path],
-    typer.Argument(metavar="INPUT...", help="CSV files, time-stamped NMEA logs, bags, or their folders."),
+    typer.Argument(
+        metavar="INPUT...", help="CSV files, bags, logs (NMEA, UBX, DataFlash, tlog, ULog), or folders."
+    ),
 ]
 TopicOption = Annotated[
     list[str] | None,
@@ -24,6 +27,38 @@ TopicOption = Annotated[
         "--topic", metavar="SENSOR=TOPIC", help="The topic or file that feeds a sensor. Repeatable."
     ),
 ]
+ClockOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--clock",
+        metavar="SENSOR=SECONDS",
+        help="Add this to a sensor's stamps, or with SENSOR=received line them up by the bag's receive times.",
+    ),
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="NAME=COLUMN", help="Where a CSV file has a column, as in az=-acc_z*g."),
+]
+
+
+def reading_settings(clocks: Sequence[str] | None, columns: Sequence[str] | None) -> list[str]:
+    """--clock and --column, in the form of --set."""
+    settings = []
+    for option, choice in [
+        *(("clock", each) for each in clocks or ()),
+        *(("column", each) for each in columns or ()),
+    ]:
+        name, _, value = (part.strip() for part in choice.partition("="))
+        if not (name and value):
+            example = "gnss=-18 or gnss=received" if option == "clock" else "t=time_ms*0.001"
+            raise InputError(f"--{option} {choice}: write it as in {example}.")
+        key = "stamps" if value == "received" else "clock_offset_s"
+        settings.append(
+            f"sensors.{name}.{key}={value}"
+            if option == "clock"
+            else f"recording.columns.{name}={json.dumps(value)}"
+        )
+    return settings
 
 
 def open_recording(
@@ -58,13 +93,15 @@ def replay(
         ),
     ] = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """Run an estimator over a recording.
 
     Writes estimate.csv, summary.json and report.html. Without --vessel, every sensor is at the origin and
     unrotated, unless the recording says otherwise.
     """
-    changes = all_settings(settings, estimator=estimator)
+    changes = all_settings(settings, estimator=estimator) + reading_settings(clock, column)
     changes += [f"navigation.compare=[{', '.join(compare)}]"] if compare else []
     recording = open_recording(inputs, vessel, changes, topic)
 

@@ -5,17 +5,22 @@ from pathlib import Path
 
 from seahold.errors import InputError
 from seahold.plugins import Family
+from seahold.recordings import logs
 from seahold.recordings.formats.csv import CsvSource
 from seahold.recordings.formats.source import Source, natural_order
 
 FORMATS = Family[Source](
     Source,
     "seahold.formats",
-    {"bag": "seahold.recordings.formats.bag:BagSource", "nmea": "seahold.recordings.formats.nmea:NmeaSource"},
+    {
+        "bag": "seahold.recordings.formats.bag:BagSource",
+        "autopilot": "seahold.recordings.formats.autopilot_log:AutopilotLogSource",
+        "nmea": "seahold.recordings.formats.nmea:NmeaSource",
+    },
 )
 """A file has the first format that recognises it. Any other is tried as CSV."""
 
-_FORMATS = "CSV files such as imu.csv and gnss.csv, time-stamped NMEA logs, or a bag (.mcap, .db3 or .bag)"
+_FORMATS = "CSV files such as imu.csv and gnss.csv, NMEA or UBX logs, bags, DataFlash logs, tlogs or ULogs"
 
 
 def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
@@ -40,13 +45,17 @@ def files_of(paths: Sequence[Path]) -> dict[Path, bool]:
 
 
 def by_format(files: Mapping[Path, bool]) -> dict[type[Source], dict[Path, bool]]:
-    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in [*FORMATS.working(), CsvSource]}
+    kinds: list[type[Source]] = [*FORMATS.working(), CsvSource]
+    groups: dict[type[Source], dict[Path, bool]] = {kind: {} for kind in kinds}
     for path, named in files.items():
         groups[next(kind for kind in groups if kind.recognises(path))][path] = named
     return {kind: group for kind, group in groups.items() if group}
 
 
 def nothing_found(paths: Sequence[Path]) -> InputError:
+    for file in files_of(paths):
+        if refusal := logs.refusal_by_name(logs.head_of(file), file):
+            return refusal
     deeper = [
         inner.parent for path in paths if path.is_dir() for inner in path.glob("*/*") if _is_telling(inner)
     ]
@@ -55,4 +64,4 @@ def nothing_found(paths: Sequence[Path]) -> InputError:
 
 
 def _is_telling(path: Path) -> bool:
-    return path.name == "imu.csv" or path.suffix in (".mcap", ".db3", ".bag")
+    return path.name == "imu.csv" or path.suffix in (".mcap", ".db3", ".bag", ".BIN", ".tlog", ".ulg", ".ubx")

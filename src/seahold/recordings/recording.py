@@ -10,13 +10,14 @@ from typing import Any, get_args
 import numpy as np
 
 from seahold.errors import InputError
+from seahold.geometry import Array
 from seahold.recordings import binding, opening
 from seahold.recordings.checks.inspection import Inspection
 from seahold.recordings.formats.bag import BagSource
 from seahold.recordings.formats.source import Notes, Source, Stream
 from seahold.recordings.live_order import in_live_order
 from seahold.recordings.ordering import in_stretches, one_by_one
-from seahold.signals import ImuBatch, ImuSample, Intake, Sample
+from seahold.signals import ImuBatch, ImuSample, Intake, PositionFix, Sample
 from seahold.vessel import Vessel
 
 SAMPLES: tuple[type, ...] = get_args(Sample)
@@ -28,7 +29,7 @@ Columns = dict[str, Any]
 
 
 class Recording:
-    """CSV files, time-stamped NMEA logs and bags, or folders of them. Each method streams them afresh.
+    """CSV files, logs and bags, or folders of them. Each method streams them afresh.
 
     Without a `vessel` it takes a flight recording's own, or else one with every sensor at the origin.
     `settings` are key.path=value changes to the result, and `topics` are SENSOR=TOPIC choices.
@@ -66,6 +67,11 @@ class Recording:
         """The same, less the sensors that the recording has nothing from: the vessel to run."""
         for source in self._sources:
             source.use(self.vessel)
+        for source in (source for source in self._sources if source.needs_position):
+            fixes = (
+                next(each.stream({PositionFix}), None) for each in self._sources if not each.needs_position
+            )
+            source.position = next(((fix.lat, fix.lon) for fix in fixes if fix), None)
         if (vessel or self._bag) and not own:
             self._note_unplaced()
 
@@ -79,6 +85,23 @@ class Recording:
         for channel in (c for source in self._sources for c in source.channels if c.sensor):
             labels.setdefault(channel.sensor, []).append(channel.label)
         return {sensor: ", ".join(each) for sensor, each in labels.items()}
+
+    def arrivals(self) -> dict[str, Array]:
+        """Once it has been read: by sensor, rows of a stamp and its receive time, where those were recorded."""
+        return {
+            name: np.array(each.pairs) for source in self._sources for name, each in source.arrivals.items()
+        }
+
+    def variations(self) -> dict[str, tuple[float, str]]:
+        """Once it has been read: by magnetic compass, the variation in degrees, and `model` or `compass`."""
+        return {name: each for source in self._sources for name, each in source.variations.items()}
+
+    def field(self, topic: str, path: str) -> tuple[Array, Array]:
+        """The times and values of a number in any topic of a bag, such as data[0] or wrench.force.x."""
+        if not self._bag:
+            raise InputError(f"{self.name} is no bag, so it has no topic {topic}.")
+        rows = np.array(sorted(self._bag.field(topic, path))).reshape(-1, 2)
+        return rows[:, 0], rows[:, 1]
 
     def stretches(self, *kinds: type) -> Iterator[list[Any]]:
         """Records of those types, or else all samples, half a minute at a time. An IMU's come as a batch."""

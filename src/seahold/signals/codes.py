@@ -32,6 +32,7 @@ PORT = _code("port", "a sensor or link", "Its port cannot be opened.", "Check th
 NO_DATA = _code("no-data", "a sensor", "Nothing usable comes from it.", "Check its power, baud and protocol.")
 NO_TOPIC = _code("no-topic", "a sensor", "Its ROS topic is missing or of another type.", "Start its driver.")
 REMARK = _code("remark", "a sensor", "A notice about what it sends.", "Read the message.")
+CONVENTION = _code("convention", "a compass", "Its messages can be read in two ways.", "Set `ros_yaw`.")
 CORRECTIONS = _code("corrections", "a receiver", "RTK corrections do not reach it.", "Check the network.")
 BLOCKED = _code("blocked", "`thruster-link`", "Orders do not get through.", "Check the thruster controller.")
 UNIT = _code("unit", "`thruster-link`", "The feedback is in the wrong unit.", "Set the controller's unit.")

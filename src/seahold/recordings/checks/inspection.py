@@ -143,6 +143,7 @@ class Inspection:
         names = [name for name in self._labels if self._vessel.sensors[name].type in types]
         if heard := [name for name in names if self.spans[name].count]:
             return heard
+        way_out = next((note for note in self._notes if "accept_unknown_status" in note), way_out)
         raise InputError(f"{' and '.join(self._labels[name] for name in names)} has no {lacking}. {way_out}")
 
     def _overlap(self, name: str, other: str) -> bool:

@@ -1,16 +1,17 @@
 """The sensors and records in a bag, or in the files of a split one."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from seahold.errors import InputError
-from seahold.messages import SAMPLE_READERS, TOPICS, topic_named
-from seahold.recordings.formats.source import Channel, Notes, Source, Stream, Use, natural_order
+from seahold.errors import InputError, suggestion
+from seahold.messages import SAMPLE_READERS, TOPICS, seconds, topic_named
+from seahold.messages.conventions import Conventions
+from seahold.recordings.formats.source import Arrivals, Channel, Notes, Source, Stream, Use, natural_order
 from seahold.recordings.formats.static_frames import StaticFrames
 from seahold.recordings.ordering import records_in_order
 from seahold.recordings.storage import FLIGHT_FORMAT, FLIGHT_METADATA, Message, StoredTopic, bag_files, is_bag
@@ -38,6 +39,7 @@ class BagSource(Source):
         self._frames = StaticFrames()
         self._readers: dict[str, list[_Reader]] = {}
         self.channels = []
+        self._sensors: Mapping[str, Any] = {}
         self._survey()
         self._topics = {name: topic for file in self._files for name, topic in file.topics.items()}
         for name in sorted(self._counts):
@@ -74,6 +76,25 @@ class BagSource(Source):
         more = [f"{len(topics) - _MOST_LISTED} more topics"] if len(topics) > _MOST_LISTED else []
         return ", ".join(listed + more) or "no topics"
 
+    def use(self, vessel: Vessel) -> None:
+        self._sensors = vessel.sensors
+
+    def field(self, name: str, path: str) -> Iterator[tuple[float, float]]:
+        """The stamp, or else the receive time, and the number at `path` of each message on a topic."""
+        from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode, number_at
+
+        name = "/" + name.lstrip("/")
+        if name not in self._topics:
+            raise InputError(f"{self._label} has no topic {name}. {suggestion(name, self._topics)}")
+        for topic, nanoseconds, data in self._messages(lambda topic: topic.name == name):
+            try:
+                message = decode(topic, data)
+            except UNDECODABLE:
+                self._notes.add(f"Messages on {name} cannot be decoded, and are left out.")
+                continue
+            stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
+            yield stamp or nanoseconds * 1e-9, number_at(message, path, name)
+
     def stream(self, kinds: Collection[type]) -> Stream:
         return records_in_order(self.received(kinds))
 
@@ -81,6 +102,7 @@ class BagSource(Source):
         """Records in the order of the files, each with the time at which the recorder got it."""
         from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode  # rosbags is slow to import
 
+        conventions, arrivals = self._conventions(), defaultdict[str, Arrivals](Arrivals)
         readers = {
             name: [(r.read, r.channel.sensor if r.channel else "") for r in chosen]
             for name, every in self._readers.items()
@@ -90,15 +112,48 @@ class BagSource(Source):
         for topic, nanoseconds, data in self._messages(lambda topic: topic.name in readers):
             try:
                 message = decode(topic, data)
-                records = [read(message, sensor) for read, sensor in readers[topic.name]]
+                records = [
+                    conventions[sensor].read(read, message) if sensor else read(message, "")
+                    for read, sensor in readers[topic.name]
+                ]
             except UNDECODABLE:
                 damaged[topic.name] += 1
                 continue
             for record in filter(None, records):
-                record.t = record.t or nanoseconds * 1e-9  # some drivers never set the stamp
-                yield nanoseconds * 1e-9, record
+                received = nanoseconds * 1e-9
+                if sensor := getattr(record, "sensor", ""):
+                    record.t = conventions[sensor].stamp(record, received)
+                    arrivals[sensor].add(record.t, received)
+                else:
+                    record.t = record.t or received
+                yield received, record
+        self.arrivals = {**arrivals, **self.arrivals}
+        for sensor, each in conventions.items():
+            if each.unknown_status:
+                self._notes.add(f"{sensor}: {each.status_advice()}", f"status of {sensor}")
+            if each.unstated_yaw:
+                self._notes.add(f"{sensor}: {each.yaw_advice()}")
         for name, count in damaged.items():
             self._notes.add(f"{count:,} messages on {name} cannot be decoded, and are left out.")
+
+    def _conventions(self) -> dict[str, Conventions]:
+        """In a flight recording, Seahold's own topics hold samples that have been through them already."""
+        flown = Vessel.from_yaml(own, self._label).sensors if (own := self.vessel_file()) else {}
+        found = {}
+        for channel in (channel for channel in self.channels if channel.sensor):
+            settings, applied_s = self._sensors[channel.sensor], 0.0
+            if channel.use is Use.ALWAYS and (before := flown.get(channel.name)):
+                settled = [
+                    key
+                    for key in ("stamps", "ros_yaw")
+                    if getattr(before, key, None) not in (None, "own", "enu")
+                ]
+                settings, applied_s = (
+                    settings.model_copy(update=dict.fromkeys(settled, "")),
+                    before.clock_offset_s,
+                )
+            found[channel.sensor] = Conventions(channel.sensor, settings, applied_s)
+        return found
 
     def _messages(self, wanted: Callable[[StoredTopic], bool]) -> Iterator[Message]:
         for done, file in enumerate(self._files):

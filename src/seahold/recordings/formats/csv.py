@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from seahold.errors import InputError
+from seahold.errors import InputError, suggestion
 from seahold.geometry import Array, wrap
+from seahold.recordings import logs
+from seahold.recordings.formats.cells import column_name
 from seahold.recordings.formats.source import Channel, Notes, Source, Stream
 from seahold.recordings.formats.table import Table
 from seahold.recordings.ordering import batch_of, rows_in_order
@@ -94,32 +96,55 @@ LAYOUTS = {
     "wind": _Layout(("t", "angle_deg", "speed_mps"), (), _wind),
 }
 
+_STEADY_S = 1.5  # longer than any sensor's period, so a value that lasts so long is still being measured
+
 RESULTS = frozenset({"estimate", "track", "state", "motion"})
 """Tables of these names describe the vessel's motion, but are no sensor's."""
 
 
-def sensor_type(table: Table, stated: str | None) -> str | None:
-    """From the vessel file, else from the file's name if the columns fit it, else from the columns."""
+def sensor_types(table: Table, stated: str | None) -> list[str]:
+    """From the vessel file, else from the file's name if the columns fit it, else all that the columns fit."""
     stem = table.path.stem.casefold()
     if stated in LAYOUTS or stem in LAYOUTS:
-        return stated or stem
+        return [stated or stem]
     fitting = [kind for kind, layout in LAYOUTS.items() if {*layout.needed[1:]} <= {*table.names}]
     by_name = [kind for kind in LAYOUTS if stem.startswith(kind)]
-    return next(iter([kind for kind in by_name if kind in fitting] or fitting or by_name), None)
+    if named := [kind for kind in by_name if kind in fitting]:
+        return fitting if any(kind in stem for kind in {*fitting} - {*named}) else named
+    return [kind for kind in fitting if not (kind == "heading" and "pose" in fitting)] or by_name[:1]
+
+
+def _without_repeats(blocks: Iterable[Array], telling: int) -> Iterator[Array]:
+    """A merged table repeats a slow sensor's last sample until its next. The first `telling` values show it."""
+    last, changed_t = np.full((1, telling), np.nan), np.nan
+    for rows in blocks:
+        if len(rows := rows[_known(rows[:, : 1 + telling])]):
+            t, values = rows[:, 0], np.vstack([last, rows[:, 1 : 1 + telling]])
+            is_new = (values[1:] != values[:-1]).any(axis=1)
+            since = np.fmax.accumulate(np.where(is_new, t, changed_t))
+            ticks = np.floor((t - since) / _STEADY_S)
+            last, changed_t = values[-1:], since[-1]
+            yield rows[is_new | (np.diff(ticks, prepend=ticks[0]) > 0)]
 
 
 class CsvSource(Source):
-    def __init__(self, table: Table, kind: str, notes: Notes) -> None:
+    def __init__(self, table: Table, kind: str, notes: Notes, is_merged: bool = False) -> None:
         self._table, self.path = table, table.path
         self._layout = LAYOUTS[kind]
         self._notes = notes
-        self.channels = [Channel(str(table.path), kind, table.path.stem)]
+        self.channels = [Channel(str(table.path), kind, kind if is_merged else table.path.stem)]
+        self._repeats, self._offset_s = is_merged and kind != "imu", 0.0
         next(table.blocks(self._layout.needed, self._layout.optional), None)  # a wrong column fails at once
         known = {*self._layout.needed, *self._layout.optional, ""}
-        if (others := [name for name in table.names if name not in known]) and not known <= {
-            *table.names,
-            "",
-        }:
+        if (
+            not (is_merged or table.derived)
+            and (others := [name for name in table.names if name not in known])
+            and not known
+            <= {
+                *table.names,
+                "",
+            }
+        ):
             notes.add(
                 f"{table.path}: the columns {', '.join(others)[:200]} are not used. "
                 f"A {kind} file can have {','.join(self._layout.needed + self._layout.optional)}."
@@ -132,13 +157,28 @@ class CsvSource(Source):
     @classmethod
     def open(cls, files: Mapping[Path, bool], vessel: Vessel, notes: Notes) -> list[Source]:
         types = {name.casefold(): sensor.type for name, sensor in vessel.sensors.items()}
-        sources: list[Source] = []
+        sources: list[Any] = []
+        columns = vessel.recording.columns
         for path, named in files.items():
             stem, suffix = path.stem.casefold(), path.suffix.lower()
             is_table = suffix in (".csv", ".tsv") or (suffix == ".txt" and stem in {*types, *LAYOUTS})
             if named or (is_table and (stem in types or stem not in RESULTS)):
-                sources += _open_table(path, types.get(stem), named, notes)
+                sources += _open_table(path, types.get(stem), named, notes, columns)
+        for name in columns if sources else ():
+            if not any(column_name(name) in each._table.derived for each in sources):
+                own = dict.fromkeys(name for each in sources for name in each._table.own_names)
+                raise InputError(
+                    f"--column {name}={columns[name]}: no table has that column. {suggestion(columns[name], own)[:400]}"
+                )
         return sources
+
+    def use(self, vessel: Vessel) -> None:
+        if sensor := self.channels[0].sensor:
+            self._offset_s = vessel.sensors[sensor].clock_offset_s
+            if vessel.sensors[sensor].stamps == "received":
+                self._notes.add(
+                    f"{self.path} has no receive times. Line it up with --clock {sensor}=SECONDS."
+                )
 
     def contents(self) -> str:
         return f"{self.path.name} ({self.channels[0].type})"
@@ -147,9 +187,11 @@ class CsvSource(Source):
         sensor, layout = self.channels[0].sensor, self._layout
         if not sensor:
             return
-        for rows in rows_in_order(
+        blocks = rows_in_order(
             self._table.blocks(layout.needed, layout.optional), str(self.path), self._notes
-        ):
+        )
+        for block in _without_repeats(blocks, len(layout.needed) - 1) if self._repeats else blocks:
+            rows = np.column_stack([block[:, 0] + self._offset_s, block[:, 1:]]) if self._offset_s else block
             self.share_read = self._table.share_read
             if layout is LAYOUTS["gnss"]:
                 self._check_degrees(rows)
@@ -165,18 +207,24 @@ class CsvSource(Source):
             )
 
 
-def _open_table(path: Path, stated: str | None, named: bool, notes: Notes) -> list[Source]:
+def _open_table(
+    path: Path, stated: str | None, named: bool, notes: Notes, mapping: Mapping[str, str]
+) -> list[Source]:
+    if refusal := logs.refusal_by_name(logs.head_of(path), path):
+        raise refusal
     expected = named or stated is not None or path.stem.casefold().startswith(tuple(LAYOUTS))
     try:
-        table = Table(path)
+        table = Table(path, mapping)
     except InputError:
         if expected:
             raise
     else:
-        if kind := sensor_type(table, stated):
-            return [CsvSource(table, kind, notes)]
+        if kinds := sensor_types(table, stated):
+            return [CsvSource(table, kind, notes, len(kinds) > 1) for kind in kinds]
     columns = "; ".join(f"{kind} {','.join(layout.needed)}" for kind, layout in LAYOUTS.items())
     if named:
-        raise InputError(f"{path} has the columns of no sensor. Those are: {columns}.")
+        raise InputError(
+            f"{path} has the columns of no sensor. Those are: {columns}. Map them with --column."
+        )
     notes.add(f"{path} has the columns of no sensor, and is left out.")
     return []

@@ -6,12 +6,16 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from seahold.vessel import Vessel
 
 Stream = Iterator[Any]
 """Records in order of time. The samples of an IMU may come in batches of any length."""
+
+
+_MOST_ARRIVALS = 2000
 
 
 class Use(Enum):
@@ -55,12 +59,35 @@ class Notes:
         return iter(self._by_subject.values())
 
 
+class Arrivals:
+    """Some thousand stamps of one sensor, evenly spread, each with the time at which it was received."""
+
+    def __init__(self) -> None:
+        self.pairs: list[tuple[float, float]] = []
+        self._count, self._stride = 0, 1
+
+    def add(self, stamp: float, received: float) -> None:
+        if self._count % self._stride == 0:
+            self.pairs.append((stamp, received))
+            if len(self.pairs) > _MOST_ARRIVALS:
+                self.pairs, self._stride = self.pairs[::2], 2 * self._stride
+        self._count += 1
+
+
 class Source(ABC):
     """The interface of a recording format. `seahold.recordings.opening` has the table of them."""
 
     channels: list[Channel]
     share_read = 0.0
     """How far the latest stream has come, from 0 to 1."""
+
+    needs_position = False
+    position: tuple[float, float] | None = None
+    """If it `needs_position`, as a magnetic compass does, it is given the recording's first fix."""
+    variations: Mapping[str, tuple[float, str]] = MappingProxyType({})
+    """By magnetic compass: the variation in degrees that was added, and whether it is the model's or its own."""
+    arrivals: Mapping[str, "Arrivals"] = MappingProxyType({})
+    """By sensor, where the recording has the times at which its samples were received."""
 
     @classmethod
     @abstractmethod

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -13,6 +13,7 @@ import numpy as np
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings.formats.cells import column_name, decimal_mark, number
+from seahold.recordings.formats.columns import ROS2_ECHO, Derived, from_mapping, from_ros
 from seahold.text import open_text
 
 MAX_LINE_CHARACTERS = 65_536
@@ -23,9 +24,12 @@ _DELIMITERS = (",", ";", "\t", "|", " ")
 
 
 class Table:
-    """A file with a header row. In a name, case does not matter, and a space is an underscore."""
+    """A file with a header row. In a name, case does not matter, and a space is an underscore.
 
-    def __init__(self, path: Path) -> None:
+    `columns` maps further names onto the file's own, as the setting `recording.columns` does.
+    """
+
+    def __init__(self, path: Path, columns: Mapping[str, str] | None = None) -> None:
         self.path = path
         self.share_read = 0.0
         self.warning = ""
@@ -35,18 +39,45 @@ class Table:
         if "\0" in lines[0] or head.startswith("PK\x03\x04"):
             raise InputError(f"{path} is not text. If it is a spreadsheet, save it as CSV.")
         self._check_lengths(lines, first_line=1)
-        self._header_line, self._delimiter = self._find_header(lines)
-        self._header = self._split(lines[self._header_line - 1])
-        self.names = tuple(map(column_name, self._header))
-        """An unnamed column has an empty name."""
+        first = lines[0].split(",")
+        if (
+            len(first) in ROS2_ECHO
+            and first[0].isdecimal()
+            and first[1].isdecimal()
+            and not _is_number(first[2])
+        ):
+            self._header_line, self._delimiter, self._header = 0, ",", ROS2_ECHO[len(first)]
+        else:
+            self._header_line, self._delimiter = self._find_header(lines)
+            self._header = self._split(lines[self._header_line - 1])
+        self.own_names = tuple(map(column_name, self._header))
+        """The file's. An unnamed column has an empty name."""
+        of_ros = {name: each for name, each in from_ros(self.own_names).items() if name not in self.own_names}
+        self.derived = of_ros | from_mapping(columns or {}, self.own_names)
+        self.names = (*self.own_names, *(name for name in self.derived if name not in self.own_names))
         self._sample = [self._split(line) for line in lines[self._header_line : self._header_line + 500][:-1]]
 
     def blocks(self, names: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Array]:
         """Rows of those columns, some thousands at a time. What is empty, or optional and absent, is NaN."""
+        wanted = [column_name(name) for name in (*names, *optional)]
+        if not self.derived.keys() & wanted:
+            yield from self._own_blocks(names, optional)
+            return
+        made = [self.derived.get(name) or Derived((name,), np.asarray) for name in wanted]
+        needed = [source for each in made[: len(names)] for source in each.sources]
+        others = [source for each in made[len(names) :] for source in each.sources]
+        for rows in self._own_blocks(needed, others):
+            own = dict(zip([*needed, *others], rows.T, strict=True))
+            yield np.column_stack([each.compute(*(own[source] for source in each.sources)) for each in made])
+
+    def _own_blocks(self, names: Sequence[str], optional: Sequence[str]) -> Iterator[Array]:
         places = [self._place(name, required=name in names) for name in (*names, *optional)]
         present = [index for index, place in enumerate(places) if place is not None]
         columns = [place for place in places if place is not None]
-        mark = decimal_mark(row[column] for row in self._sample for column in columns if column < len(row))
+        cells = [row[column] for row in self._sample for column in columns if column < len(row)]
+        mark = decimal_mark(
+            cells, [cell for row in self._sample for cell in row if _is_number(cell)], self._delimiter
+        )
         size = max(1, self.path.stat().st_size)
         with open_text(self.path) as stream:
             for first_line, text in self._texts(stream):
@@ -66,13 +97,16 @@ class Table:
         return dict(zip(wanted, np.ascontiguousarray(rows.T), strict=True))
 
     def _place(self, name: str, required: bool) -> int | None:
-        found = [index for index, known in enumerate(self.names) if known == column_name(name)]
+        found = [index for index, known in enumerate(self.own_names) if known == column_name(name)]
         where = f"{self.path}, line {self._header_line}"
         if len(found) > 1:
             raise InputError(f"{where}: there are {len(found)} columns named {name}. Keep one.")
         if required and not found:
             known = ", ".join(filter(None, self.names))[:300]
-            raise InputError(f"{where}: there is no column {name}, only {known}. Name the right one {name}.")
+            raise InputError(
+                f"{where}: there is no column {name}, only {known}. "
+                f"Name the right one {name}, or give --column {name}=NAME."
+            )
         return found[0] if found else None
 
     def _find_header(self, lines: list[str]) -> tuple[int, str]:
@@ -122,7 +156,9 @@ class Table:
     def _quickly(self, text: str, columns: list[int], mark: str) -> Array | None:
         """numpy's parser, for text that has nothing odd in it."""
         delimiter = self._delimiter
-        if not text.endswith("\n") or text.count(delimiter) != text.count("\n") * (len(self.names) - 1):
+        if not text.endswith("\n") or text.count(delimiter) != text.count("\n") * (len(self.own_names) - 1):
+            return None
+        if not mark:
             return None
         if mark == ",":
             if "." in text or delimiter == ",":
@@ -158,7 +194,7 @@ class Table:
         return np.array(rows, dtype=float).reshape(-1, len(columns))
 
     def _row(self, cells: list[str], columns: list[int], mark: str, unfinished: bool) -> list[float]:
-        width = len(self.names)
+        width = len(self.own_names)
         if any(cells[width:]):
             raise ValueError(
                 f"there are {len(cells)} cells under {width} names. "
@@ -194,7 +230,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _is_number(cell: str) -> bool:
     """Or meant as one: an accountant's (5) and 5- are refused later, with their line."""
-    pattern = r"[-+\u2212\u2013'(]?[\d.,' \u00a0\u202f]*\d\.?([eE][-+]?\d+)?[-)]?"
+    pattern = r"[-+\u2212\u2013'(]?[\d.,' \u00a0\u202f]*\d\.?([eE][-+]?\d+)?(?:[-)]| ?%)?"
     return re.fullmatch(pattern, cell) is not None
 
 

@@ -65,7 +65,9 @@ class Ros1File(BagFile):
 
     def _connect(self, header: _Fields, details: _Fields) -> None:
         name, kind = header[b"topic"].decode(errors="replace"), details[b"type"].decode(errors="replace")
-        topic = StoredTopic.named(name, kind, "ros1")
+        topic = StoredTopic.named(
+            name, kind, "ros1", details.get(b"message_definition", b"").decode(errors="replace")
+        )
         self.topics[topic.name] = topic
         if self._wanted(topic):
             self._connections[header[b"conn"]] = topic

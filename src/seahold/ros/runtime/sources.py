@@ -9,6 +9,7 @@ from typing import Any
 from rclpy.node import Node
 
 from seahold.messages import SAMPLE_READERS, TOPICS
+from seahold.messages.conventions import Conventions
 from seahold.messages.parts import Message
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.clocks import SimulatedClock, SteadyClock
@@ -46,6 +47,7 @@ class TopicSource:
         self._arrivals: deque[float] = deque(maxlen=_RATE_OVER)
         self._refusals = Counter[str]()
         self._last_refusal = ""
+        self._conventions = Conventions(sensor, vessel.sensors[sensor])
         self.samples = 0
 
     def discover(self) -> None:
@@ -73,6 +75,8 @@ class TopicSource:
                 Severity.WARNING,
                 self._last_refusal or f"Nothing comes on {self._topics[0]}.",
             )
+        if self._conventions.unstated_yaw:
+            return codes.CONVENTION, Severity.WARNING, self._conventions.yaw_advice()
         return None
 
     def figures(self) -> dict[str, str]:
@@ -91,13 +95,22 @@ class TopicSource:
         return self._clock.now() - self._arrivals[-1] if self._arrivals else math.inf
 
     def _receive(self, read: Callable[[Message, str], Any], watched_only: bool, message: Message) -> None:
-        now, sample = self._clock.now(), read(message, self._sensor)
+        now, conventions = self._clock.now(), self._conventions
+        unknown_before = conventions.unknown_status
+        sample = conventions.read(read, message)
+        if conventions.unknown_status > unknown_before:
+            self._refuse("status unknown", conventions.status_advice())
+            return
         if sample is None:
             self._refuse("no measurement", "Its messages hold no measurement: no fix, or a field left out.")
             return
-        sample.t = self._clock.from_ros_time(sample.t) if sample.t else now
+        sample.t = sample.t and self._clock.from_ros_time(sample.t)
+        sample.t = conventions.stamp(sample, now)
         if (skew_s := abs(sample.t - now)) > _MOST_SKEW_S:
-            remedy = "Synchronise the clocks, or use simulated time if it comes from a bag."
+            remedy = (
+                f"Synchronise the clocks, set sensors.{self._sensor}.stamps to received, "
+                "or use simulated time if it comes from a bag."
+            )
             self._refuse("wrong time", f"Its stamps are {skew_s:,.0f} s from this computer's clock. {remedy}")
             return
         if not isinstance(sample, VelocitySample | TurnRateSample):

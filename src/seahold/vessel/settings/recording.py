@@ -14,6 +14,10 @@ class RecordingSettings(Settings):
     keep_free_mb: float = Field(
         200.0, ge=0, le=1e12, description="With less free on the disk, it pauses and raises an alarm."
     )
+    columns: dict[str, str] = Field(
+        default_factory=dict,
+        description="For reading CSV: where each of Seahold's columns is, as in {t: time_ms*0.001, az: -acc_z}.",
+    )
 
     @model_validator(mode="after")
     def _holds_two_files(self) -> "RecordingSettings":

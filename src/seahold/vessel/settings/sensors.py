@@ -30,6 +30,16 @@ class _Sensor(Settings):
     )
     position_m: Position = Field(ZEROS, description="Forward, starboard and down from the vessel's origin.")
     delay_s: float = Field(0.0, ge=-1, le=2, description="How much later than the event a sample is stamped.")
+    stamps: Literal["own", "received"] = Field(
+        "own",
+        description="For a topic, live or in a bag: whether its stamps are lined up with their arrivals.",
+    )
+    clock_offset_s: float = Field(
+        0.0,
+        ge=-1e10,
+        le=1e10,
+        description="Added to its stamps, on a topic or in a recording: -18 for GPS time.",
+    )
 
 
 class TalkerSettings(_Sensor):

@@ -13,6 +13,7 @@ from seahold.sensors.device_clock import DeviceClock
 from seahold.sensors.protocols.mavlink import samples
 from seahold.sensors.protocols.mavlink.connection import Autopilot
 from seahold.sensors.protocols.mavlink.framing import COMPANION, MavlinkFramer, Message
+from seahold.sensors.protocols.mavlink.listing import MavlinkListing
 from seahold.sensors.protocols.mavlink.samples import GNSS_MESSAGES, IMU_MESSAGES, boot_s
 from seahold.sensors.refusals import Refusals
 from seahold.signals import AttitudeSample, HeadingSample, Sample
@@ -55,6 +56,8 @@ class MavlinkDecoder(Decoder):
         self._place: tuple[float, float] | None = None
         self._round_trips: deque[float] = deque(maxlen=_ROUND_TRIPS)
         self._asked_ns = self._restarts = self._rtcm_count = 0
+
+    listing = MavlinkListing
 
     @classmethod
     def for_sensors(cls, sensors: Mapping[str, Any]) -> "MavlinkDecoder":

@@ -185,5 +185,5 @@ class Listener:
             if across:
                 covariance[0, 1] = covariance[1, 0] = across
             lat, lon = math.radians(each.lat_deg), math.radians(each.lon_deg)
-            samples.append(PositionFix(each.t, self.name, lat, lon, each.height_m, covariance))
+            samples.append(PositionFix(each.t, self.name, lat, lon, each.height_m, covariance, each.quality))
         return samples

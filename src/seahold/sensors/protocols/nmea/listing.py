@@ -99,14 +99,20 @@ class NmeaListing(ProtocolListing):
         return [_line(each, source) for source, (_, epochs) in self._epochs.items() for each in ended(epochs)]
 
 
+def utc_text(utc: float) -> str:
+    if not 0 < utc < 2**33:
+        return ""
+    moment = datetime.fromtimestamp(round(utc, 3), timezone.utc)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
 def _line(reading: Any, source: str, **first: float) -> dict[str, Any]:
     # Rounded, so that 4.67 less 2.76 reads 1.91.
     values = ((name, getattr(reading, name)) for name in reading.__slots__)
     fields = {key: round(v, 12) if isinstance(v, float) else v for key, v in values}
     line: dict[str, Any] = {"type": _TYPES[type(reading)], **first, **fields, "source": source}
-    if not math.isnan(utc := line.get("utc", math.nan)):
-        moment = datetime.fromtimestamp(round(utc, 3), timezone.utc)
-        line["utc"] = moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    if "utc" in line:
+        line["utc"] = utc_text(line["utc"])
     if "time" in line:
         line["time_of_day_s"] = line.pop("time")
     if line.get("satellites", math.nan) >= 0:
