@@ -12,7 +12,7 @@ from seahold.commissioning.polar import closed, polar_panels
 from seahold.geometry import Array
 from seahold.reports.folder import write_summary
 from seahold.reports.page import Page
-from seahold.reports.plots import BLUE, GREY, ORANGE
+from seahold.reports.plots import BLUE, GREY, ORANGE, legend_below
 from seahold.vessel import Vessel
 from seahold.vessel.weather import windage
 
@@ -120,7 +120,7 @@ def _plot(directions: Array, cases: Sequence[FailureCase]) -> Figure:
         panel.plot(*closed(directions, case.wind_mps), color=BLUE, lw=2, zorder=3, label="Limit")
         panel.plot(*closed(directions, case.standard_wind_mps), color=ORANGE, label="The standard's loads")
         panel.plot(*closed(directions, case.wind_alone_mps), "--", color=GREY, label="Wind alone")
-    drawing.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    legend_below(drawing)
     return drawing
 
 

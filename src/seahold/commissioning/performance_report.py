@@ -15,7 +15,7 @@ from seahold.commissioning.voyage import Voyage
 from seahold.geometry import Array
 from seahold.reports.folder import write_summary
 from seahold.reports.page import Page
-from seahold.reports.plots import BLUE, GREY, ORANGE, RED, figure
+from seahold.reports.plots import BLUE, GREY, ORANGE, RED, figure, legend_below
 from seahold.reports.track_plots import draw_chart
 from seahold.vessel import Vessel
 
@@ -90,7 +90,7 @@ def _agility_plot(steps: Sequence[AgilityStep], curves: dict[str, list[float]]) 
         for index, (label, values) in enumerate(curves.items()):
             curve = closed(directions[series == name], np.maximum(values, 0.0)[series == name])
             panel.plot(*curve, "o-", ms=3, lw=1 if index else 2, label=label)
-    drawing.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    legend_below(drawing)
     return drawing
 
 

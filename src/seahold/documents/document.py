@@ -23,7 +23,9 @@ _Choice = TypeVar("_Choice")
 class Settings(BaseModel):
     """A section of a file. Each key is declared once, with its description, default and range."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, protected_namespaces=()
+    )
 
 
 class SettingError(ValueError):

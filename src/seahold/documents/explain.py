@@ -102,7 +102,7 @@ def _locate(model: type[BaseModel], location: Key) -> tuple[Key, type[BaseModel]
     owner, name = model, ""
     expected: list[Any] = [model]
     for step in location:
-        sections = [kind for kind in expected if isinstance(kind, type) and issubclass(kind, BaseModel)]
+        sections = [kind for kind in expected if isinstance(kind, type(BaseModel))]
         if len(sections) > 1:
             expected = [kind for kind in sections if step in get_args(kind.model_fields["type"].annotation)]
             continue

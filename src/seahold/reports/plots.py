@@ -14,6 +14,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, GREY = "#1565a7", "#e07b00", "#1b8a5a", "#c62f
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, "#00979d", "#8c6239", GREY)
 
 _WIDTH_INCHES = 9.6  # the report's column
+_LEGEND_INCHES = 0.35  # one row
 _MAX_POINTS = 4000  # of a curve: three or four for each pixel
 
 mpl.rcParams.update(
@@ -54,6 +55,13 @@ def time_panels(labels: Sequence[str], time_label: str = "Time (s)") -> tuple[Fi
 
 def legend_above(panel: Axes) -> None:
     panel.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.2)
+
+
+def legend_below(drawing: Figure) -> None:
+    """The first panel's, for them all. matplotlib 3.6, which Ubuntu 24.04 has, makes no room for one itself."""
+    room = _LEGEND_INCHES / drawing.get_figheight()
+    drawing.set_layout_engine("constrained", rect=(0, room, 1, 1 - room))
+    drawing.legend(*drawing.axes[0].get_legend_handles_labels(), loc="lower center", ncols=6)
 
 
 def thinned(t: Array, values: Array) -> tuple[Array, Array]:

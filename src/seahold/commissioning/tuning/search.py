@@ -101,7 +101,7 @@ class Search:
             ticks = np.geomspace(factors.min(), factors.max(), 3)
             panel.set_xticks(ticks, [f"{tick:.3g}" for tick in ticks])
             panel.minorticks_off()
-        drawing.legend(*drawing.axes[0].get_legend_handles_labels(), loc="outside upper left", ncols=3)
+        plots.legend_below(drawing)
         page.section("The search")
         page.plot(
             drawing, f"All {len(points)} candidates, against each knob. The worst are drawn at the top."
