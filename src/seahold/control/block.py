@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seahold.control.contact import Contact
 from seahold.control.controllers import CONTROLLERS, build_controller
 from seahold.control.feedforward.drift import DriftLoad
 from seahold.control.feedforward.wind import WindFeedforward
@@ -55,6 +56,7 @@ class Control(Block):
         self._wind = WindFeedforward(vessel, self.law.design.force_limit)
         self._swing: SwingDamper | None = None
         self._drift = DriftLoad(self.law.design)
+        self._contact = Contact(vessel, self.law.design)
         self._health = HealthReporter("controller", lambda: {"controller": self._vessel.control.controller})
         self._directive = Directive(-math.inf)
         self._joined = False
@@ -122,8 +124,10 @@ class Control(Block):
             self._demand = self._steer(motion, reference, now)
         else:
             self._steering = False
+            self._contact.reset()
             self._demand = Demand(motion.t, np.zeros(3))
-        return [self._demand, *self._health.report(now, self._refused if sound else (_BAD_INPUT,))]
+        faults = self._refused + self._contact.faults if sound else (_BAD_INPUT,)
+        return [self._demand, *self._health.report(now, faults)]
 
     def _watch_drift(self, motion: Motion, usable: bool) -> None:
         """Follows the load while no law does, and for as long as it is quicker than they are."""
@@ -155,12 +159,12 @@ class Control(Block):
                 law.load_ned[:] = self._drift.load_ned(ned_from_body @ wind)
             delivered = replace(delivered, force_body=delivered.force_body + wind)
             law.wind_surge = wind.item(0)
-            force = law.force(motion, reference, delivered, dt) - wind
+            force = self._contact.force(law, motion, reference, delivered, dt) - wind
             load_ned = law.load_ned + ned_from_body @ wind
         else:
             if catching:
                 law.load_ned[:] = self._drift.load_ned(np.zeros(3))
-            force = law.force(motion, reference, delivered, dt)
+            force = self._contact.force(law, motion, reference, delivered, dt)
             load_ned = law.load_ned.copy()
         automatic = reference.automatic.tolist()
         if not all(automatic):
@@ -194,6 +198,7 @@ class Control(Block):
         before, self._directive = self._directive, directive
         self._joined |= not directive.steers
         self._changed |= directive.mode != before.mode
+        self._contact.mode = directive.mode
         if not directive.steers:
             self._adrift = directive.mode is Mode.STANDBY
         if directive.settings != before.settings:
@@ -204,6 +209,7 @@ class Control(Block):
                 self._refused = (Fault("controller", codes.SETTINGS, Severity.WARNING, str(error)),)
             else:
                 self._vessel, self._refused = vessel, ()
+                self._contact.vessel = vessel
                 self._wind.tune(vessel, self.law.design.force_limit)
         if not directive.heading_free:
             self._swing = None
@@ -216,7 +222,7 @@ class Control(Block):
     def _hand_over(self, vessel: Vessel) -> None:
         """A change that does not concern the law leaves it be, and new gains keep what it has learnt."""
         old, new = self._vessel.control, vessel.control
-        if old.model_copy(update={"wind": new.wind}).model_dump() == new.model_dump():
+        if old.model_copy(update={"wind": new.wind, "contact": new.contact}).model_dump() == new.model_dump():
             return
         law = build_controller(vessel)
         if (old.controller, old.l1.law) == (new.controller, new.l1.law):

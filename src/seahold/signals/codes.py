@@ -76,6 +76,9 @@ NO_ESTIMATE = _code("no-estimate", "`navigation`", "The estimate is lost, so thr
 # Control, allocation and thrusters
 INPUT = _code("input", "`controller`", "Its input is not a number, so it asks for no force.", "Steer by hand.")
 SETTINGS = _code("settings", "`controller`, `allocation`", "A live change was not applied.", "Correct it.")
+HELD = _code("held", "`controller`", "The hull stays put whatever the thrust, so thrust is limited.",
+             "Cast off, move the setpoint clear of the quay, or go to standby.")
+NO_QUAY = _code("no-quay", "`controller`", "The push at a berth met nothing.", "Move the berth up to the quay.")
 FAILED = _code("failed", "`allocation`", "The demand could not be allocated.", "Steer by hand.")
 DEAD = _code("dead", "a thruster", "It gives too little thrust, and is taken out.", "Mend it, then `enable`.")
 RUNAWAY = _code("runaway", "a thruster", "It gives thrust that was not ordered.", "Cut its power.")

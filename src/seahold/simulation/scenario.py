@@ -18,6 +18,7 @@ from seahold.simulation.events import (
     Wake,
 )
 from seahold.simulation.flaws import ThrusterFlaws
+from seahold.simulation.mooring import Line, Quay
 from seahold.vessel import Vessel
 from seahold.vessel.settings.common import ZEROS, Degrees, Options, Origin, Triple
 
@@ -91,6 +92,8 @@ class Scenario(Document):
     thruster_flaws: dict[str, ThrusterFlaws] = Field(
         {}, description="How healthy thrusters differ from the vessel file: by name, or under all."
     )
+    quays: tuple[Quay, ...] = Field((), description="Edges that stop the hull.")
+    lines: tuple[Line, ...] = Field((), description="Mooring lines.")
     faults: tuple[Failure, ...] = Field((), description="Failures of sensors and thrusters.")
 
     def fit(self, vessel: Vessel) -> Vessel:

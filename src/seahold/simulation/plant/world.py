@@ -12,6 +12,7 @@ from seahold.simulation.plant import _kernels
 from seahold.simulation.plant._kernels import EULER, LOCAL, RATE, THRUST, VELOCITY
 from seahold.simulation.plant.drives import Drives
 from seahold.simulation.plant.feedback import Reporter
+from seahold.simulation.plant.fenders import contact_load, springs_of
 from seahold.simulation.plant.interface import Plant, PlantAdapter
 from seahold.simulation.plant.loads import Loads, flow_ned
 from seahold.simulation.plant.sea import regular_waves, seakeeping, wake_waves
@@ -64,6 +65,7 @@ class World:
         )
         self._body = self._at_rest(hull, scenario)
         self._load_ned = self._body["load_ned"][0]
+        self._springs = springs_of(scenario, hull, self.dt)
         self._adapter = plant and PlantAdapter(plant, real, scenario.start.pose(), self._body, self._sea)
         self._steps = -1
         self.latest = np.zeros(_kernels.COLUMNS)
@@ -88,7 +90,7 @@ class World:
             self._load_ned[:] = self.loads.advance(
                 t, count * self.dt, latest[EULER + 2], latest[VELOCITY:EULER]
             )
-            self._step(rows)
+            (self._step_moored if self._springs else self._step)(rows)
             self._steps += count
             self.latest = rows[-1]
         return rows
@@ -134,6 +136,17 @@ class World:
         if absent:
             thrust[absent] = angle[absent] = math.nan
         return ThrusterFeedback(start + t, names, thrust, angle)
+
+    def _step_moored(self, rows: Array) -> None:
+        """Fenders and lines are stiff, so their load is found anew for each step."""
+        weather, latest = self._load_ned.copy(), self.latest.tolist()
+        for index in range(len(rows)):
+            if self._steps + index >= 0:
+                pose = latest[LOCAL], latest[LOCAL + 1], latest[EULER + 2]
+                rate = latest[VELOCITY], latest[VELOCITY + 1], latest[RATE + 2]
+                self._load_ned[:] = weather + contact_load(self._springs, latest[0], pose, rate)
+            self._step(rows[index : index + 1])
+            latest = rows[index].tolist()
 
     def _step(self, rows: Array) -> None:
         if self._adapter:

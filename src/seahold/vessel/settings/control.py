@@ -71,6 +71,13 @@ class WindFeedforwardSettings(Settings):
     )
 
 
+class ContactSettings(Settings):
+    enabled: bool = Field(True, description="Whether it looks for a hull that is held.")
+    force_share: float = Field(
+        0.08, gt=0, le=1, description="The most that it then pushes, beyond the weather, over full force."
+    )
+
+
 class ControlSettings(Settings):
     controller: str = Field(
         "l1-ab", description="The control law: l1-ab, pd-l1-ff, hybrid-pid, pid-ff, pid, pd-ff or a plug-in."
@@ -85,6 +92,9 @@ class ControlSettings(Settings):
     )
     pid: PidSettings = Field(default_factory=PidSettings, description="Gains of all laws but l1-ab.")
     l1: L1Settings = Field(default_factory=L1Settings, description="Adaptation in l1-ab and pd-l1-ff.")
+    contact: ContactSettings = Field(
+        default_factory=ContactSettings, description="Against a quay or on lines."
+    )
     hybrid: HybridSettings = Field(default_factory=HybridSettings, description="Jumps in hybrid-pid.")
     wind: WindFeedforwardSettings = Field(
         default_factory=WindFeedforwardSettings, description="Feed-forward from an anemometer."

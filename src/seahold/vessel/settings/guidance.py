@@ -13,6 +13,12 @@ class DockingSettings(Settings):
         le=1000,
         description="Length of those slow, straight stretches. Left out, 1.5 hull lengths.",
     )
+    push_n: float = Field(
+        0.0,
+        ge=0,
+        le=1e7,
+        description="At the berth, it leans on the quay with this force, along the last leg.",
+    )
 
 
 class WeathervaneSettings(Settings):
