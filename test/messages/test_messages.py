@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from seahold.messages import TOPICS, FrameNames
 from seahold.messages.cdr import Encoder, blank, typestore
 from seahold.messages.parts import Context
-from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_estimate import STANDARD_ESTIMATES, standard_estimates
 from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.signals import Estimate, Frame, HeadingSample, ImuSample, PositionFix
 from seahold.vessel.settings.ros import RosSettings
@@ -21,7 +21,7 @@ def on_the_wire(record):
 
 
 def read(name, message, **settings):
-    return ORDERS[name].read(message, RosSettings(**settings))
+    return ORDERS[name].read(message, RosSettings(**settings), FrameNames("ferry"))
 
 
 def test_an_imu_at_rest_reads_plus_g_upwards_and_a_starboard_turn_is_negative():
@@ -110,3 +110,42 @@ def test_a_gamepad_steers_only_while_its_enable_button_is_held():
 
 def test_false_on_the_emergency_stop_topic_releases_nothing():
     assert read("emergency_stop", blank("std_msgs/msg/Bool")) is None
+
+
+@pytest.mark.parametrize(
+    ("frame", "settings", "words"),
+    [
+        ("tug/base_link", {}, "another vessel's"),
+        ("/tug/odom", {}, "another vessel's"),
+        ("ferry/odom", {"transform": "odom"}, "cannot place"),
+    ],
+)
+def test_a_goal_in_a_frame_that_is_not_the_vessels_or_the_maps_is_refused(frame, settings, words):
+    goal = blank("geometry_msgs/msg/PoseStamped")
+    goal.pose.orientation.w, goal.header.frame_id = 1.0, "ferry/base_link"
+    assert read("goal_pose", goal, **settings).frame.value == "relative"
+    goal.header.frame_id = frame
+    with pytest.raises(ValueError, match=words):
+        read("goal_pose", goal, **settings)
+
+
+def test_odom_never_jumps_and_the_chain_of_transforms_still_ends_at_the_estimate():
+    """At 1 m/s north, until a reset puts the vessel 50 m east and heading east."""
+    (odometry, _, tf), context = standard_estimates("odom"), Context(blank, FrameNames("ferry"))
+    for t in np.arange(21) / 10:
+        heading = math.pi / 2 * (t > 1)
+        place = np.array([1, 49 + t, 0] if heading else [t, 0, 0])
+        attitude = np.array([math.cos(heading / 2), 0, 0, math.sin(heading / 2)])
+        velocity = np.array([math.cos(heading), math.sin(heading), 0])
+        estimate = Estimate(t, "eskf", 1.0, 0.2, 0.0, place, velocity, attitude, *np.zeros((3, 3)), np.eye(9))
+        odometry.write(estimate, pose := blank(odometry.type_name), context)
+        tf.write(estimate, chain := blank(tf.type_name), context)
+    position = pose.pose.pose.position
+    assert (pose.header.frame_id, [position.x, position.y]) == ("ferry/odom", pytest.approx([0, 2]))
+    assert [each.child_frame_id for each in chain.transforms] == ["ferry/odom", "ferry/base_link"]
+    (p1, r1), (p2, r2) = (
+        (np.array([v.x, v.y, v.z]), Rotation.from_quat([q.x, q.y, q.z, q.w]))
+        for v, q in ((each.transform.translation, each.transform.rotation) for each in chain.transforms)
+    )
+    assert [*(p1 + r1.apply(p2)), *(r1 * r2).as_rotvec()] == pytest.approx([51, 1, 0, 0, 0, 0], abs=1e-9)
+    assert "/tf" not in [each.name for each in standard_estimates("none")]

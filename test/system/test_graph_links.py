@@ -3,7 +3,6 @@
 Its thrusters are ideal, so their thrust is their order.
 """
 
-import os
 import threading
 import time
 from contextlib import contextmanager
@@ -13,6 +12,9 @@ import numpy as np
 import pytest
 
 from benchmarks._graph import LiveGraph, own_domain
+from seahold.errors import RunError
+from seahold.ros.launch.planning import RunRequest, planned
+from seahold.ros.launch.run import Plan
 from seahold.signals import Action, Alarm, Command, Health, Mode, Status, Truth
 from seahold.simulation import Scenario
 from seahold.simulation.sensors.instruments import Instruments, wired
@@ -141,13 +143,12 @@ def test_the_links_together_hold_the_vessel_and_all_go_neutral_when_the_controll
     assert not boat.thrust_since(graph, time.time() + 0.5).any()
 
 
-def test_a_second_seahold_in_another_domain_is_refused_the_address(rig, seahold):
-    graph, _ = rig
-    with own_domain() as other:
-        done = seahold(
-            "up", "--vessel=boat.yaml", cwd=graph.folder, env=os.environ | {"ROS_DOMAIN_ID": str(other)}
-        )
-    assert done.returncode == 1 and "already drives the thrusters at" in done.stderr
+def test_a_second_seahold_in_another_domain_is_refused_the_address(rig, monkeypatch):
+    second = RunRequest(Plan(out=str(rig[0].folder / "second")), str(rig[0].folder / "boat.yaml"))
+    with own_domain() as other, pytest.raises(RunError, match="already drives the thrusters at"):
+        monkeypatch.setenv("ROS_DOMAIN_ID", str(other))
+        with planned(second, print):
+            pass
 
 
 @pytest.mark.parametrize("link", ["pwm", "trc", "ros", "rover"])
@@ -158,11 +159,7 @@ def test_a_pulled_cable_means_standby_which_outlasts_it(rig, link):
         pulled = time.time()
         stood_by(graph, f"thruster-link-{link}", pulled)
         assert time.time() - pulled < 4
-    graph.wait(
-        lambda: (
-            not any(f.source.startswith("thruster-link") and f.active for f in graph.remote.status().alarms)
-        )
-    )
+    graph.wait(lambda: not graph.remote.status().not_ready)
     assert graph.remote.status().mode is Mode.STANDBY and not boat.truths[-1].thrust.any()
 
 
@@ -180,7 +177,7 @@ def test_stop_goes_by_the_local_socket_and_the_supervisor_learns_of_it(rig):
     stopped = graph.seahold("stop")
     assert stopped.stderr.startswith("milliAmpere: The emergency stop is latched")
     assert not boat.thrust_since(graph, time.time() + 0.15).any()
-    graph.wait(lambda: any("from the command line" in each.message for each in graph.heard(Alarm)))
+    graph.wait(lambda: graph.remote.status().stopped)
 
 
 def test_a_simulation_speaks_the_same_protocols_to_stand_ins_and_warns_of_a_real_driver(tmp_path):
@@ -191,7 +188,7 @@ def test_a_simulation_speaks_the_same_protocols_to_stand_ins_and_warns_of_a_real
         graph.wait(lambda: truths[-1].thrust.all())
         assert (real, alarms) == ([], [])
         graph.messages("std_msgs/msg/Float64", "thrusters/bow/command/thrust")
-        assert "may drive real thrusters" in graph.wait(lambda: alarms)[0].message
+        assert "may drive real thrusters" in graph.wait(alarms.copy)[0].message
 
 
 def test_the_demo_publishes_thrust_on_no_topic_that_a_driver_knows(tmp_path):

@@ -29,6 +29,10 @@ class FrameNames:
     def base(self) -> str:
         return self.link("base")
 
+    @property
+    def odom(self) -> str:
+        return f"{self.namespace}/odom".lstrip("/")
+
     def link(self, part: str) -> str:
         """The frame of a sensor or a thruster."""
         return f"{self.namespace}/{part}_link".lstrip("/")

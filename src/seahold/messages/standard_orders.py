@@ -15,7 +15,7 @@ from seahold.signals import EmergencyStop, Frame, Goal, Joystick, Route, Traject
 if TYPE_CHECKING:
     from seahold.vessel.settings.ros import RosSettings
 
-_WORLD_FRAMES = ("", "map", "odom", "world")
+_WORLD_FRAMES = ("", "map", "world")
 _MOST_POINTS = 2000
 """Reading many more would hold up a control cycle."""
 
@@ -25,35 +25,35 @@ class StandardOrder:
     name: str
     type_name: str
     kind: type
-    read: Callable[[Message, "RosSettings"], Any]
+    read: Callable[[Message, "RosSettings", FrameNames], Any]
     """Gives the order, with a time of 0 for "now", or None. Raises ValueError with what is wrong."""
     deliveries: tuple[Delivery, ...] = (Delivery.STREAM,)
     """As a stream it matches every publisher. As an order it matches only reliable ones, but misses nothing."""
 
 
-def _goal(message: Message, _: "RosSettings") -> Goal:
+def _goal(message: Message, settings: "RosSettings", frames: FrameNames) -> Goal:
     """A pose to go to and hold, as RViz sends it. In base_link, it is a step from the setpoint."""
     heading = heading_of(message.pose.orientation)
-    if FrameNames.part(message.header.frame_id) == "base":
+    if FrameNames.part(_own_frame(message, frames)) == "base":
         ahead, starboard, _down = swap_body(xyz(message.pose.position))
         turn = -heading_of(message.pose.orientation, ned=True)
         return Goal(0.0, np.array([ahead, starboard, turn]), Frame.RELATIVE)
-    _require_world(message)
+    _require_world(message, settings, frames)
     return Goal(0.0, np.array([*swap_world(xyz(message.pose.position))[:2], heading]))
 
 
-def _route(message: Message, _: "RosSettings") -> Route:
+def _route(message: Message, settings: "RosSettings", frames: FrameNames) -> Route:
     """Waypoints to follow at the vessel's own speed. It ends on the last pose's heading."""
-    _require_world(message)
+    _require_world(message, settings, frames)
     if not 0 < len(message.poses) <= _MOST_POINTS:
         raise ValueError(f"it has {len(message.poses) or 'no'} poses, and needs 1 to {_MOST_POINTS:,}.")
     waypoints = [(*swap_world(xyz(each.pose.position))[:2], math.nan) for each in message.poses]
     return Route(0.0, np.array(waypoints), final_heading=heading_of(message.poses[-1].pose.orientation))
 
 
-def _trajectory(message: Message, _: "RosSettings") -> Trajectory:
+def _trajectory(message: Message, settings: "RosSettings", frames: FrameNames) -> Trajectory:
     """A planner's timed poses, with or without velocities in the map's axes. It must keep coming."""
-    _require_world(message)
+    _require_world(message, settings, frames)
     if len(message.points) > _MOST_POINTS:
         raise ValueError(f"it has more than {_MOST_POINTS:,} points. Send a shorter or coarser horizon.")
     if not message.points or not all(point.transforms for point in message.points):
@@ -67,7 +67,7 @@ def _trajectory(message: Message, _: "RosSettings") -> Trajectory:
     return Trajectory(seconds(message.header.stamp), np.array(rows))
 
 
-def _joy(message: Message, settings: "RosSettings") -> Joystick:
+def _joy(message: Message, settings: "RosSettings", _: FrameNames) -> Joystick:
     """A gamepad's share of full force, in joystick mode."""
     button = settings.joy_enable_button
     if button is not None and not any(message.buttons[button : button + 1]):
@@ -79,21 +79,32 @@ def _joy(message: Message, settings: "RosSettings") -> Joystick:
     return Joystick(0.0, np.array(swap_body(np.take(message.axes, settings.joy_axes))), source="joy")
 
 
-def _twist(message: Message, _: "RosSettings") -> Joystick:
+def _twist(message: Message, *_: Any) -> Joystick:
     """A velocity in the vessel's axes, in joystick mode."""
     twist: Message = message.twist if hasattr(message, "twist") else message
     axes = np.array(swap_body((twist.linear.x, twist.linear.y, twist.angular.z)))
     return Joystick(0.0, axes, velocity=True, source="cmd_vel")
 
 
-def _stop(message: Message, _: "RosSettings") -> EmergencyStop | None:
+def _stop(message: Message, *_: Any) -> EmergencyStop | None:
     """True latches the emergency stop. False does not release it."""
     return EmergencyStop(0.0, "the emergency_stop topic") if message.data else None
 
 
-def _require_world(message: Message) -> None:
-    frame = message.header.frame_id
-    if frame.rpartition("/")[2] not in _WORLD_FRAMES:
+def _own_frame(message: Message, frames: FrameNames) -> str:
+    """Without the namespace. An order that was meant for another vessel would send this one off."""
+    owner, _, frame = str(message.header.frame_id).strip("/").rpartition("/")
+    if owner not in ("", frames.namespace):
+        raise ValueError(
+            f"it is in the frame {message.header.frame_id!r}, which is another vessel's. Send it in map."
+        )
+    return frame
+
+
+def _require_world(message: Message, settings: "RosSettings", frames: FrameNames) -> None:
+    # Where odom is a frame of its own, it drifts away from the map.
+    if _own_frame(message, frames) not in (*_WORLD_FRAMES, *["odom"] * (settings.transform == "map")):
+        frame = message.header.frame_id
         raise ValueError(f"it is in the frame {frame!r}, which Seahold cannot place. Send it in map.")
 
 

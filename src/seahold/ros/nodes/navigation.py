@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, replace
 
-from seahold.messages.standard_estimate import STANDARD_ESTIMATES
+from seahold.messages.standard_estimate import standard_estimates
 from seahold.ros.nodes import blocks
 from seahold.ros.runtime import wire
 from seahold.ros.runtime.host import Host
@@ -53,7 +53,7 @@ class _EstimatePublisher:
         self._steering, self._due = "", -math.inf
         self._senders = [
             wire.writer(host.node, *standard, wire.LOSSLESS)
-            for standard in STANDARD_ESTIMATES
+            for standard in standard_estimates(host.vessel.ros.transform)
             if wire.is_installed(standard.type_name)
         ]
 

@@ -85,8 +85,10 @@ def _serve_stop_socket(host: Host) -> None:
 
     @host.guarded
     def latch() -> bool:
-        host.deliver(stop := EmergencyStop(host.now(), stop_socket.SOURCE))
-        host.publish([stop])  # for the supervisor and the recording
+        host.publish(
+            [stop := EmergencyStop(host.now(), stop_socket.SOURCE)]
+        )  # for the supervisor and the recording
+        host.deliver(stop)
         return True
 
     try:

@@ -211,7 +211,9 @@ class Host:
         wire.subscribe(self.node, topic, sensor, self.guarded(receive), qos)
 
     def _subscribe_standard(self, order: StandardOrder) -> None:
-        receive = self._receiver(order.name, lambda message: order.read(message, self.vessel.ros), True)
+        receive = self._receiver(
+            order.name, lambda message: order.read(message, self.vessel.ros, self.frames), True
+        )
         for delivery in order.deliveries:
             self.subscribe(wire.message_class(order.type_name), order.name, receive, wire.REQUESTED[delivery])
 
