@@ -8,6 +8,8 @@ EXTRAS := dev
 VENV_OPTIONS := --system-site-packages
 MESSAGES := colcon build --cmake-args -DBUILD_TESTING=OFF -DPython3_EXECUTABLE=$(abspath $(BIN))/python
 RUN := . install/setup.sh && $(BIN)
+# ROS's messages are built against the system's numpy, so its major version must stay.
+NUMPY := "$$($(PYTHON) -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")')"
 else
 EXTRAS := ros,dev
 MESSAGES := $(BIN)/python -m seahold.ros.build
@@ -17,7 +19,7 @@ endif
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test test-jazzy test-gazebo test-installed lint bench figures peers reference compiler
+.PHONY: install demo test test-jazzy test-gazebo test-installed lint bench figures peers reference computer compiler
 
 install: $(VENV)/installed
 	@$(MESSAGES)
@@ -67,11 +69,17 @@ reference: $(VENV)/installed
 	$(BIN)/python -m seahold.ros.generate
 	$(BIN)/python docs/write_settings.py
 
-$(VENV)/installed: pyproject.toml | compiler
+$(VENV)/installed: pyproject.toml | computer compiler
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
 	@echo "Installing Seahold and what it needs into $(VENV). This takes a few minutes, once."
-	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]'
+	$(BIN)/pip install --quiet --editable '.[$(EXTRAS)]' $(NUMPY)
 	touch $@
+
+computer:
+	@test -n "$(ROS_DISTRO)" || test "$$(uname -sm)" = "Linux x86_64" || { \
+	  echo "ROS 2 comes as wheels only for Linux on x86-64, and this is $$(uname -sm)."; \
+	  echo "Install ROS 2 Humble or later, source its setup.bash, and run make again; or use docker/Dockerfile."; \
+	  echo "docs/ros.md has both. For all but the live graph, this is enough: pip install ."; exit 1; } >&2
 
 compiler:
 	@command -v $(firstword $(CXX)) >/dev/null || { \

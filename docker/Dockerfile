@@ -1,4 +1,5 @@
 # From the top of the checkout: docker build --file docker/Dockerfile --target vessel --tag seahold .
+# It builds on x86-64 and ARM64. For another ROS 2, add --build-arg ROS_DISTRO=humble.
 ARG ROS_DISTRO=jazzy
 
 FROM ros:${ROS_DISTRO}-ros-base AS vessel
@@ -8,12 +9,14 @@ RUN apt-get update \
     && apt-get install --yes --no-install-recommends python3-venv \
     && rm -rf /var/lib/apt/lists/*
 
-# The environment sees ROS's own Python packages. Its messages are compiled against the system's numpy.
+# The environment sees ROS's own Python packages. Its messages are compiled against the system's numpy,
+# so its major version must stay.
 WORKDIR /opt/seahold/src
 COPY pyproject.toml .
 RUN python3 -m venv --system-site-packages /opt/seahold/venv \
-    && python3 -c "import numpy, tomllib; \
-print('numpy==' + numpy.__version__, *tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
+    && /opt/seahold/venv/bin/pip install --no-cache-dir tomli \
+    && /opt/seahold/venv/bin/python -c "import numpy, tomli; \
+print(f'numpy=={numpy.__version__[0]}.*', *tomli.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
         > /opt/seahold/requirements.txt \
     && /opt/seahold/venv/bin/pip install --no-cache-dir --requirement /opt/seahold/requirements.txt
 

@@ -119,6 +119,16 @@ def test_an_order_with_no_vessel_to_hear_it_fails_and_says_where_it_looked(seaho
     assert f"ROS domain {domain}, with the namespace /ferry" in done.stderr
 
 
+def test_make_on_arm_says_what_to_do_before_pip_can_fail(tmp_path):
+    (tmp_path / "uname").write_text("#!/bin/sh\necho Linux aarch64\n")
+    (tmp_path / "uname").chmod(0o755)
+    command = ["make", "--directory", shipped(), "install", "ROS_DISTRO=", f"VENV={tmp_path}/venv"]
+    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode != 0 and "Linux aarch64" in done.stderr and "Humble or later" in done.stderr
+    assert not (tmp_path / "venv").exists()
+
+
 def test_a_missing_compiler_is_named_with_what_to_install(tmp_path):
     by_make = ["make", "--directory", shipped(), "install", "CXX=no-such-compiler", f"VENV={tmp_path}"]
     by_pip = [sys.executable, "-c", "from seahold.ros import build; build._require_tools()"]

@@ -145,9 +145,9 @@ def test_the_links_together_hold_the_vessel_and_all_go_neutral_when_the_controll
 
 def test_a_second_seahold_in_another_domain_is_refused_the_address(rig, monkeypatch):
     second = RunRequest(Plan(out=str(rig[0].folder / "second")), str(rig[0].folder / "boat.yaml"))
-    with own_domain() as other, pytest.raises(RunError, match="already drives the thrusters at"):
+    with own_domain() as other:
         monkeypatch.setenv("ROS_DOMAIN_ID", str(other))
-        with planned(second, print):
+        with pytest.raises(RunError, match="already drives the thrusters at"), planned(second, print):
             pass
 
 
@@ -177,18 +177,23 @@ def test_stop_goes_by_the_local_socket_and_the_supervisor_learns_of_it(rig):
     stopped = graph.seahold("stop")
     assert stopped.stderr.startswith("milliAmpere: The emergency stop is latched")
     assert not boat.thrust_since(graph, time.time() + 0.15).any()
-    graph.wait(lambda: graph.remote.status().stopped)
+    assert graph.remote.next(Status, lambda status: status.stopped)
 
 
 def test_a_simulation_speaks_the_same_protocols_to_stand_ins_and_warns_of_a_real_driver(tmp_path):
     (tmp_path / "boat.yaml").write_text(VESSEL)
-    with LiveGraph.up(tmp_path, "--vessel=boat.yaml", "--sim=hold", f"--scenario-set={LOAD}") as graph:
+    as_in_humble = {"ROS_PYTHON_CHECK_FIELDS": "1"}  # a message refuses a value of the wrong type
+    arguments = "--vessel=boat.yaml", "--sim=hold", f"--scenario-set={LOAD}", "--set=ros.visuals=true"
+    with LiveGraph.up(tmp_path, *arguments, environment=as_in_humble) as graph:
+        graph.messages("visualization_msgs/msg/MarkerArray", "thrust_markers")
+        graph.messages("nav_msgs/msg/Path", "path")
         real, alarms = graph.messages("geometry_msgs/msg/TwistStamped", "/drive"), graph.heard(Alarm)
         truths = graph.started(Truth)
-        graph.wait(lambda: truths[-1].thrust.all())
+        graph.wait(lambda: np.all(truths[-1].thrust))
         assert (real, alarms) == ([], [])
         graph.messages("std_msgs/msg/Float64", "thrusters/bow/command/thrust")
         assert "may drive real thrusters" in graph.wait(alarms.copy)[0].message
+        assert "Traceback" not in graph.terminal
 
 
 def test_the_demo_publishes_thrust_on_no_topic_that_a_driver_knows(tmp_path):

@@ -16,7 +16,7 @@ from seahold.signals import Estimate, PositionFix
 
 _FLU_FROM_BODY = np.diag([1.0, -1.0, -1.0])
 _HEADING_STEP = math.radians(0.5)  # more than the gyro leaves unexplained between two estimates
-_LONGEST_GAP_S = 20.0  # twice the slowest useful ros.odometry_rate_hz
+_LONGEST_GAP_S = 20.0  # no velocity holds for longer
 
 
 class StandardEstimate(NamedTuple):

@@ -32,7 +32,7 @@ def ensure_messages() -> None:
     if importlib.util.find_spec("rclpy") is None:
         raise InputError(
             "ROS 2 is not installed here. Source a ROS 2 installation, "
-            "or install Seahold with its `ros` extra: pip install '.[ros]' in its folder."
+            "or on x86-64 install Seahold with its `ros` extra: pip install '.[ros]' in its folder."
         )
     found = importlib.util.find_spec("seahold_gnc")
     if found and found.origin and not Path(found.origin).is_relative_to(_PREFIX):
