@@ -13,13 +13,15 @@ from seahold.vessel.thrusters import ThrustCurve, ThrusterModel, Thrusters
 
 
 @pytest.mark.parametrize("name", Vessel.shipped_names())
-def test_every_shipped_vessel_can_hold_a_pose(name):
-    assert Thrusters(Vessel.load(name)).controllable_axes() == 3
+def test_every_shipped_vessel_drives_the_axes_that_its_layout_allows(name):
+    assert Thrusters(Vessel.load(name)).controllable_axes() == (2 if name in ("blueboat", "otter") else 3)
 
 
-def test_thrusters_in_one_place_are_refused_with_the_remedy(milliampere):
-    with pytest.raises(InputError, match=r"line \d+: thrusters can drive only 2 .* Move them apart"):
-        check_steerable(milliampere.with_settings(["thrusters.aft.position_m=[1.8, 0, 0]"]))
+def test_thrusters_all_amidships_are_refused_with_the_remedy(milliampere):
+    with pytest.raises(InputError, match=r"line \d+: thrusters cannot both drive .* away from the middle"):
+        check_steerable(
+            milliampere.with_values({f"thrusters.{name}.position_m": [0, 0, 0] for name in ("fore", "aft")})
+        )
 
 
 def test_the_ferry_has_the_published_drag(milliampere):

@@ -28,6 +28,7 @@ from seahold.signals import (
 )
 from seahold.signals.thrust import in_order
 from seahold.vessel import Vessel
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.wiring import Wiring
 
 _STALE_S = 1.5
@@ -124,12 +125,14 @@ class Allocation(Block):
         before, self._directive = self._directive, directive
         self._joined |= not directive.steers
         rebuilt = directive.settings != before.settings and self._apply(directive.settings)
-        if rebuilt or (directive.thrusters_out, directive.heading_free) != (
-            before.thrusters_out,
-            before.heading_free,
-        ):
+        layout = directive.thrusters_out, directive.heading_free and directive.mode
+        if rebuilt or layout != (before.thrusters_out, before.heading_free and before.mode):
             out = [name for name in directive.thrusters_out if name in self._names]
-            self._allocator.use(out, directive.heading_free)
+            self._allocator.use(
+                out,
+                directive.heading_free
+                and not Steerage.of(self._vessel, out).during(directive.mode).by_heading,
+            )
         if (directive.mode, directive.stopped) != (before.mode, before.stopped):
             self._output = self._idle, self._delivered.angle
 

@@ -10,9 +10,11 @@ from seahold.control.contact import Contact
 from seahold.control.controllers import CONTROLLERS, build_controller
 from seahold.control.feedforward.drift import DriftLoad
 from seahold.control.feedforward.wind import WindFeedforward
+from seahold.control.steering import Steering
 from seahold.control.swing import SwingDamper
 from seahold.errors import InputError
 from seahold.geometry import Array, ned_from_heading
+from seahold.guidance import Limits
 from seahold.signals import (
     Block,
     Delivered,
@@ -33,6 +35,7 @@ from seahold.signals import (
     codes,
 )
 from seahold.vessel import Vessel
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.thrusters import Thrusters
 
 _LONGEST_GAP_S = 1.0
@@ -54,10 +57,10 @@ class Control(Block):
         self._original = self._vessel = vessel
         self.law = build_controller(vessel)
         self._wind = WindFeedforward(vessel, self.law.design.force_limit)
-        self._swing: SwingDamper | None = None
+        self._lay_out((), Mode.STANDBY)
         self._drift = DriftLoad(self.law.design)
         self._contact = Contact(vessel, self.law.design)
-        self._health = HealthReporter("controller", lambda: {"controller": self._vessel.control.controller})
+        self._health = HealthReporter("controller", self._figures)
         self._directive = Directive(-math.inf)
         self._joined = False
         self._refused: tuple[Fault, ...] = ()
@@ -66,7 +69,7 @@ class Control(Block):
         self._reference = Reference(math.nan, np.zeros(3), np.zeros(3), np.zeros(3))
         self._delivered = Delivered(-math.inf, np.zeros(3), np.zeros(0), np.zeros(0))
         self._demand = Demand(-math.inf, np.zeros(3))
-        self._steering = False
+        self._engaged = False
         self._adrift = True
         self._changed = False
         self._circumstances: tuple[list[float], ...] = ()
@@ -89,6 +92,9 @@ class Control(Block):
             WindSample: self._note_wind,
             NavigationStatus: self._note_waves,
         }
+
+    def _figures(self) -> dict[str, str]:
+        return {"controller": self._vessel.control.controller, "hull late s": f"{self.law.loop.late_s:.1f}"}
 
     def _note_motion(self, motion: Motion, now: float) -> Records:
         self._motion = motion
@@ -123,15 +129,17 @@ class Control(Block):
         if sound and self._directive.steers and (motion.valid or not reference.automatic.any()):
             self._demand = self._steer(motion, reference, now)
         else:
-            self._steering = False
+            self._engaged = False
             self._contact.reset()
             self._demand = Demand(motion.t, np.zeros(3))
         faults = self._refused + self._contact.faults if sound else (_BAD_INPUT,)
+        if self._engaged:
+            faults += self.law.loop.faults(self.law.backs_off)
         return [self._demand, *self._health.report(now, faults)]
 
     def _watch_drift(self, motion: Motion, usable: bool) -> None:
         """Follows the load while no law does, and for as long as it is quicker than they are."""
-        if self._steering and not self._drift.young:
+        if self._engaged and not self._drift.young:
             return
         if usable and abs(motion.t - self._delivered.t) <= _LONGEST_GAP_S:
             self._drift.note(motion, self._delivered.force_body, self._estimate)
@@ -141,16 +149,18 @@ class Control(Block):
     def _steer(self, motion: Motion, reference: Reference, now: float) -> Demand:
         law, delivered, dt = self.law, self._delivered, motion.t - self._demand.t
         last_force = self._demand.force_body
-        starting = not self._steering
-        if not (self._steering and 0 < dt < _LONGEST_GAP_S):
+        starting = not self._engaged
+        if not (self._engaged and 0 < dt < _LONGEST_GAP_S):
             dt, last_force = self._vessel.period_s, delivered.force_body
             law.take_over(motion, law.load_ned)
-            self._steering = self._changed = True
+            self._engaged = self._changed = True
+            self._steered = False
         if abs(motion.t - delivered.t) > _LONGEST_GAP_S:
             delivered = replace(delivered, force_body=last_force, saturated=False)
         catching = starting or self._drift.young
         if catching:
             self._wind.start(now)
+        reference = self._by_heading(motion, reference, delivered, catching, dt)
         if self._wind.active and motion.valid:
             wind, faded_in = self._wind.load(motion, now, dt)
             ned_from_body = ned_from_heading(motion.pose[2])
@@ -182,7 +192,19 @@ class Control(Block):
         force = self._blended(force, dt)
         if all(automatic[:2]) and reference.preview.shape[1:] == (8,):
             return Demand(motion.t, force, law.preview(reference, force), load_ned)
-        return Demand(motion.t, force, load_ned=load_ned)
+        return Demand(motion.t, self._steerage.attainable(force), load_ned=load_ned)
+
+    def _by_heading(
+        self, motion: Motion, reference: Reference, delivered: Delivered, catching: bool, dt: float
+    ) -> Reference:
+        """What the law is to follow: a heading and a speed, where the position cannot be pushed to."""
+        steering = self._steering if reference.automatic[1] and not reference.automatic[2] else None
+        if steering and not self._steered:
+            steering.take_over(
+                motion, self._drift.load_ned(np.zeros(3)) if catching else self._demand.load_ned
+            )
+        self._steered = steering is not None
+        return steering.reference(motion, reference, delivered, dt) if steering else reference
 
     def _blended(self, force: Array, dt: float) -> Array:
         """Fades out the step that a change would have made."""
@@ -211,13 +233,23 @@ class Control(Block):
                 self._vessel, self._refused = vessel, ()
                 self._contact.vessel = vessel
                 self._wind.tune(vessel, self.law.design.force_limit)
-        if not directive.heading_free:
-            self._swing = None
-        elif not self._swing or (directive.thrusters_out, directive.settings) != (
-            before.thrusters_out,
-            before.settings,
+        if (directive.thrusters_out, directive.settings) != (before.thrusters_out, before.settings) or (
+            self._steerage.pivot and directive.mode != before.mode
         ):
-            self._swing = SwingDamper(self.law.design, Thrusters(self._vessel), directive.thrusters_out)
+            self._lay_out(directive.thrusters_out, directive.mode)
+
+    def _lay_out(self, without: tuple[str, ...], mode: Mode) -> None:
+        """A vessel that cannot push sideways, as built or after a failure, is steered by its heading."""
+        vessel, self._steered = self._vessel, False
+        self._steerage = Steerage.of(vessel, without).during(mode)
+        self._steering: Steering | None = None
+        self._swing = (
+            SwingDamper(self.law.design, Thrusters(vessel), without) if self._steerage.trails else None
+        )
+        if self._steerage.by_heading:
+            self._steering = Steering(
+                self.law.design, Limits.of(vessel, without), vessel.guidance.hold_radius_m
+            )
 
     def _hand_over(self, vessel: Vessel) -> None:
         """A change that does not concern the law leaves it be, and new gains keep what it has learnt."""
@@ -227,7 +259,7 @@ class Control(Block):
         law = build_controller(vessel)
         if (old.controller, old.l1.law) == (new.controller, new.l1.law):
             law.model_gains[:] = self.law.model_gains.clip(1 / new.l1.max_model_error, new.l1.max_model_error)
-        if self._steering:
+        if self._engaged:
             law.take_over(self._motion, self.law.load_ned)
         law.in_waves = self.law.in_waves
         self.law, self._changed = law, True

@@ -7,6 +7,7 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.thrusters import Thrusters
 
 _PHASE_LAG_RAD = (
@@ -29,6 +30,8 @@ class Design:
         self.per_metre: Array = np.array([1.0, 1.0, 2 / self.hull.settings.length_m])
         """The error on each axis that puts the hull's ends a metre off."""
         self.full_force = thrusters.full_force()
+        if not Steerage.of(vessel).sideways:
+            self.full_force[1] = self.full_force[0]  # only a scale, since no sway force is asked for
         self.force_limit: Array = np.array(settings.force_limit or self.full_force)
         self.response_s = thrusters.response_s() + vessel.period_s / 2
         """How long a small change in demand takes to reach the hull."""

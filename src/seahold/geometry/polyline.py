@@ -42,6 +42,12 @@ class Polyline:
     def leg_at(self, along: float) -> int:
         return max(min(bisect.bisect_right(self.distances, along), len(self.points) - 1) - 1, 0)
 
+    def point_at(self, along: float) -> complex:
+        leg = self.leg_at(along)
+        start, length = self.points[leg], self.distances[leg + 1] - self.distances[leg]
+        share = min(max((along - self.distances[leg]) / length, 0.0), 1.0) if length else 0.0
+        return start + (self.points[leg + 1] - start) * share
+
     def project(self, point: complex, first: float, last: float) -> Projection:
         """The nearest place between two distances along the line."""
         best, least = Projection(first, 0, self.points[0], math.nan), math.inf

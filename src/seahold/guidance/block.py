@@ -1,7 +1,9 @@
 """The guidance block: a Reference for each Motion."""
 
+import contextlib
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -42,7 +44,8 @@ class Guidance(Block):
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = vessel
-        self._model = ReferenceModel(Limits.of(vessel))
+        self._limits = Limits.of(vessel)
+        self._model = ReferenceModel(self._limits)
         self._situation = Situation(vessel, self._model)
         self._manoeuvre: Manoeuvre = Drift(self._situation)
         self._weathervane = Weathervane(self._situation)
@@ -50,7 +53,6 @@ class Guidance(Block):
         self._task = Task(0.0, 0, Mode.STANDBY)
         self._reset_offset = [0.0, 0.0, 0.0]
         self._plan_received_t = -math.inf
-        self._saturated = False
         self._saturated_s = 0.0
         self._health = HealthReporter("guidance", lambda: {"stage": self._manoeuvre.stage})
 
@@ -79,8 +81,10 @@ class Guidance(Block):
             self._steer(dt)
         pose, velocity, acceleration = model.state
         automatic = manoeuvre.automatic
-        if self._directive.heading_free:
+        if model.limits.steerage.trails:
             automatic = automatic * _POSITION_ONLY
+        elif automatic[1] and not model.limits.steerage.sideways:
+            automatic = _POSITION_ONLY  # control chooses the heading
         reference = Reference(
             *(motion.t, pose, velocity, acceleration, manoeuvre.goal, model.preview),
             *(automatic, manoeuvre.force_body, self._task.number, manoeuvre.finished, manoeuvre.stage),
@@ -88,24 +92,24 @@ class Guidance(Block):
         return [reference, *self._health.report(now)]
 
     def _steer(self, dt: float) -> None:
-        manoeuvre, motion = self._manoeuvre, self._situation.motion
-        if isinstance(manoeuvre, Hold):
-            if self._directive.heading_free:
-                manoeuvre.turn_to(motion.pose[2])
-            elif self._directive.weathervane:
+        manoeuvre = self._manoeuvre
+        if isinstance(manoeuvre, Hold) and self._directive.weathervane:
+            if self._model.limits.steerage.sideways:
                 self._weathervane.turn(manoeuvre, dt)
+            else:
+                manoeuvre.turn_to(math.nan)
         manoeuvre.steer(dt)
-        if self._directive.heading_free:
-            self._model.seat(motion, position=False)
+        if self._model.limits.steerage.trails:
+            self._model.seat(self._situation.motion, position=False)
 
     def _recover(self, dt: float) -> None:
         """Once an overpowered vessel gains, its way back is planned as a move, so as not to overshoot."""
         if self._saturated_s < _SATURATED_S:
-            self._saturated_s = self._saturated_s + dt if self._saturated else 0.0
+            self._saturated_s = self._saturated_s + dt if self._situation.saturated else 0.0
             return
         motion = self._situation.motion
         if self._situation.lag < _PUSHED_OFF_M:
-            self._saturated_s *= self._saturated
+            self._saturated_s *= self._situation.saturated
             return
         north, east, _ = self._model.pose - motion.pose
         bearing = math.atan2(east, north) - motion.pose[2]
@@ -117,6 +121,9 @@ class Guidance(Block):
         if (task.number, task.t) != (self._task.number, self._task.t):
             if now - self._plan_received_t > _PLAN_TO_TASK_S:
                 self._situation.plan = None
+            if not self._model.limits.steerage.sideways:
+                self._set_limits(task.mode)
+                self._model.seat(self._situation.motion, position=False)
             self._manoeuvre, self._task = self._manoeuvre_for(task), task
 
     def _manoeuvre_for(self, task: Task) -> Manoeuvre:
@@ -136,18 +143,26 @@ class Guidance(Block):
         return Hold(situation, task.goal)
 
     def _obey(self, directive: Directive, now: float) -> None:
-        changed, self._directive = directive.settings != self._directive.settings, directive
-        if changed:
-            try:
-                vessel = self._original.with_settings(directive.settings)
-            except InputError:
-                return
-            self._situation.vessel, self._model.limits = vessel, Limits.of(vessel)
+        before, self._directive = self._directive, directive
+        if (directive.settings, directive.thrusters_out) == (before.settings, before.thrusters_out):
+            return
+        situation, model, could = self._situation, self._model, self._model.limits.steerage.sideways
+        with contextlib.suppress(InputError):  # the supervisor has checked them
+            situation.vessel = self._original.with_settings(directive.settings)
+        self._limits = Limits.of(situation.vessel, directive.thrusters_out)
+        self._set_limits(self._task.mode)
+        if model.limits.steerage.sideways != could:
+            model.seat(situation.motion, position=False)
+            if isinstance(self._manoeuvre, Hold):
+                self._manoeuvre.turn_to(math.nan if could else model.pose[2])
+
+    def _set_limits(self, mode: Mode) -> None:
+        self._model.limits = replace(self._limits, steerage=self._limits.steerage.during(mode))
 
     def _note_thrust(self, delivered: Delivered, now: float) -> None:
         if math.isfinite(sum(delivered.force_body.tolist())):
             self._situation.delivered_body = delivered.force_body
-            self._saturated = self._model.limits.exhausted_by(delivered)
+            self._situation.saturated = self._model.limits.exhausted_by(delivered)
 
     def _note_stick(self, stick: Joystick, now: float) -> None:
         self._situation.sticks.note(stick, now)

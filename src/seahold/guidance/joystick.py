@@ -37,11 +37,17 @@ class Stick(Manoeuvre):
     def _sail(self, velocity_body: Array, dt: float) -> None:
         limits = self.model.limits
         bounds = np.array([limits.speed, limits.setpoint_speed, limits.turn_rate])
+        bounds[1] *= not limits.steerage.by_heading
         north, east, rate = ned_from_heading(self.model.pose[2]) @ np.clip(velocity_body, -bounds, bounds)
         turning = self.model.state[1, 2]
         target = np.array([[math.nan] * 3, [north, east, rate], [-turning * east, turning * north, 0.0]])
         self.model.follow(target, dt, haste=_SPEED_UP, turn_haste=_SPEED_UP)
         self.automatic, self.force_body = Manoeuvre.automatic, Manoeuvre.force_body
+        if limits.steerage.by_heading:
+            # As a wheeled robot's: the speed along the bow and the rate of turn are kept, and not the drift.
+            offset = (self.situation.motion.pose - self.model.pose) @ ned_from_heading(self.model.pose[2])
+            self.model.shift(ned_from_heading(self.model.pose[2]) @ (0.0, offset[1], 0.0))
+            self.automatic = np.array([1.0, 0.0, 1.0])
 
     def _push(self, stick: Joystick, dt: float) -> None:
         axes, limits = np.clip(stick.axes, -1.0, 1.0), self.model.limits
@@ -54,5 +60,10 @@ class Stick(Manoeuvre):
         held = np.where(self.automatic, self.situation.delivered_body, self._fading)
         self._fading = held * math.exp(-dt / _FADE_S)
         self.automatic = np.array([0.0, 0.0, float(stick.auto_heading)])
-        force = np.clip(axes + self._fading / limits.force, -1.0, 1.0) * limits.force
+        full = np.array(limits.force)
+        if limits.steerage.by_heading and axes[0] > 0:
+            full[0] = limits.steerage.ahead_n
+        force = np.clip(axes + self._fading / full, -1.0, 1.0) * full
+        if limits.steerage.by_heading and limits.steerage.pivot:
+            force[2] += limits.steerage.pivot.real * force[1]  # one thruster gives the two together
         self.force_body = force * (1 - self.automatic)

@@ -35,13 +35,12 @@ def build_stack(vessel: Vessel, seed: int = 0) -> dict[str, Block]:
 
 
 def check_steerable(vessel: Vessel) -> None:
-    """Refuses a vessel that no controller could hold in position and heading."""
-    from seahold.vessel.thrusters import Thrusters
+    """Refuses a vessel that no controller could keep in position."""
+    from seahold.vessel.steerage import Steerage
 
-    vessel.required_hull()
-    if (axes := Thrusters(vessel).controllable_axes()) < 3:
+    if not Steerage.of(vessel).steers:
         raise vessel.refusal(
             "thrusters",
-            f"can drive only {axes} of surge, sway and yaw independently, so the vessel cannot hold a pose. "
-            "Move them apart, or add one that pushes across the hull.",
+            "cannot both drive the vessel ahead and turn it each way, so it cannot keep a position. It needs at "
+            "least two propellers side by side, or one that steers or has a rudder, away from the middle.",
         )

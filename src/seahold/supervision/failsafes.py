@@ -31,8 +31,8 @@ class Failsafes:
         self._levers_t = -math.inf
         self._sticks, self._sticks_task = Sticks(), 0
         self._eased_for: tuple[str, ...] = ()
-        self._task_inside = 0
-        """The last task in which the vessel has been inside the geofence."""
+        self._task_inside = self._task_sideways = 0
+        """The last task in which the vessel has been inside the geofence, and has had sideways thrust."""
 
     def note_stick(self, stick: Joystick, now: float) -> None:
         self._task_sticks().note(stick, self._state.t)
@@ -104,7 +104,7 @@ class Failsafes:
             yield node_stopped(block)
         elif not state.has_estimate:
             yield _standby("navigation", codes.NO_ESTIMATE, "Navigation has lost its estimate.")
-        elif state.axes < 2:
+        elif not (state.steerage.steers or state.steerage.trails):
             yield _standby(INTERLOCK, codes.TOO_FEW, "Too few thrusters are left to hold position.")
         elif state.motion.dead_reckoning_s > settings.dead_reckoning_s and not self._steered_by_force():
             yield _standby(
@@ -124,14 +124,24 @@ class Failsafes:
         state, modes = self._state, self._modes
         if state.position_lost:
             yield _hold("navigation", codes.BROKEN_OFF, "There is no position to steer by.")
-        elif state.axes < 3 and modes.mode is not Mode.HOLD:
-            yield _hold(INTERLOCK, codes.BROKEN_OFF, "The thrusters that are left cannot steer a heading.")
+        elif self._has_lost_steerage() and modes.mode is not Mode.HOLD:
+            yield _hold(
+                INTERLOCK, codes.BROKEN_OFF, "The thrusters that are left cannot steer as was planned."
+            )
         elif state.fence and self._has_left_the_fence():
             yield _hold("geofence", codes.BROKEN_OFF, "The vessel has crossed the geofence.")
         elif modes.mode is Mode.TRIAL:
             radius = trial_radius(state.vessel)
             if math.dist(state.motion.pose[:2], modes.began_at) > radius:
                 yield _hold("trial", codes.AREA, f"The trial has left its area of {radius:g} m.")
+
+    def _has_lost_steerage(self) -> bool:
+        """A task that began with no sideways thrust was planned for that."""
+        steerage = self._state.steerage
+        if steerage.sideways:
+            self._task_sideways = self._modes.task.number
+            return False
+        return self._task_sideways == self._modes.task.number or not steerage.steers
 
     def _has_left_the_fence(self) -> bool:
         """A task that began outside may lead back in."""

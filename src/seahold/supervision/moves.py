@@ -49,7 +49,12 @@ class Moves:
             raise InputError(f"The goal leads {breach}.")
         words = f"The setpoint is {distance_and_bearing(complex(*place[0]) - self._position)}."
         self._check_distance(place, words, goal.id, now)
-        if math.isnan(heading):
+        steerage = self._state.steerage
+        asked = not math.isnan(heading) and not (goal.frame is Frame.RELATIVE and heading == 0)
+        words = " ".join(filter(None, [words, steerage.hold_note(), steerage.heading_note() * asked]))
+        if not (asked or steerage.sideways):
+            heading = math.nan
+        elif math.isnan(heading):
             heading = setpoint[2]
         elif goal.frame is Frame.RELATIVE:
             self._modes.weathervane &= heading == 0
@@ -61,7 +66,7 @@ class Moves:
 
     def route(self, route: Route, now: float) -> str:
         self.check_can_move(steering=True)
-        rows = route.waypoints
+        rows, steerage = route.waypoints, self._state.steerage
         if rows.ndim != 2 or rows.shape[1] != 3 or not 1 <= len(rows) <= MAX_POINTS // 10:
             raise InputError(
                 f"A route is 1 to {MAX_POINTS // 10:,} waypoints, each two coordinates and a speed."
@@ -77,6 +82,8 @@ class Moves:
             f"The route begins {distance_and_bearing(complex(*places[0]) - self._position)}. {_to_go(path)}"
         )
         self._check_distance(places, words, route.id, now)
+        if not (steerage.sideways or math.isnan(route.final_heading)):
+            words += f" {steerage.heading_note()}"
         self._modes.weathervane &= not route.docking and math.isnan(route.final_heading)
         self._trail.points = [self._start]
         self._begin(Mission(task, self._start), task, path, now)
@@ -181,7 +188,7 @@ class Moves:
             raise InputError(" ".join(reasons))
         if state.position_lost:
             raise InputError("There is no position fix. Wait for one, or steer by hand.")
-        if steering and state.axes < 3:
+        if steering and not state.steerage.steers:
             raise InputError(
                 "The thrusters that are left cannot steer a heading. Move by setpoints, or by hand."
             )
@@ -250,13 +257,18 @@ class Moves:
 
     def _checked_path(self, task: Task) -> SailedPath:
         state = self._state
+        if task.mode is Mode.DOCKING and not state.steerage.sideways:
+            raise InputError(state.steerage.docking_refusal())
+        # With no sideways thrust, guidance starts from the vessel's own heading.
+        heading = (state.reference if state.steerage.sideways else state.motion).pose[2]
         path = sailed_path(
             state.vessel,
-            state.reference.pose,
+            np.array([*state.reference.pose[:2], heading]),
             task.waypoints,
             task.goal[2],
             task.mode is Mode.DOCKING,
-            math.hypot(*state.reference.velocity_ned[:2]),
+            complex(*state.reference.velocity_ned[:2]),
+            state.thrusters_out,
         )
         if breach := state.fence.route_breach(state.motion.pose, task.waypoints, path.points):
             raise InputError(breach)

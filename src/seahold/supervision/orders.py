@@ -84,7 +84,7 @@ class Orders:
             reasons = self._state.not_ready_to_hold()
         if reasons:
             raise InputError(" ".join(reasons))
-        if mode is Mode.TRAJECTORY and self._state.axes < 3:
+        if mode is Mode.TRAJECTORY and not self._state.steerage.steers:
             raise InputError("The thrusters that are left cannot follow a trajectory.")
         modes.begin(mode, now)
 

@@ -55,7 +55,7 @@ class PlannerOrders:
 
     def _unsafe(self, plan: Trajectory, now: float) -> str:
         state, track = self._state, plan.points[:, 1:3]
-        if state.axes < 3 or state.position_lost:
+        if not state.steerage.steers or state.position_lost:
             return "the vessel lacks the thrusters or the position to follow it"
         ended_s, begins_s = now - plan.t - plan.points[-1, 0], plan.t + plan.points[0, 0] - now
         if begins_s > _CLOCK_ERROR_S or (ended_s > _CLOCK_ERROR_S and not state.reference.finished):

@@ -12,6 +12,7 @@ from seahold.supervision.monitors.heartbeats import INTERLOCK, HeartbeatMonitor
 from seahold.supervision.monitors.thruster_feedback import FeedbackMonitor
 from seahold.supervision.ordered import OrderedTrack
 from seahold.vessel import Vessel
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.thrusters import Thrusters
 
 _NO_POSITION_S = 5.0
@@ -42,6 +43,7 @@ class SupervisorState:
         self.thrusters_out: tuple[str, ...] = ()
         self.axes = self.thrusters.controllable_axes()
         """How many of surge, sway and yaw the thrusters that are left can drive."""
+        self.steerage = Steerage.of(vessel)
         self._origin: list[float] = []
 
     def note_motion(self, motion: Motion) -> None:
@@ -52,7 +54,7 @@ class SupervisorState:
             self.use(self.vessel)
 
     def use(self, vessel: Vessel) -> None:
-        self.vessel = vessel
+        self.vessel, self.steerage = vessel, Steerage.of(vessel, self.thrusters_out)
         self.fence = Geofence(vessel.supervision.geofence, self.frame)
 
     def count_thrusters(self) -> None:
@@ -60,6 +62,7 @@ class SupervisorState:
         out = tuple(name for name in self.thrusters.names if name in found or name in self.disabled)
         if out != self.thrusters_out:
             self.thrusters_out, self.axes = out, self.thrusters.controllable_axes(out)
+            self.steerage = Steerage.of(self.vessel, out)
 
     @property
     def has_estimate(self) -> bool:
@@ -92,7 +95,7 @@ class SupervisorState:
             )
         elif self.position_lost:
             reasons.append("There is no position fix.")
-        if self.axes < 2:
+        if not (self.steerage.steers or self.steerage.trails):
             reasons.append(f"Too few thrusters are left without {', '.join(self.thrusters_out)}.")
         return reasons + [
             f"Mend or acknowledge the alarm from {fault.source}: {fault.message}"

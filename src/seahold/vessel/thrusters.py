@@ -70,17 +70,20 @@ class Thrusters:
 
     def full_force_each_way(self) -> Array:
         """A row for the positive way and one for the negative, both as sizes."""
-        most = np.zeros((2, 3))
-        for thruster in self.specification:
-            forces = np.array(
-                [
-                    _kernels.one_force(thruster, thrust, angle)
-                    for thrust in (thruster["min_thrust"], thruster["max_thrust"])
-                    for angle in _angles(thruster, 49)
-                ]
-            )
-            most += forces.max(axis=0), -forces.min(axis=0)
-        return most
+        reaches = map(self.reach, range(len(self)))
+        return np.asarray(np.sum([(reach.max(axis=0), -reach.min(axis=0)) for reach in reaches], axis=0))
+
+    def reach(self, index: int) -> Array:
+        """Rows of one thruster's force at full thrust, astern and ahead, across its travel."""
+        thruster = self.specification[index]
+        ends = max(thruster["min_angle"], -math.tau), min(thruster["max_angle"], math.tau)
+        return np.array(
+            [
+                _kernels.one_force(thruster, thrust, angle)
+                for thrust in (thruster["min_thrust"], thruster["max_thrust"])
+                for angle in np.linspace(*ends, 49 if ends[0] < ends[1] else 1)
+            ]
+        )
 
     def response_s(self) -> float:
         """How long the slowest takes to answer a small change, when it is driven hard to get there."""

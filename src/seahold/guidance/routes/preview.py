@@ -1,18 +1,19 @@
 """The path that a route will take, worked out before it is sailed: for the geofence, replies and the chart."""
 
+import cmath
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.geometry.polyline import Points, as_points, as_rows
+from seahold.geometry.polyline import as_points, as_rows
 from seahold.guidance.limits import Limits
+from seahold.guidance.routes.path import Path, Piece, corner_reach
 from seahold.vessel import Vessel
 
-_SAME_POINT_M = 0.01
-_DOUBLES_BACK = math.radians(135)  # line-of-sight steering stops at a sharper corner, and turns there
-_CORNER_STEPS = np.linspace(-1, 1, 9)  # in look-ahead distances: chords are within 1 % of that of the curve
+_CHORD_RAD = math.radians(12)  # a chord is then within 0.6 % of the radius of its arc
 
 
 @dataclass(frozen=True)
@@ -36,40 +37,43 @@ def sailed_path(
     waypoints: Array,
     final_heading: float = math.nan,
     docking: bool = False,
-    speed: float = 0.0,
+    speed: float | complex = 0.0,
+    without: Collection[str] = (),
 ) -> SailedPath:
-    """`waypoints` are rows of north, east and speed, as in a Task."""
-    limits, points = Limits.of(vessel), np.array([complex(*start_pose[:2]), *as_points(waypoints)])
-    speeds = np.where(waypoints[:, 2] > 0, np.minimum(waypoints[:, 2], limits.speed), limits.cruise_speed)
-    apart = np.abs(np.diff(points)) > _SAME_POINT_M
-    points, speeds = points[np.append(True, apart)], speeds[apart]
-    if len(points) == 1:
-        return SailedPath(as_rows(points), np.zeros(1))
-    legs = np.diff(points)
-    path = _rounded(points, np.abs(np.angle(legs[1:] * legs[:-1].conj())), turn_radius(vessel, speed))
-    distances = np.append(0.0, np.cumsum(np.abs(np.diff(path))))
-    return SailedPath(as_rows(path), distances / distances[-1] * (np.abs(legs) / speeds).sum())
+    """`waypoints` are rows of north, east and speed, as in a Task, and the thrusters in `without` are out.
+
+    `speed` is along the heading, or else north + i east.
+    """
+    limits, start = Limits.of(vessel, without), complex(*start_pose[:2])
+    velocity = speed if isinstance(speed, complex) else cmath.rect(speed, start_pose[2])
+    path = Path(vessel, limits, start_pose, velocity, waypoints)
+    points, times, speed = [start], [0.0], abs(velocity)
+    for piece in path.pieces:
+        if piece.length:
+            seconds, speed = _sail(piece, speed, path.acceleration)
+            count, begins = math.ceil(abs(piece.turn) / _CHORD_RAD) or 1, times[-1]
+            points += [piece.at(piece.length * step / count)[0] for step in range(1, count + 1)]
+            times += [begins + seconds * step / count for step in range(1, count + 1)]
+        else:
+            times[-1] += abs(piece.turn) / limits.turn_rate
+    if docking and path.pieces:
+        slow = vessel.guidance.docking
+        stretch = min(
+            2 * (slow.distance_m or 1.5 * vessel.required_hull().length_m), abs(np.diff(points)).sum()
+        )
+        times[-1] += stretch * max(1 / slow.speed_mps - 1 / path.pieces[-1].speed, 0.0)
+    return SailedPath(as_rows(np.array(points)), np.array(times))
 
 
 def turn_radius(vessel: Vessel, speed_mps: float) -> float:
-    return vessel.guidance.lookahead_m or 1.5 * vessel.required_hull().length_m
+    """Of the right-angled corners of a route at this speed."""
+    return corner_reach(vessel, Limits.of(vessel), speed_mps)
 
 
-def _rounded(points: Points, turns: Array, reach: float) -> Points:
-    """Each place is the mean of the legs within `reach` of it, which is how looking ahead rounds a corner."""
-    distances = np.append(0.0, np.cumsum(np.abs(np.diff(points))))
-    stops = distances[np.concatenate([[True], turns > _DOUBLES_BACK, [True]])]
-    step = reach * (_CORNER_STEPS[1] - _CORNER_STEPS[0])
-    near_corners = np.round(np.add.outer(distances[1:-1], reach * _CORNER_STEPS) / step) * step
-    along = np.unique(np.clip(np.append(near_corners, stops), 0.0, distances[-1]))
-    after = np.clip(np.searchsorted(stops, along), 1, len(stops) - 1)
-    half = np.clip(np.minimum(along - stops[after - 1], stops[after] - along), 1e-3, reach)
-    areas = np.append(0j, np.cumsum((points[1:] + points[:-1]) / 2 * np.diff(distances)))
-
-    def integral(upto: Array) -> Points:
-        leg = np.clip(np.searchsorted(distances, upto) - 1, 0, len(points) - 2)
-        mean = (points[leg] + np.interp(upto, distances, points)) / 2
-        return np.asarray(areas[leg] + mean * (upto - distances[leg]))
-
-    means = (integral(along + half) - integral(along - half)) / (2 * half)
-    return np.where(half > 1e-3, means, np.interp(along, distances, points))
+def _sail(piece: Piece, speed: float, acceleration: float) -> tuple[float, float]:
+    """The time that it takes from this speed, and the speed at its end."""
+    first, gain = min(speed, piece.speed), 2 * acceleration * piece.length
+    last = min(piece.end_speed, math.sqrt(first**2 + gain))
+    peak = max(min(piece.speed, math.sqrt((first**2 + last**2 + gain) / 2)), first)
+    cruising = max(gain - 2 * peak**2 + first**2 + last**2, 0.0) / (2 * acceleration)
+    return (2 * peak - first - last) / acceleration + cruising / peak, last

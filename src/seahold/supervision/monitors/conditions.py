@@ -72,8 +72,12 @@ class ConditionMonitor:
         position, centre = complex(north, east), complex(wanted_north, wanted_east)
         if state.ordered.task is self._modes.task:
             centre = state.ordered.watch_centre(position)
-        distance = abs(position - centre)
-        faults = self._position.faults(distance, watch_radii(state.vessel))
+        steerage = state.steerage.during(self._modes.mode)
+        distance, loiter = abs(position - centre), steerage.by_heading * steerage.loiter_radius_m
+        warning, alarm = watch_radii(state.vessel)
+        faults = self._position.faults(distance, (loiter + warning, loiter + alarm))
+        if not state.reference.automatic[2]:
+            wanted_heading = heading  # it is free, or a hand steers it
         faults += self._heading.faults(
             math.degrees(abs(wrap(heading - wanted_heading))), settings.watch_heading_deg
         )
@@ -100,7 +104,7 @@ class ConditionMonitor:
             faults.append(
                 Fault(INTERLOCK, codes.SATURATED, Severity.ALARM, "There is more load than thrust.")
             )
-        if state.axes < 3:
+        if state.axes < 3 and state.thrusters_out:
             message = "Heading is given up: the vessel weathervanes to hold its position."
             faults.append(Fault(INTERLOCK, codes.HEADING_GIVEN_UP, Severity.WARNING, message))
         return faults

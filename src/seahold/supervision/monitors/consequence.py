@@ -46,6 +46,7 @@ class ConsequenceAnalysis:
         self._sampled_t = state.t
         # With a thruster out already, its own alarm has said that the reserve is gone.
         holding = self._modes.mode is Mode.HOLD and not state.thrusters_out and state.has_estimate
+        holding &= state.steerage.sideways  # a boat with two propellers has no reserve to lose
         if not (holding and state.vessel.supervision.capability_warning):
             self._samples, self._shares, self._faults = 0, {}, []
         elif np.abs(state.reference.velocity_ned).max() < _AT_REST:

@@ -80,7 +80,24 @@ class GuidanceSettings(Settings):
         None,
         gt=0,
         le=2000,
-        description="How far along a route the vessel aims. Left out, 1.5 hull lengths. It grows with speed.",
+        description="How far before a waypoint its corner begins. Left out, 1.5 hull lengths, or 3 s of sailing.",
+    )
+    pass_through: bool = Field(
+        False,
+        description="Whether a route passes through each waypoint, and turns outside the corner, as a survey needs.",
+    )
+    hold_radius_m: float | None = Field(
+        None,
+        ge=0.05,
+        le=100,
+        description="A vessel that cannot push sideways may rest this far off in a calm. Left out, a tenth of "
+        "its length, from 0.2 to 1.",
+    )
+    loiter_radius_m: float | None = Field(
+        None,
+        gt=0,
+        le=2000,
+        description="A vessel that steers only under way stays within this. It is at least four turning radii.",
     )
     docking: DockingSettings = Field(default_factory=DockingSettings, description="Berthing.")
     weathervane: WeathervaneSettings = Field(
