@@ -8,7 +8,7 @@ import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar, cast
 
 from seahold.errors import InputError, RunError, suggestion
 
@@ -61,7 +61,7 @@ class Family(Generic[_Member]):
             raise refusal(f"is {name}, which is not a subclass of {base.__name__}.")
         if missing := sorted(each for each in getattr(member, "__abstractmethods__", ()) if each[0] != "_"):
             raise refusal(f"is {name}, which does not implement {' or '.join(missing)}.")
-        return member
+        return cast("type[_Member]", member)
 
     def working(self) -> list[type[_Member]]:
         """Every member that loads, for a family whose members are all tried on an input."""

@@ -120,8 +120,8 @@ class Contact:
                 self._berth = reference.goal.tolist()
                 self._constraints = self._constraints or [self._quay]
         elif quay and quay.expected and quay in self._constraints:
-            here = quay.direction @ pose
-            berth = here + quay.direction[:2] @ (reference.goal - motion.pose)[:2]
+            here = float(quay.direction @ pose)
+            berth = here + float(quay.direction[:2] @ (reference.goal - motion.pose)[:2])
             quay.limits = max(quay.limits[0], here - self._reach / 2), berth + self._reach
             if self.mode is Mode.DOCKING:
                 return
