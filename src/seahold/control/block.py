@@ -164,7 +164,7 @@ class Control(Block):
         if self._wind.active and motion.valid:
             wind, faded_in = self._wind.load(motion, now, dt)
             ned_from_body = ned_from_heading(motion.pose[2])
-            law.load_ned -= ned_from_body @ faded_in  # what fades in or out changes hands with the law
+            self._contact.shift_load(law, -ned_from_body @ faded_in)  # what fades changes hands with the law
             if catching:
                 law.load_ned[:] = self._drift.load_ned(ned_from_body @ wind)
             delivered = replace(delivered, force_body=delivered.force_body + wind)

@@ -105,6 +105,13 @@ class Contact:
         self._last = force
         return force
 
+    def shift_load(self, law: Controller, step_ned: Array) -> None:
+        """Changes the law's estimate by what it has not learnt from the hull."""
+        law.load_ned += step_ned
+        self._history.shift_load(step_ned / self._scale)
+        for each in self._constraints:
+            each.load += float(each.direction @ (step_ned / self._scale))
+
     def _dock(self, law: Controller, motion: Motion, reference: Reference) -> None:
         """At a berth a quay is expected, so the last stretch is gentle before there is any sign of one."""
         pose, quay = self._pose(motion), self._quay

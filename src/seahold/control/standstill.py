@@ -42,6 +42,9 @@ class History:
         """The hull has shown that it is free, so a standstill can only begin after this."""
         self._from_rad = now_rad
 
+    def shift_load(self, step: Array) -> None:
+        self._rows[:, _LOAD] += step
+
     def due(self, now_rad: float) -> bool:
         return not len(self._rows) or now_rad - self._rows.item(-1, _TIME) >= _SAMPLE_RAD
 
