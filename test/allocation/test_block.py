@@ -59,3 +59,13 @@ def test_changing_the_settings_while_running_keeps_the_force(milliampere):
     rig.tell(Directive(rig.t, Mode.HOLD, settings=("allocation.max_power_w=3000",)))
     forces = [rig.ask((100, 200, 50))[1].force_body for _ in range(50)]
     assert np.abs(np.subtract(forces, (100, 200, 50))).max() < 5
+
+
+def test_a_dead_band_that_feedback_shows_is_jumped(milliampere):
+    """Thrust is 500 N times the square of how far the throttle is beyond 20 %."""
+    rig, thrust, angle = Rig(milliampere.with_settings(["allocation.bias=0"])), np.zeros(2), np.zeros(2)
+    for _ in range(400):
+        rig.tell(ThrusterFeedback(rig.t, ("fore", "aft"), thrust, angle))
+        throttle = np.sqrt(rig.ask((100, 0, 0))[0].thrust / 500)
+        thrust = thrust + 0.095 * (500 * (np.maximum(throttle - 0.2, 0) / 0.8) ** 2 - thrust)
+    assert thrust == pytest.approx([50, 50], abs=1)

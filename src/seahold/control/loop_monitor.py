@@ -26,13 +26,14 @@ _GAINS = (0.3, 2.2)  # the effect of thrust over the model's. Beyond this, somet
 _LEAST_FORCE = 0.01  # of full force, in the band: less tells nothing
 _LARGE_SWING = 0.12  # of full force: the least amplitude of an oscillation that matters
 _HALF_PERIOD_RAD = (0.5, 10.0)  # of the bandwidth: a loop oscillates near its crossover
-_SWINGS, _DYING = 4, 0.75  # half periods in a row, each at least this share of the one a period before
-_BACK_OFF, _LEAST_SHARE = 0.7, 0.35  # of the bandwidth: each step, and the floor
-_RECOVERY_RAD = 300.0  # of the bandwidth, for all of it to come back: about ten minutes on milliAmpere
+_SWINGS, _DYING = 5, 0.75  # half periods in a row, each at least this share of the one a period before
+_BACK_OFF, _LEAST_SHARE = 0.55, 0.3  # of the bandwidth: each step, and the floor
+_RECOVERED = 0.9  # the share at which the warning ends
+_RECOVERY_RAD = 200.0  # of the bandwidth, for all of it to come back. It doubles at each oscillation
 
 _LOOP = np.dtype(
     [
-        *((name, np.float64) for name in ("band", "bandwidth", "least_power", "yy", "share")),
+        *((name, np.float64) for name in ("band", "bandwidth", "least_power", "yy", "share", "recovery")),
         *((name, np.int64) for name in ("cycle", "stride", "delay")),
         *((name, np.float64, _DELAYS) for name in ("xx", "xy")),
         *((name, np.float64, 3) for name in ("velocity", "large_swing", "sense", "since_s", "swings")),
@@ -120,11 +121,12 @@ def _watch(
     loop = loops[0]
     loop.cycle += 1
     _fit_delay(loop, past, velocity, delivered, trusted, dt)
-    loop.share = min(loop.share + dt * loop.bandwidth / _RECOVERY_RAD, 1.0)
+    loop.share = min(loop.share + dt * loop.recovery, 1.0)
     for axis in range(3):
         if _oscillates(loop, axis, velocity[axis] - wanted[axis], delivered[axis], dt):
             loop.share = max(loop.share * _BACK_OFF, _LEAST_SHARE)
-            loop.swings[:] = 0
+            loop.swings[:] = np.minimum(loop.swings, 1)
+            loop.recovery /= 2
     return loop.share, loop.delay * loop.stride
 
 
@@ -142,6 +144,7 @@ class LoopMonitor:
         loop["least_power"] = np.min((_LEAST_FORCE * full) ** 2 / design.inertia)
         loop["mass"], loop["damping"] = design.hull.mass, design.hull.damping_terms
         loop["large_swing"], loop["share"], loop["sense"] = _LARGE_SWING * full, 1.0, 1.0
+        loop["recovery"] = design.bandwidth / _RECOVERY_RAD
         self._past = np.zeros((_DELAYS * stride, 2, 3))
         self._cycle, self._t, self._reset_offset = 0, -math.inf, [0.0] * 3
 
@@ -169,7 +172,7 @@ class LoopMonitor:
 
     def faults(self, backs_off: bool) -> tuple[Fault, ...]:
         """`backs_off` says whether the law heeds `share`."""
-        if self.share > (1 + _BACK_OFF) / 2:
+        if self.share > _RECOVERED:
             return ()
         done = "so its gains are lowered" if backs_off else "and needs lower gains"
         message = f"The control loop has oscillated, {done}. Check the thrusters' lags and rates in the vessel file."

@@ -1,0 +1,90 @@
+"""The monitor alone, on thrusters that are written out here and share nothing with its model."""
+
+import math
+from collections import deque
+
+import numpy as np
+import pytest
+
+from seahold.signals import ThrusterFeedback, ThrusterOutput
+from seahold.supervision.monitors.thruster_feedback import FeedbackMonitor
+from seahold.vessel.feedback import FeedbackTracker
+from seahold.vessel.thrusters import ThrusterModel, Thrusters
+
+NAMES = ("fore", "aft")
+
+
+def orders(t):
+    return np.full(2, 180 + 120 * math.sin(0.5 * t)), np.full(2, 0.8 * math.sin(0.3 * t))
+
+
+def watch(vessel, aft, seconds=40, hull=None, armed=True):
+    """`aft` turns the time, and the thrust and angle of a sound thruster, into its report. Gives each fault's time."""
+    monitor, found = FeedbackMonitor(vessel, Thrusters(vessel), lambda name: hull), {}
+    thrust = angle = 0.0
+    for t in np.arange(0, seconds, 0.1).tolist():
+        ordered_thrust, ordered_angle = orders(t) if armed else np.zeros((2, 2))
+        monitor.note_output(ThrusterOutput(t, NAMES, ordered_thrust, ordered_angle, np.zeros(2)), t)
+        thrust += 0.1 * (ordered_thrust[0] - thrust)
+        angle += 0.2 * (ordered_angle[0] - angle)
+        monitor.note_feedback(
+            ThrusterFeedback(t, NAMES, *np.transpose([(thrust, angle), aft(t, thrust, angle)])), t
+        )
+        for fault in monitor.check(t, 0.1, vessel.supervision, armed):
+            found.setdefault((fault.source, fault.code), t)
+    return found, monitor
+
+
+def held(report):
+    """Its speed changes every 1.5 s, and not at all from 15 s to 27 s."""
+    last = [-9, 0.0]
+
+    def aft(t, thrust, angle):
+        if t >= last[0] + 1.5 and not 15 < t < 27:
+            last[:] = t, report(t, thrust)
+        return last[1], angle
+
+    return aft
+
+
+@pytest.mark.parametrize("wild_n", [0, -290, 990, 1e6])
+def test_a_wild_speed_that_is_then_held_for_12_s_takes_nothing_out(milliampere, wild_n):
+    assert watch(milliampere, held(lambda t, thrust: wild_n if 13.4 < t <= 15 else thrust))[0] == {}
+
+
+def test_a_held_zero_is_a_fault_once_it_outlasts_any_hold(milliampere):
+    found, _ = watch(milliampere, held(lambda t, thrust: thrust * (t < 29)), 50)
+    assert list(found) == [("aft", "dead")] and 29 + 12 < found["aft", "dead"] < 29 + 20
+
+
+@pytest.mark.parametrize(("hull", "code"), [(True, "false-feedback"), (None, "dead"), (False, "dead")])
+def test_the_hull_is_asked_before_a_thruster_is_taken_out(milliampere, hull, code):
+    found, monitor = watch(milliampere, lambda t, thrust, angle: (thrust * (t < 10), angle), 20, hull)
+    assert list(found) == [("aft", code)] and bool(monitor.faults) == (code == "dead")
+
+
+def test_an_azimuth_that_reports_the_wrong_angle_is_not_called_stuck(milliampere):
+    found, monitor = watch(milliampere, lambda t, thrust, angle: (thrust, angle + math.radians(60)))
+    assert list(found) == [("aft", "wrong-angle")] and not monitor.faults
+
+
+def test_a_runaway_in_standby_is_told_of_for_as_long_as_it_lasts(milliampere):
+    found, monitor = watch(milliampere, lambda t, thrust, angle: (400 * (t < 8), angle), 20, armed=False)
+    assert found == {("aft", "runaway"): pytest.approx(3, abs=0.5)} and not monitor.faults
+
+
+@pytest.mark.parametrize("age_s", [0, 0.5, 2])
+def test_the_feedback_s_age_is_measured_in_spite_of_noise_and_an_offset(milliampere, age_s):
+    thrusters, random = Thrusters(milliampere), np.random.default_rng(1)
+    model, tracker, line = (
+        ThrusterModel(thrusters),
+        FeedbackTracker(thrusters),
+        deque(maxlen=round(10 * age_s) + 1),
+    )
+    for t in np.arange(0, 40, 0.1).tolist():
+        tracker.record(t, model.state)
+        line.append((model.thrust + random.normal(10, 2, 2), model.angle + random.normal(0.1, 0.005, 2)))
+        tracker.note(t, *line[0])
+        model.order(t, *orders(t))
+        model.advance(t, 0.1)
+    assert tracker.age_s() == pytest.approx(np.full((2, 2), age_s), abs=0.11)
