@@ -36,11 +36,11 @@ def watch(vessel, aft, seconds=40, hull=None, armed=True):
 
 
 def held(report):
-    """Its speed changes every 1.5 s, and not at all from 15 s to 27 s."""
+    """Its speed changes every 1.5 s, and not at all from 13.5 s to 25.5 s."""
     last = [-9, 0.0]
 
     def aft(t, thrust, angle):
-        if t >= last[0] + 1.5 and not 15 < t < 27:
+        if t >= last[0] + 1.5 and not 15 < t < 25.5:
             last[:] = t, report(t, thrust)
         return last[1], angle
 

@@ -37,7 +37,9 @@ def test_a_dead_thruster_is_found_on_stale_feedback():
 
 
 def test_gains_that_are_too_high_are_lowered_with_a_warning(clean):
-    sailed = in_a_breeze("hold", {}, "control.bandwidth_rad_s=1.5", duration_s=70)
+    hot = "control.controller=pid", "control.pid.bandwidth_rad_s=[0.8, 0.8, 1.2]"
+    sailed = in_a_breeze("hold", {}, *hot, duration_s=120, score_from_s=90)
+    assert sailed.worst_m < 0.5
     assert codes.OSCILLATION in [alarm.code for alarm in sailed.run.alarms]
     assert codes.OSCILLATION not in [alarm.code for alarm in clean.run.alarms]
 

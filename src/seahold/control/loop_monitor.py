@@ -26,7 +26,7 @@ _GAINS = (0.3, 2.2)  # the effect of thrust over the model's. Beyond this, somet
 _LEAST_FORCE = 0.01  # of full force, in the band: less tells nothing
 _LARGE_SWING = 0.12  # of full force: the least amplitude of an oscillation that matters
 _HALF_PERIOD_RAD = (0.5, 10.0)  # of the bandwidth: a loop oscillates near its crossover
-_SWINGS, _DYING = 5, 0.75  # half periods in a row, each at least this share of the one a period before
+_SWINGS, _DYING = 5, 0.75  # half periods, each at least this share of the last alike; fewer if they grow
 _BACK_OFF, _LEAST_SHARE = 0.55, 0.3  # of the bandwidth: each step, and the floor
 _RECOVERED = 0.9  # the share at which the warning ends
 _RECOVERY_RAD = 200.0  # of the bandwidth, for all of it to come back. It doubles at each oscillation
@@ -107,7 +107,8 @@ def _oscillates(loop: Any, axis: int, rate: float, force: float, dt: float) -> b
         and loop.force_swing[axis] > inertial
         and peak > _DYING * loop.peak_before[axis]
     )
-    loop.swings[axis] = loop.swings[axis] + 1 if swinging else 0
+    growing = loop.swings[axis] >= 2 and peak > loop.peak_before[axis]
+    loop.swings[axis] = max(loop.swings[axis] + (1 + 0.5 * growing if swinging else -1.5), 0.0)
     loop.peak_before[axis], loop.last_peak[axis] = loop.last_peak[axis], peak
     loop.sense[axis], loop.first_force[axis] = -loop.sense[axis], force
     loop.since_s[axis] = loop.peak[axis] = loop.force_swing[axis] = 0.0

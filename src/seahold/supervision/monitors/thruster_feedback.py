@@ -187,7 +187,10 @@ class FeedbackMonitor:
     ) -> list[Fault]:
         """Any speed between the order and the model's recent past will do: it may be quicker or slower."""
         shaft, evidence = float(one.shaft["value"]), one.wrong_thrust
-        if t - one.shaft["received_t"] > _SILENCE_S:
+        agrees = (
+            not evidence.seconds and abs(one.shaft["last_error"]) < _PROGRESS / 5 and not one.shaft["held"]
+        )
+        if agrees or t - one.shaft["received_t"] > _SILENCE_S:
             return []
         low, high = self._model_range(one, SHAFT, t, 0.0)
         ordered = low if one.shaft["held"] else shaft_of(one.thruster, ordered_n)
