@@ -19,10 +19,11 @@ endif
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test test-jazzy test-gazebo test-installed lint bench figures peers reference computer compiler
+.PHONY: install demo test test-jazzy test-gazebo test-installed test-floors golden docs lint bench figures peers reference computer compiler
 
 install: $(VENV)/installed
 	@$(MESSAGES)
+	@test $(VENV)/prepared -nt $< || { $(RUN)/seahold prepare && touch $(VENV)/prepared; }
 
 demo: install
 	@$(RUN)/seahold up --sim demo --out runs/demo
@@ -47,13 +48,25 @@ test-gazebo: install .venv-gazebo/bin/gz
 test-installed:
 	PYTHON=$(PYTHON) .ci/installed
 
+# The tests that need no ROS, on the oldest Python and the oldest libraries that pyproject.toml allows.
+test-floors:
+	.ci/floors
+
+# After a change of behaviour that is meant. Read the diff.
+golden: install
+	SEAHOLD_WRITE_GOLDEN=1 $(RUN)/pytest test/released/test_golden.py
+
+# The manual as a site, in build/docs.
+docs: $(VENV)/installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going docs build/docs
+
 lint: $(VENV)/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Prints the measured figures: all of them, or those of PARTS="graph allocation".
+# Prints the measured figures: all of them, or those of PARTS="graph allocation". It fails if a goal is missed.
 bench: peers
 	$(RUN)/python -m benchmarks $(PARTS)
 
@@ -64,10 +77,10 @@ figures: peers
 peers: install
 	$(BIN)/pip install --quiet --editable '.[bench]'
 
-# After a change to a record or a setting: writes msg/, srv/, docs/topics.md and docs/settings.md anew.
+# After a change to a record or a setting: writes msg/, srv/ and the reference pages anew.
 reference: $(VENV)/installed
 	$(BIN)/python -m seahold.ros.generate
-	$(BIN)/python docs/write_settings.py
+	for page in docs/write_*.py; do $(BIN)/python $$page || exit 1; done
 
 $(VENV)/installed: pyproject.toml | computer compiler
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)

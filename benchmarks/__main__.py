@@ -40,7 +40,7 @@ def main() -> None:
         if options.write:
             write_section(part, about, figures)
     print(f"\n{len(missed)} figures miss their goal.", *(f"\n  {figure.what}" for figure in missed))
-    sys.exit(f"These parts failed to run: {', '.join(failed)}" if failed else 0)
+    sys.exit(f"These parts failed to run: {', '.join(failed)}" if failed else int(bool(missed)))
 
 
 if __name__ == "__main__":

@@ -26,16 +26,16 @@ RUN source "/opt/ros/${ROS_DISTRO}/setup.bash" \
     && colcon build --base-paths src --merge-install \
         --cmake-args -DBUILD_TESTING=OFF -DPython3_EXECUTABLE=/opt/seahold/venv/bin/python \
     && install --mode 755 src/docker/entrypoint.sh /entrypoint.sh \
+    && /entrypoint.sh seahold prepare \
     && rm -rf build log src \
     && useradd --uid 10001 --groups dialout --home-dir /data --create-home seahold
 
-# Recordings, logs and compiled kernels all go to /data.
-ENV NUMBA_CACHE_DIR=/data/.cache/numba
+# Recordings and logs go to /data.
 USER 10001
 WORKDIR /data
 VOLUME /data
 STOPSIGNAL SIGINT
-# The first start compiles the kernels, which takes minutes on a small computer.
+# On another model of processor than the one that built the image, the first start compiles for minutes.
 HEALTHCHECK --interval=30s --timeout=15s --start-period=5m CMD ["/entrypoint.sh", "seahold", "status"]
 ENTRYPOINT ["/entrypoint.sh"]
 CMD ["seahold", "up", "--vessel", "/etc/seahold/vessel.yaml"]

@@ -78,9 +78,11 @@ def test_the_links_on_a_page_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
+    pages = [page.name for page in PAGES[1:] if page.name != "index.md"]
+    assert [name for name in pages if f"docs/{name}" not in PAGES[0].read_text()] == []
 
 
-def test_the_settings_page_is_current():
-    writer = runpy.run_path(str(ROOT / "docs" / "write_settings.py"))
+@pytest.mark.parametrize("script", ["write_settings.py", "write_api.py"])
+def test_a_generated_page_is_current(script):
+    writer = runpy.run_path(str(ROOT / "docs" / script))
     assert writer["PAGE"].read_text(encoding="utf-8") == writer["page"](), "Run `make reference`."

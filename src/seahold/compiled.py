@@ -9,7 +9,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,42 +17,77 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.registry import CPUDispatcher
 
+on_miss: list[Callable[[], object]] = []
+"""Called before a kernel is compiled. One may fill the cache meanwhile, by other processes."""
+
+_OPTIONS = {"nopython": True, "no_cfunc_wrapper": True}
 _PLAIN = (bool, int, float, complex, str, bytes, slice, np.generic, np.dtype, type, type(None))
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """As `numba.njit(cache=True)`."""
-    dispatcher = numba.njit(function)
-    if not numba.config.DISABLE_JIT:
-        with contextlib.suppress(RuntimeError):  # no folder can be written to, so each run compiles
-            dispatcher._cache = _KernelCache(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    return _cached(_Kernel(function, targetoptions=_OPTIONS), "")
+
+
+def _cached(dispatcher: Any, variant: str) -> Any:
+    with contextlib.suppress(RuntimeError):  # no folder can be written to, so each run compiles
+        dispatcher._cache = _KernelCache(dispatcher.py_func, variant)
     return dispatcher
+
+
+class _Kernel(CPUDispatcher):
+    """Other kernels call a twin of it that Python cannot call, which takes much less time to compile."""
+
+    @cached_property
+    def _numba_type_(self) -> Any:
+        twin = CPUDispatcher(self.py_func, targetoptions=_OPTIONS | {"no_cpython_wrapper": True})
+        self._inner = _cached(twin, "inner")  # numba's type holds it only weakly
+        return numba.types.Dispatcher(self._inner)
 
 
 class _KernelCache(FunctionCache):
     """One pair of files for each signature, so that processes which compile at once cannot mix theirs up."""
 
+    def __init__(self, function: Callable[..., Any], variant: str) -> None:
+        super().__init__(function)
+        self._variant = variant
+        self._own_folder = Path(numba.config.CACHE_DIR or self.cache_path)
+
     def load_overload(self, signature: Any, context: Any) -> Any:
-        self._choose_files(signature)
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a power cut can leave anything, and pickle can raise anything
-            self._remove(f"{self._entry}.*")
-            return None
+        found = self._load(signature, context)
+        if found is None and on_miss:
+            for callback in on_miss.copy():
+                callback()
+            found = self._load(signature, context)
+        return found
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        # What the owner of an installation has compiled also serves users who cannot write there.
+        beside = Path(self._py_func.__code__.co_filename).with_name("__pycache__")
+        for folder in dict.fromkeys([self._own_folder, Path(numba.config.CACHE_DIR or beside)]):
+            self._choose_files(signature, folder)
+            try:
+                if (found := super().load_overload(signature, context)) is not None:
+                    return found
+            except Exception:  # a power cut can leave anything, and pickle can raise anything
+                self._remove(f"{self._entry}.*")
+        return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        self._choose_files(signature)
+        self._choose_files(signature, self._own_folder)
         if not numba.config.CACHE_DIR:  # which other installations may share
             self._remove(f"{self._kernel}-*", but=f"{self._kernel}-{_fingerprint(self._py_func)}-")
         with contextlib.suppress(OSError):  # a full disk costs only the time to compile again
             super().save_overload(signature, compiled)
 
-    def _choose_files(self, signature: Any) -> None:
-        function = self._py_func
-        self._folder = Path(numba.config.CACHE_DIR or self.cache_path)
+    def _choose_files(self, signature: Any, folder: Path) -> None:
+        function, self._folder = self._py_func, folder
         self._kernel = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._entry = f"{self._kernel}-{_fingerprint(function)}-{_digest(str(signature))}"
+        self._entry = f"{self._kernel}-{_fingerprint(function)}-{_digest(f'{signature}{self._variant}')}"
         self._cache_file = IndexDataCacheFile(os.fspath(self._folder), self._entry, source_stamp=None)
 
     def _remove(self, pattern: str, but: str = "/") -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+__all__ = ["InputError", "RunError"]
+
 
 class InputError(Exception):
     """Bad input or usage (exit status 2). The message names the place, the cause and the way out."""

@@ -37,7 +37,16 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         TaskProgressColumn(),
         TimeRemainingColumn(),
     )
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=5) as bar:
-        task = bar.add_task(label, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
-        bar.update(task, completed=1.0)
+    bar = Progress(*columns, console=Console(stderr=True), refresh_per_second=5)
+    task = bar.add_task(label, total=1.0)
+
+    def show(share: float) -> None:
+        bar.start()  # only now, since the work may first have a bar of its own for compiling
+        bar.update(task, completed=share)
+
+    try:
+        yield show
+        show(1.0)
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -64,7 +64,7 @@ def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
             from seahold.ros.runtime.mapped_topics import check_mapped_topics
 
             check_mapped_topics(vessel)
-        tell(f"Preparing {vessel.name}. The first run compiles its kernels, and takes longer.")
+        tell(f"Preparing {vessel.name}.")
         _warm_up(plan, vessel, scenario)
         prepare(Path(plan.out), map(Path, plan.inputs), ["track.csv", "estimate.csv"])
         if "console" in names:

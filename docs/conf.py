@@ -1,0 +1,10 @@
+"""Sphinx builds the manual as a site: `make docs`. Each page is plain Markdown too."""
+
+project = "Seahold"
+extensions = ["myst_parser"]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 4
+html_theme = "furo"
+html_title = "Seahold"
+html_show_copyright = False
+highlight_language = "none"
