@@ -19,6 +19,8 @@ from seahold.signals import (
     Handler,
     Health,
     HealthReporter,
+    Mode,
+    OpenLoopThrust,
     Records,
     Severity,
     ThrusterCommand,
@@ -32,6 +34,7 @@ from seahold.vessel.steerage import Steerage
 from seahold.vessel.wiring import Wiring
 
 _STALE_S = 1.5
+_OVERTAKEN_S = 0.25  # between nodes, a demand may overtake the open-loop order of its own cycle
 _FAILED = Fault(
     "allocation", codes.FAILED, Severity.ALARM, "The demand could not be allocated: thrust is zero."
 )
@@ -53,6 +56,7 @@ class Allocation(Block):
         self._refused: tuple[Fault, ...] = ()
         self._idle, self._unknown = np.zeros(len(self._names)), np.full(len(self._names), math.nan)
         self._output = self._idle, self._allocator.thrusters.rest_angle
+        self._open_loop = OpenLoopThrust(-math.inf, (), self._idle, self._idle)
         self._feedback: ThrusterFeedback | None = None
         self._feedback_t = -math.inf
         self._delivered = self._allocator.delivered()
@@ -66,6 +70,7 @@ class Allocation(Block):
         return {
             Demand: self._allocate,
             Directive: self._obey,
+            OpenLoopThrust: self._note_open_loop,
             Alarm: self._note_alarm,
             ThrusterFeedback: unwiring(self._note_feedback),
             ThrusterOutput: unwiring(self._note_output),
@@ -79,6 +84,9 @@ class Allocation(Block):
         if not self._directive.steers:
             _, angle = allocator.follow(*self._output)
             thrust = self._idle
+        elif self._directive.mode is Mode.TRIAL and abs(demand.t - self._open_loop.t) < _OVERTAKEN_S:
+            thrust, angle = in_order(self._open_loop, self._names)
+            thrust, angle = allocator.follow(_or(thrust, self._idle), _or(angle, self._delivered.angle))
         else:
             force = demand.force_body if demand.force_body.shape == (3,) else np.full(3, math.nan)
             preview = demand.preview if demand.preview.shape[1:] == (4,) else NO_PREVIEW
@@ -102,6 +110,9 @@ class Allocation(Block):
             self._feedback, self._feedback_t = None, now
         elif now - self._feedback_t > _STALE_S:
             self._allocator.observe(self._unknown, self._unknown)
+
+    def _note_open_loop(self, order: OpenLoopThrust, now: float) -> None:
+        self._open_loop = order
 
     def _note_feedback(self, feedback: ThrusterFeedback, now: float) -> None:
         self._feedback = feedback

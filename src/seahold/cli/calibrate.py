@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from seahold.cli.options import OutOption, SetOption, VesselOption
-from seahold.cli.replay import InputsArgument, TopicOption, open_recording
+from seahold.cli.replay import (
+    ClockOption,
+    ColumnOption,
+    InputsArgument,
+    TopicOption,
+    open_recording,
+    reading_settings,
+)
 from seahold.cli.terminal import progress_bar
 from seahold.cli.trial_results import prepare_results, tell_findings
 
@@ -42,11 +49,13 @@ def lever_arm(
     settings: SetOption = None,
     motion: MotionOption = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """Where the antennas are, and the compass's offset. Turn circles both ways, in waves."""
     from seahold.commissioning.calibration.lever_arms import lever_arms
 
-    recording = open_recording(inputs, vessel, settings, topic)
+    recording = open_recording(inputs, vessel, (settings or []) + reading_settings(clock, column), topic)
     measured = _measured_motion(recording, motion)
     _run("Lever arms", recording, out, lambda log, progress: lever_arms(log, measured, progress))
 
@@ -59,11 +68,13 @@ def mru(
     settings: SetOption = None,
     motion: MotionOption = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """Where the IMUs and motion sensors are. Turn circles both ways, in waves."""
     from seahold.commissioning.calibration.motion_sensors import motion_sensors
 
-    recording = open_recording(inputs, vessel, settings, topic)
+    recording = open_recording(inputs, vessel, (settings or []) + reading_settings(clock, column), topic)
     measured = _measured_motion(recording, motion)
     _run(
         "Motion sensors",
@@ -80,11 +91,18 @@ def delay(
     vessel: VesselOption = None,
     settings: SetOption = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """How late each sensor is against the IMU. Start, stop and turn briskly, or sail in waves."""
     from seahold.commissioning.calibration.delays import delays
 
-    _run("Delays", open_recording(inputs, vessel, settings, topic), out, delays)
+    _run(
+        "Delays",
+        open_recording(inputs, vessel, (settings or []) + reading_settings(clock, column), topic),
+        out,
+        delays,
+    )
 
 
 @calibrate.command()
@@ -94,11 +112,13 @@ def imu(
     vessel: VesselOption = None,
     settings: SetOption = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """The IMU's noise and drift, as the estimators' tuning. Let it lie still, for hours if you can."""
     from seahold.commissioning.calibration.allan import imu_noise
 
-    recording = open_recording(inputs, vessel, settings, topic)
+    recording = open_recording(inputs, vessel, (settings or []) + reading_settings(clock, column), topic)
     _run("IMU noise", recording, out, lambda log, progress: imu_noise(log), on_board=False)
 
 
@@ -118,6 +138,7 @@ def _run(
 ) -> None:
     from seahold.commissioning import Log, write_findings
     from seahold.commissioning.calibration.measurements import KINDS
+    from seahold.commissioning.findings import judge
     from seahold.recordings.checks.inspection import Inspection
 
     # Wrong units or axes would give a wrong result that fits well. Only the first IMU defines the vessel's axes.
@@ -128,7 +149,7 @@ def _run(
     with progress_bar(title) as progress:
         log = Log(recording, *KINDS, progress=lambda share: progress(0.2 * share), inspection=inspection)
         outcome = find(log, lambda share: progress(0.2 + 0.8 * share))
-    notes = [*recording.notes, *outcome.notes]
+    notes, verdict = [*recording.notes, *outcome.notes], judge(outcome.findings, outcome.reasons)
     write_findings(
         out,
         title,
@@ -138,5 +159,6 @@ def _run(
         evidence=outcome.show,
         summary=outcome.summary,
         notes=notes,
+        verdict=verdict,
     )
-    tell_findings(outcome.findings, out, notes)
+    tell_findings(outcome.findings, out, notes, verdict)

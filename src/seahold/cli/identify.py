@@ -1,6 +1,8 @@
 """seahold identify"""
 
+import math
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,9 +10,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from seahold.cli import options
+from seahold.cli.replay import ClockOption, ColumnOption, TopicOption, reading_settings
 from seahold.cli.terminal import progress_bar, tell
-from seahold.cli.trial_results import prepare_results, tell_findings
-from seahold.errors import InputError, RunError
+from seahold.cli.trial_results import open_flight, prepare_results, tell_findings
+from seahold.errors import InputError
 
 if TYPE_CHECKING:
     from seahold.commissioning import Finding
@@ -20,16 +23,62 @@ if TYPE_CHECKING:
     from seahold.vessel import Vessel
 
 identify = typer.Typer(
-    no_args_is_help=True, help="Estimate the thrusters' and the hull's settings from a trial."
+    no_args_is_help=True, help="Find the wiring, and the thrusters' and the hull's settings, from a trial."
 )
 
 _Inputs = Annotated[
     list[Path],
     typer.Argument(
         metavar="INPUT...",
-        help="A flight recording, a track.csv, or a folder with thrusters.csv and state.csv.",
+        help="A flight recording, a track.csv, a folder with thrusters.csv, or any log with --thrust.",
     ),
 ]
+
+
+_ThrustOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--thrust",
+        metavar="THRUSTER.QUANTITY=TOPIC:FIELD",
+        help="Where a bag has a thruster's order, or THRUSTER=N for an autopilot's output. Repeatable.",
+    ),
+]
+
+
+@identify.command()
+def wiring(
+    inputs: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="A recording of the wiring trial.")
+    ],
+    out: options.OutOption,
+    vessel: options.VesselOption = None,
+    settings: options.SetOption = None,
+) -> None:
+    """What is reversed, swapped or turned, from the wiring trial."""
+    from seahold.commissioning import Log, write_findings
+    from seahold.commissioning.wiring.diagnosis import KINDS, diagnose
+    from seahold.commissioning.wiring.page import add_evidence
+    from seahold.reports.verdict import Verdict
+
+    recording = open_flight(inputs, vessel, settings)
+    prepare_results(out, recording.files, recording.vessel)
+    with progress_bar("Reading") as progress:
+        found = diagnose(Log(recording, *KINDS, progress=progress))
+    boat, verdict, notes = recording.whole_vessel, Verdict(found.reasons), list(recording.notes)
+    faults = [{"part": each.part, "fault": each.text, "settings": each.values} for each in found.mends]
+    write_findings(
+        *(out, "Wiring", recording.name, boat, []),
+        evidence=partial(add_evidence, found, boat),
+        summary={"command": "identify wiring", "miswired": faults, "sound": found.sound},
+        notes=notes,
+        besides=found.values,
+        verdict=verdict,
+    )
+    for mend in found.mends:
+        tell(f"{mend.text} Mended by {mend.settings}.")
+    if found.sound:
+        tell(f"As the vessel file says: {', '.join(found.sound)}.")
+    tell_findings([], out, notes, verdict)
 
 
 @identify.command()
@@ -44,41 +93,58 @@ def step(
             metavar="ORDER:RESPONSE", help="Fit these two columns of any table instead. Repeatable."
         ),
     ] = None,
+    mapping: _ThrustOption = None,
+    topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
-    """Time constants and dead times, from steps in thrust."""
-    from seahold.commissioning.findings import write_findings
+    """Time constants, dead times and the feedback's age, from steps in thrust."""
+    from seahold.commissioning.findings import judge, write_findings
+    from seahold.commissioning.identification.feedback_age import Age, freshened
     from seahold.commissioning.identification.steps import step_tests
     from seahold.commissioning.identification.steps_page import add_evidence
     from seahold.commissioning.identification.thruster_timing import fit_thrusters
+    from seahold.reports.verdict import DOUBTFUL, Reason, Verdict
 
     given = _given(vessel)
     prepare_results(out, inputs, given)
     findings: list[Finding] = []
     fits: list[Following] = []
+    ages: dict[str, Age] = {}
     if pair:
         boat, notes = options.load_vessel(vessel, settings), []
         tests = [_paired(inputs[0], each) for each in pair]
     else:
-        data = _read(inputs, given, settings)
+        data, ages = freshened(
+            _read(inputs, given, (settings or []) + reading_settings(clock, column), mapping, topic)
+        )
         boat, notes = data.vessel, list(data.notes)
         tests, (findings, fits) = step_tests(data), fit_thrusters(data)
     rows = [row for test in tests for row in test.rows()]
     if not rows:
         notes.append("The log has no step that was held, with a clear response. Run the step trial.")
-    summary, evidence = {"command": "identify step", "steps": rows}, partial(add_evidence, tests, fits)
-    source = ", ".join(map(str, inputs))
+    reasons = [
+        Reason(DOUBTFUL, f"{fit.problem} Check the feedback's sign and unit.") for fit in fits if fit.problem
+    ]
+    verdict, words = (
+        Verdict(reasons) if rows else judge(findings, reasons),
+        [a.described(f) for f, a in ages.items()],
+    )
+    age_s = max((age.age_s for age in ages.values() if math.isfinite(age.age_s)), default=math.nan)
+    feedback = {"feedback_age_s": age_s, "feedback": {field: asdict(age) for field, age in ages.items()}}
     write_findings(
-        out, "Step responses", source, boat, findings, evidence=evidence, summary=summary, notes=notes
+        *(out, "Step responses", ", ".join(map(str, inputs)), boat, findings),
+        evidence=partial(add_evidence, tests, fits, words),
+        summary={"command": "identify step", **feedback, "steps": rows},
+        notes=notes,
+        verdict=verdict,
     )
     for test in (test for test in tests if test.responses):
         each = (f"T {r.time_constant_s:.3g} s, δ {r.dead_time_s:.2f} s" for r in test.responses[:4])
         tell(f"{len(test.responses)} steps in {test.what}: {'; '.join(each)}")
-    try:
-        tell_findings(findings, out, notes)
-    except RunError:
-        if not rows:
-            raise
-        tell(f"The steps change no setting. Report: {out / 'report.html'}")
+    for line in words:
+        tell(line)
+    tell_findings(findings, out, notes, verdict)
 
 
 @identify.command()
@@ -98,7 +164,7 @@ def thrust(
     pulling: Annotated[int, typer.Option(min=1, metavar="N", help="How many thrusters pulled together.")] = 1,
 ) -> None:
     """The thrust curve, from a bollard pull."""
-    from seahold.commissioning.findings import write_findings
+    from seahold.commissioning.findings import judge, write_findings
     from seahold.commissioning.identification.pulls import read_pulls
     from seahold.commissioning.identification.thrust import add_evidence, curve_findings, fit_curve
 
@@ -118,8 +184,9 @@ def thrust(
         summary={"command": "identify thrust", "curves": curves},
         notes=notes,
         besides=besides,
+        verdict=(verdict := judge(findings, (reason for fit in fits for reason in fit.reasons))),
     )
-    tell_findings(findings, out, notes)
+    tell_findings(findings, out, notes, verdict)
 
 
 @identify.command()
@@ -132,9 +199,14 @@ def hull(
         list[Path] | None,
         typer.Option(metavar="INPUT", help="Another run to predict. Left out, a quarter of this one."),
     ] = None,
+    mapping: _ThrustOption = None,
+    topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """Mass and damping, from thrust and motion."""
-    from seahold.commissioning.findings import write_findings
+    from seahold.commissioning.findings import judge, write_findings
+    from seahold.commissioning.identification.feedback_age import freshened, without_stale
     from seahold.commissioning.identification.hull import identify_hull
     from seahold.commissioning.identification.hull_page import add_evidence
 
@@ -142,20 +214,24 @@ def hull(
         raise InputError("--check names the run that is fitted. Give another run, or leave it out.")
     given = _given(vessel)
     prepare_results(out, inputs, given)
-    data = _read(inputs, given, settings)
-    other = _read(check, data.vessel, ()) if check else None
+    data = without_stale(
+        *freshened(_read(inputs, given, (settings or []) + reading_settings(clock, column), mapping, topic))
+    )
+    other = without_stale(*freshened(_read(check, data.vessel, (), mapping, topic))) if check else None
     with progress_bar("Fitting") as progress:
         result = identify_hull(data, other, progress)
-    summary = result.summary()
+    summary, verdict = result.summary(), judge(result.findings, result.reasons)
     write_findings(
         *(out, "Hull", data.name, data.vessel, result.findings),
         evidence=partial(add_evidence, result),
         summary=summary,
         notes=result.notes,
+        besides=result.dropped,
+        verdict=verdict,
     )
     fits = ", ".join(f"{axis} {score['fit_percent']:.0f} %" for axis, score in summary["check"].items())
     tell(f"Fit on {summary['checked_on']}: {fits}.")
-    tell_findings(result.findings, out, result.notes)
+    tell_findings(result.findings, out, result.notes, verdict)
 
 
 def _given(vessel: str | None) -> "Vessel | None":
@@ -163,12 +239,18 @@ def _given(vessel: str | None) -> "Vessel | None":
 
 
 def _read(
-    inputs: Sequence[Path], vessel: "Vessel | None", settings: Sequence[str] | None
+    inputs: Sequence[Path],
+    vessel: "Vessel | None",
+    settings: Sequence[str] | None,
+    mappings: Sequence[str] | None,
+    topics: Sequence[str] | None,
 ) -> "IdentificationData":
     from seahold.commissioning.identification.reading import read_identification_data
 
     with progress_bar("Reading") as progress:
-        return read_identification_data(inputs, vessel, settings or (), progress)
+        return read_identification_data(
+            inputs, vessel, settings or (), progress, mappings or (), topics or ()
+        )
 
 
 def _paired(path: Path, pair: str) -> "StepTest":

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import typer
 
 COMMANDS = (
+    "init",
     "up",
     "status",
     "order",

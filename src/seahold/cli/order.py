@@ -55,7 +55,7 @@ def order(
     disable THRUSTER                 take a thruster out
     enable THRUSTER                  put it back
     set KEY.PATH=VALUE...            change gains and limits together
-    trial NAME                       run a sea trial
+    trial NAME                       run a sea trial; wiring needs no arming
     """
     name, arguments, doubtful = words[0].lower(), words[1:], False
     if stray := [word for word in words if word.startswith("--")]:

@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from seahold.cli.options import OutOption, SetOption, VesselOption
-from seahold.cli.replay import InputsArgument, TopicOption, open_recording
+from seahold.cli.replay import ClockOption, ColumnOption, InputsArgument, TopicOption, reading_settings
 from seahold.cli.terminal import progress_bar, tell
+from seahold.cli.trial_results import open_flight
 from seahold.errors import InputError, RunError
 
 
@@ -21,6 +22,8 @@ def report(
     ] = None,
     to_s: Annotated[float | None, typer.Option("--to", metavar="S", help="End this long after it.")] = None,
     topic: TopicOption = None,
+    clock: ClockOption = None,
+    column: ColumnOption = None,
 ) -> None:
     """Report on the sea trials in a recording.
 
@@ -31,11 +34,7 @@ def report(
     from seahold.commissioning.voyage import KINDS, Voyage
     from seahold.reports.folder import prepare
 
-    for path in inputs:
-        folder = path.parent if path.name == "track.csv" else path
-        if (folder / "track.csv").is_file() and not any(folder.glob("*.mcap")):
-            raise InputError(f"{folder} holds a track but no recording. Run seahold sim again with --record.")
-    recording = open_recording(inputs, vessel, settings, topic)
+    recording = open_flight(inputs, vessel, (settings or []) + reading_settings(clock, column), topic)
     prepare(out, recording.files, ("summary.json", "report.html"))
     with progress_bar("Reading") as progress:
         whole = Voyage.of(Log(recording, *KINDS, progress=progress))

@@ -4,12 +4,29 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seahold.cli.terminal import tell
-from seahold.errors import RunError
+from seahold.cli.replay import open_recording
+from seahold.cli.terminal import conclude, tell
+from seahold.errors import InputError
 
 if TYPE_CHECKING:
     from seahold.commissioning import Finding
+    from seahold.recordings import Recording
+    from seahold.reports.verdict import Verdict
     from seahold.vessel import Vessel
+
+
+def open_flight(
+    inputs: Sequence[Path],
+    vessel: str | None,
+    settings: Sequence[str] | None,
+    topics: Sequence[str] | None = None,
+) -> "Recording":
+    """For a command to which a simulation's track.csv is of no use."""
+    for path in inputs:
+        folder = path.parent if path.name == "track.csv" else path
+        if (folder / "track.csv").is_file() and not any(folder.glob("*.mcap")):
+            raise InputError(f"{folder} holds a track but no recording. Run seahold sim again with --record.")
+    return open_recording(inputs, vessel, settings, topics)
 
 
 def prepare_results(out: Path, inputs: Iterable[Path], vessel: "Vessel | None") -> None:
@@ -20,8 +37,10 @@ def prepare_results(out: Path, inputs: Iterable[Path], vessel: "Vessel | None") 
     prepare(out, [*inputs, *(vessel.files if vessel else ())], FILES)
 
 
-def tell_findings(findings: "Sequence[Finding]", out: Path, notes: Iterable[str] = ()) -> None:
-    """Fails, with exit status 1, if nothing was determined."""
+def tell_findings(
+    findings: "Sequence[Finding]", out: Path, notes: Iterable[str] = (), verdict: "Verdict | None" = None
+) -> None:
+    """Fails, with exit status 1, if the verdict is wrong."""
     from seahold.commissioning.findings import left_alone
 
     for note in notes:
@@ -31,6 +50,8 @@ def tell_findings(findings: "Sequence[Finding]", out: Path, notes: Iterable[str]
         tell(f"{label}: {value:.10g} ± {std:.10g} {each.unit}".rstrip())
     for what, reason, manoeuvre in left_alone(findings):
         tell(f"Left alone: {what}. {reason} {manoeuvre}".rstrip())
-    if not any(each.determined for each in findings):
-        raise RunError(f"Nothing could be determined. Report: {out / 'report.html'}")
-    tell(f"Vessel file: {out / 'vessel.yaml'}\nReport: {out / 'report.html'}")
+    tell(f"Vessel file: {out / 'vessel.yaml'}")
+    if verdict:
+        conclude(verdict, f"Report: {out / 'report.html'}")
+    else:
+        tell(f"Report: {out / 'report.html'}")

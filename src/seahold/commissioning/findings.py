@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seahold.documents.tree import undotted
 from seahold.reports.folder import write_summary, write_whole
+from seahold.reports.verdict import WRONG, Reason, Verdict
 from seahold.vessel import Vessel
 
 if TYPE_CHECKING:
@@ -55,6 +56,16 @@ def applied(vessel: Vessel, findings: Iterable[Finding], besides: Mapping[str, A
     return vessel.with_values(values)
 
 
+def judge(findings: Iterable[Finding], reasons: Iterable[Reason] = ()) -> Verdict:
+    """What is left alone for want of motion is no fault, unless that is everything."""
+    findings, reasons = list(findings), list(reasons)
+    if not any(each.determined for each in findings):
+        reasons = [replace(each, grade=WRONG) for each in reasons]
+        why = next((f" {reason} {manoeuvre}".rstrip() for _, reason, manoeuvre in left_alone(findings)), "")
+        reasons.append(Reason(WRONG, "Nothing could be determined." + why * (not reasons), -math.inf))
+    return Verdict(reasons)
+
+
 def write_findings(
     out: Path,
     title: str,
@@ -66,6 +77,7 @@ def write_findings(
     summary: Mapping[str, Any] | None = None,
     notes: Iterable[str] = (),
     besides: Mapping[str, Any] | None = None,
+    verdict: Verdict | None = None,
 ) -> Vessel:
     """Writes FILES, and gives the new vessel. `evidence` adds to the report, below the table of findings."""
     from seahold.reports.page import Page  # matplotlib takes long to import
@@ -77,9 +89,14 @@ def write_findings(
         asdict(each) | {"determined": each.determined, "before": _looked_up(before, undotted(each.key))}
         for each in findings
     ]
-    write_summary(out, {"input": source, "findings": rows, **(summary or {}), "warnings": warnings})
+    opening = verdict.summary() if verdict else {}
+    write_summary(
+        out, {**opening, "input": source, "findings": rows, **(summary or {}), "warnings": warnings}
+    )
 
     page = Page(title, f"{vessel.name} · {source}")
+    if verdict:
+        page.verdict(verdict)
     for warning in warnings:
         page.warning(warning)
     if found := [row for row in rows if row["determined"]]:

@@ -7,23 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from seahold.commissioning import fixes
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
-from seahold.geometry import Array, LocalFrame
+from seahold.geometry import Array
 from seahold.signals import (
     Delivered,
     Directive,
-    HeadingSample,
     Motion,
-    PositionFix,
     Reference,
     ThrusterFeedback,
     WindSample,
 )
-from seahold.vessel.settings.sensors import HeadingSettings
 from seahold.vessel.thrusters import Thrusters
+from seahold.vessel.wiring import Wiring
 
-KINDS = (Motion, Reference, Directive, Delivered, ThrusterFeedback, WindSample, PositionFix, HeadingSample)
+KINDS = (Motion, Reference, Directive, Delivered, ThrusterFeedback, WindSample, *fixes.KINDS)
 """The records to read a log with."""
 
 _LONGEST_GAP_S = 5.0  # a longer hole splits the log
@@ -54,7 +53,10 @@ class Voyage:
         motion = log.of(Motion)
         first_t = motion.t[0] if motion else math.nan
         if not (motion and (motion := motion.where(motion["valid"]))):
-            motion = _from_fixes(log)
+            if not (motion := fixes.motion_from_fixes(log)):
+                raise InputError(
+                    f"{log.recording.name} has no positions. Give a run.mcap, or a recording with GNSS fixes."
+                )
             first_t = motion.t[0]
         t, pose = motion.t, motion["pose"]
         reference, directive = log.of(Reference), log.of(Directive)
@@ -98,28 +100,9 @@ class Voyage:
             yield self.rows(first, end)
 
 
-def _from_fixes(log: Log) -> Series:
-    """The origin's pose, or the antenna's position where there is no compass to say which way the arm points."""
-    sensors, all_fixes = log.vessel.sensors, log.by_sensor(PositionFix)
-    if not all_fixes:
-        raise InputError(
-            f"{log.recording.name} has no positions. Give a run.mcap, or a recording with GNSS fixes."
-        )
-    name = next(name for name in sensors if name in all_fixes)
-    fixes = all_fixes[name]
-    frame = LocalFrame(fixes["lat"][0], fixes["lon"][0], 0.0)
-    places = np.array([frame.position(*fix, 0.0) for fix in zip(fixes["lat"], fixes["lon"], strict=True)])
-    place, heading = places[:, 0] + 1j * places[:, 1], np.full(len(fixes), math.nan)
-    for compass, headings in list(log.by_sensor(HeadingSample).items())[:1]:
-        heading = log.vessel.sensors_of(HeadingSettings)[compass].heading(headings.at("heading", fixes.t))
-        place -= complex(*sensors[name].position_m[:2]) * np.exp(1j * heading)
-    pose = np.column_stack([place.real, place.imag, heading])
-    return Series({"t": fixes.t, "pose": pose, "velocity_body": np.full_like(pose, math.nan)})
-
-
 def _thrust(log: Log, t: Array) -> dict[str, Any]:
     """As allocation reported it, which is the thrusters' feedback where they give any."""
-    given = log.of(Delivered) or log.of(ThrusterFeedback)
+    given = log.of(Delivered) or (log.of(ThrusterFeedback) if Wiring(log.vessel).is_plain else None)
     names = tuple(log.vessel.thrusters)
     if not (given and names and np.shape(given.columns.get("thrust", 0.0))[1:] == (len(names),)):
         none = np.zeros((len(t), 0))

@@ -15,6 +15,7 @@ from seahold.guidance.reference import ReferenceModel
 from seahold.guidance.routes.follow import FollowRoute
 from seahold.guidance.trajectory import FollowPlan, plan_problem
 from seahold.guidance.trials.programmes import TRIALS, Trial
+from seahold.guidance.trials.wiring import WIRING, WiringTrial
 from seahold.guidance.weathervane import Weathervane
 from seahold.signals import (
     Block,
@@ -26,6 +27,7 @@ from seahold.signals import (
     Joystick,
     Mode,
     Motion,
+    OpenLoopThrust,
     Records,
     Reference,
     Task,
@@ -40,7 +42,7 @@ _POSITION_ONLY = np.array([1.0, 1.0, 0.0])
 
 
 class Guidance(Block):
-    publishes = (Reference, Health)
+    publishes = (OpenLoopThrust, Reference, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = vessel
@@ -89,6 +91,9 @@ class Guidance(Block):
             *(motion.t, pose, velocity, acceleration, manoeuvre.goal, model.preview),
             *(automatic, manoeuvre.force_body, self._task.number, manoeuvre.finished, manoeuvre.stage),
         )
+        if manoeuvre.open_loop:
+            thrust = OpenLoopThrust(motion.t, tuple(self._original.thrusters), *manoeuvre.open_loop)
+            return [thrust, reference, *self._health.report(now)]
         return [reference, *self._health.report(now)]
 
     def _steer(self, dt: float) -> None:
@@ -136,6 +141,8 @@ class Guidance(Block):
             if situation.plan is not None and situation.plan.t < task.t:
                 situation.plan = None
             return FollowPlan(situation)
+        if task.mode is Mode.TRIAL and task.trial == WIRING:
+            return WiringTrial(situation)
         if task.mode is Mode.TRIAL and task.trial in TRIALS:
             return Trial(situation, task.trial)
         if len(task.waypoints) and np.isfinite(task.waypoints[:, :2]).all():

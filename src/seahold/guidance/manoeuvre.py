@@ -69,6 +69,8 @@ class Manoeuvre:
     force_body: Array = np.zeros(3)
     finished = False
     stage = ""
+    open_loop: tuple[Array, Array] | None = None
+    """A thrust and an angle for each thruster. They go into an OpenLoopThrust."""
 
     def __init__(self, situation: Situation) -> None:
         self.situation = situation

@@ -95,6 +95,7 @@ _LISTED = (
     _own(signals.NavigationStatus, "navigation/status"),
     _own(signals.Intake, "navigation/intake"),
     _own(signals.Reference, "guidance/reference"),
+    _own(signals.OpenLoopThrust, "guidance/open_loop_thrust"),
     _own(signals.Demand, "controller/demand"),
     _own(signals.ThrusterCommand, "allocation/command"),
     _own(signals.Delivered, "allocation/delivered"),

@@ -46,7 +46,14 @@ from seahold.signals.samples import (
     VelocitySample,
     WindSample,
 )
-from seahold.signals.thrust import Delivered, Demand, ThrusterCommand, ThrusterFeedback, ThrusterOutput
+from seahold.signals.thrust import (
+    Delivered,
+    Demand,
+    OpenLoopThrust,
+    ThrusterCommand,
+    ThrusterFeedback,
+    ThrusterOutput,
+)
 
 __all__ = [
     "Action",
@@ -75,6 +82,7 @@ __all__ = [
     "Mode",
     "Motion",
     "NavigationStatus",
+    "OpenLoopThrust",
     "PoseSample",
     "PositionFix",
     "Progress",

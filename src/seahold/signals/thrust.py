@@ -24,6 +24,16 @@ class Demand:
 
 
 @dataclass(slots=True)
+class OpenLoopThrust:
+    """A trial's order to each thruster, which allocation passes on in place of the demand of the same cycle."""
+
+    t: float
+    names: tuple[str, ...]
+    thrust: Array
+    angle: Array
+
+
+@dataclass(slots=True)
 class ThrusterCommand:
     """Allocation's setpoints, within every limit."""
 
@@ -71,7 +81,9 @@ class Delivered:
     power_w: float = 0.0
 
 
-def in_order(record: ThrusterFeedback | ThrusterOutput, names: tuple[str, ...]) -> tuple[Array, Array]:
+def in_order(
+    record: OpenLoopThrust | ThrusterFeedback | ThrusterOutput, names: tuple[str, ...]
+) -> tuple[Array, Array]:
     """Its thrust and angles in the order of these names, with NaN for what it lacks."""
     whole = record.thrust.shape == record.angle.shape == (len(record.names),)
     if whole and record.names == names:

@@ -51,6 +51,7 @@ from seahold.supervision.orders import Orders, check_fresh
 from seahold.supervision.planner import PlannerOrders
 from seahold.supervision.state import SupervisorState
 from seahold.vessel import Vessel
+from seahold.vessel.wiring import Wiring
 
 _STATUS_PERIOD_S = 0.5
 _SCAN_PERIOD_S = 0.3
@@ -86,6 +87,7 @@ class Supervisor(Block):
         self._shown_t = -math.inf
 
     def subscribes(self) -> Mapping[type, Handler]:
+        unwiring = Wiring(self._state.vessel).unwiring
         return {
             Command: self._answering(self._orders.command),
             Goal: self._answering(self._moves.goal),
@@ -100,8 +102,8 @@ class Supervisor(Block):
             Reference: self._note_reference,
             Demand: self._note_demand,
             Delivered: self._note_delivered,
-            ThrusterOutput: self._note_output,
-            ThrusterFeedback: self._note_feedback,
+            ThrusterOutput: unwiring(self._note_output),
+            ThrusterFeedback: unwiring(self._note_feedback),
             **({} if self._world else {Truth: self._note_truth}),
         }
 
@@ -122,7 +124,7 @@ class Supervisor(Block):
 
     def _scan(self, now: float) -> None:
         """Gathers every condition that holds."""
-        state, armed = self._state, self._modes.mode is not Mode.STANDBY
+        state, armed = self._state, self._modes.mode is not Mode.STANDBY and not self._modes.open_loop
         t, dt = state.t, state.t - self._scanned_t
         self._scanned_t, self._scan_now = t, False
         faults = state.feedback.check(t, dt, state.vessel.supervision, armed)

@@ -31,8 +31,8 @@ class Failsafes:
         self._levers_t = -math.inf
         self._sticks, self._sticks_task = Sticks(), 0
         self._eased_for: tuple[str, ...] = ()
-        self._task_inside = self._task_sideways = 0
-        """The last task in which the vessel has been inside the geofence, and has had sideways thrust."""
+        self._task_inside = self._task_sideways = self._task_placed = 0
+        """The last task in which the vessel has been inside the geofence, has had sideways thrust, and a position."""
 
     def note_stick(self, stick: Joystick, now: float) -> None:
         self._task_sticks().note(stick, self._state.t)
@@ -46,7 +46,9 @@ class Failsafes:
         mode = self._modes.mode
         if finding := next(self._check_loop(), None):
             return [finding]
-        if mode is Mode.MANUAL or mode is Mode.JOYSTICK:
+        if self._modes.open_loop:
+            finding = next(self._check_open_loop(), None)
+        elif mode is Mode.MANUAL or mode is Mode.JOYSTICK:
             finding = next(self._check_hands(), None)
         elif mode in _UNDER_WAY or self._on_a_long_move():
             finding = next(self._check_way(), None)
@@ -55,7 +57,7 @@ class Failsafes:
 
     def check_reset(self, before: Motion, after: Motion) -> Iterator[Finding]:
         """Navigation believes a lasting jump in the end. That is no reason to sail by it."""
-        if self._modes.mode not in (Mode.HOLD, *_UNDER_WAY):
+        if self._modes.mode not in (Mode.HOLD, *_UNDER_WAY) or self._modes.open_loop:
             return
         north, east, turn = (after.reset_offset - before.reset_offset).tolist()
         distance, turn = math.hypot(north, east), abs(wrap(turn))
@@ -102,6 +104,8 @@ class Failsafes:
                 yield node_stopped(INTERLOCK)
         elif block := state.heartbeats.first_silent(state.t, settings.command_timeout_s):
             yield node_stopped(block)
+        elif self._modes.open_loop:
+            return
         elif not state.has_estimate:
             yield _standby("navigation", codes.NO_ESTIMATE, "Navigation has lost its estimate.")
         elif not (state.steerage.steers or state.steerage.trails):
@@ -128,7 +132,20 @@ class Failsafes:
             yield _hold(
                 INTERLOCK, codes.BROKEN_OFF, "The thrusters that are left cannot steer as was planned."
             )
-        elif state.fence and self._has_left_the_fence():
+        else:
+            yield from self._check_area()
+
+    def _check_open_loop(self) -> Iterator[Finding]:
+        """A miswired vessel may have no estimate. Its area counts from where it first has one."""
+        state = self._state
+        if state.has_estimate and state.navigation.ready and not state.position_lost:
+            if self._task_placed != self._modes.task.number:
+                self._task_placed, self._modes.began_at = self._modes.task.number, state.motion.pose[:2]
+            yield from self._check_area()
+
+    def _check_area(self) -> Iterator[Finding]:
+        state, modes = self._state, self._modes
+        if state.fence and self._has_left_the_fence():
             yield _hold("geofence", codes.BROKEN_OFF, "The vessel has crossed the geofence.")
         elif modes.mode is Mode.TRIAL:
             radius = trial_radius(state.vessel)

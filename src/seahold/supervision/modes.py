@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seahold.geometry import Array
+from seahold.guidance.trials.wiring import WIRING
 from seahold.signals import Directive, Fault, Mode, Reference, Severity, Task, codes
 from seahold.supervision.findings import Finding, Response
 from seahold.supervision.state import SupervisorState
@@ -39,6 +40,15 @@ class ModeManager:
         """A trajectory may take over from hold, until the operator or a failsafe chooses anything else."""
         self.settings: tuple[str, ...] = ()
 
+    @property
+    def open_loop(self) -> bool:
+        """The wiring trial steers, and nothing that the vessel file says of the wiring is to be believed."""
+        return self.task.trial == WIRING
+
+    @property
+    def needs_no_estimate(self) -> bool:
+        return self.mode is Mode.MANUAL or self.open_loop
+
     def begin(self, mode: Mode, now: float, **details: Array | str) -> None:
         goes_on_holding = self.mode is Mode.HOLD and "goal" in details and self.accepts_plans
         self.accepts_plans = mode is Mode.HOLD and (self.mode is Mode.STANDBY or goes_on_holding)
@@ -52,6 +62,8 @@ class ModeManager:
         """Does what a monitor has asked for, and announces it."""
         response, source, code, cause = finding
         if response is Response.HOLD and self.mode is Mode.MANUAL and self._state.not_ready_to_hold():
+            response = Response.STANDBY
+        if response is Response.HOLD and self.open_loop:
             response = Response.STANDBY
         if response is Response.STANDBY and self.mode is Mode.STANDBY:
             return
@@ -70,7 +82,9 @@ class ModeManager:
     def note_reference(self, reference: Reference, now: float) -> None:
         if reference.task == self.task.number:
             self.confirmed = True
-            if reference.finished and self.mode in (Mode.ROUTE, Mode.DOCKING, Mode.TRIAL):
+            if reference.finished and self.open_loop:
+                self.begin(Mode.STANDBY, now)
+            elif reference.finished and self.mode in (Mode.ROUTE, Mode.DOCKING, Mode.TRIAL):
                 self.begin(Mode.HOLD, now, goal=reference.goal)
         elif self.confirmed:
             self.confirmed = False

@@ -184,7 +184,7 @@ class Moves:
         state = self._state
         if self._modes.mode is Mode.STANDBY:
             raise InputError("The vessel is in standby. Arm it first.")
-        if self._modes.mode is Mode.MANUAL and (reasons := state.not_ready_to_hold()):
+        if self._modes.needs_no_estimate and (reasons := state.not_ready_to_hold()):
             raise InputError(" ".join(reasons))
         if state.position_lost:
             raise InputError("There is no position fix. Wait for one, or steer by hand.")

@@ -9,6 +9,7 @@ from seahold.allocation.allocators import check_allocator
 from seahold.control.controllers import check_controller
 from seahold.errors import InputError, suggestion
 from seahold.guidance.trials.programmes import TRIALS, trial_radius
+from seahold.guidance.trials.wiring import WIRING, programme
 from seahold.signals import Action, Command, Goal, Mode, Route
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.moves import Moves
@@ -80,7 +81,7 @@ class Orders:
         reasons: list[str] = []
         if mode is not Mode.STANDBY and modes.mode is Mode.STANDBY:
             reasons = self.not_ready(mode)
-        elif modes.mode is Mode.MANUAL and mode is not Mode.STANDBY:
+        elif modes.needs_no_estimate and mode not in (Mode.STANDBY, Mode.MANUAL):
             reasons = self._state.not_ready_to_hold()
         if reasons:
             raise InputError(" ".join(reasons))
@@ -137,8 +138,23 @@ class Orders:
         self._modes.settings = tuple(changes.values())
         self._state.use(vessel)
 
-    def _trial(self, arguments: tuple[str, ...], now: float) -> None:
-        name = _one_of(arguments, list(TRIALS), "trial")
+    def _wiring_trial(self, now: float) -> str:
+        """It arms the vessel by itself, since a miswired one may be refused, or run off, when it is to hold."""
+        state = self._state
+        reasons = self.not_ready(Mode.MANUAL)
+        if block := state.heartbeats.first_silent(state.t, state.vessel.supervision.command_timeout_s):
+            reasons = reasons or [f"The {block} node is not running."]
+        if reasons:
+            raise InputError(" ".join(reasons))
+        self._modes.weathervane = False
+        self._modes.begin(Mode.TRIAL, now, trial=WIRING)
+        lasting_s = programme(state.vessel)[-1].until_s
+        untested = "".join(f" {name} is out, so it is not tested." for name in state.thrusters_out)
+        return f"Each thruster pushes in turn for {lasting_s:.0f} s. The vessel drifts, and ends in standby.{untested}"
+
+    def _trial(self, arguments: tuple[str, ...], now: float) -> str | None:
+        if (name := _one_of(arguments, [*TRIALS, WIRING], "trial")) == WIRING:
+            return self._wiring_trial(now)
         self._moves.check_can_move(steering=True)
         radius, centre = trial_radius(self._state.vessel), self._state.motion.pose[:2]
         bearings = np.linspace(0, math.tau, 73)
@@ -150,6 +166,7 @@ class Orders:
             )
         self._modes.weathervane = False
         self._modes.begin(Mode.TRIAL, now, trial=name)
+        return None
 
 
 def _one_of(arguments: tuple[str, ...], choices: list[str], what: str) -> str:

@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -43,7 +44,7 @@ def test_a_compass_that_is_off_is_named_and_does_not_pass_for_sway(boat, tmp_pat
     seen = (u + 1j * v) * np.exp(-1j * np.radians(4))
     save(state, "t,heading_deg,u,v,r", t, heading_deg + 4, seen.real, seen.imag, r)
     result = identify_hull(read_identification_data([tmp_path], boat))
-    assert re.search(r"compass that reads (3\.[5-9]|4\.[0-5])° too much", result.notes[-1])
+    assert re.search(r"compass that reads (3\.[5-9]|4\.[0-5])° too much", result.reasons[0].text)
     assert by_key(result)["hull.mass.1.1"].value == pytest.approx(MASS[1], rel=0.03)
 
 
@@ -89,6 +90,32 @@ def test_motion_that_the_thrust_did_not_cause_changes_nothing(boat, tmp_path, sh
     assert not any(
         each.determined for each in identify_hull(read_identification_data([tmp_path], boat)).findings
     )
+
+
+def test_left_and_right_that_are_exchanged_are_named_and_put_back(shared_data, command, tmp_path):
+    run = shared_data / "recordings" / "vanttec_141354"
+    shutil.copy(run / "state.csv", tmp_path)
+    orders = (run / "thrusters.csv").read_text().replace("left_cmd,right_cmd", "right_cmd,left_cmd")
+    (tmp_path / "thrusters.csv").write_text(orders)
+    command("identify", "hull", tmp_path, "--out", tmp_path / "out")
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert (summary["verdict"], summary["causes"]) == ("doubtful", ["exchanged-thrusters"])
+    assert summary["check"]["yaw"]["fit_percent"] > 70
+    found = [each for each in summary["findings"] if each["determined"]]
+    assert all(each["std"] < abs(each["value"]) / 2 for each in found if each["key"].startswith("hull"))
+
+
+def test_a_good_surge_does_not_cover_for_a_yaw_that_is_not_predicted(boat, tmp_path):
+    state = log_launch(tmp_path, 100, straight=True) / "state.csv"
+    t, _, u, v, _ = np.loadtxt(state, delimiter=",", skiprows=1).T
+    save(state, "t,heading_rad,u,v,r", t, -0.3 * np.cos(t / 3), u, v, 0.1 * np.sin(t / 3))
+    orders = np.loadtxt(tmp_path / "thrusters.csv", delimiter=",", skiprows=1)
+    orders[:, 1:3] += np.outer(60 * np.sign(np.sin(t / 1.7)), (1, -1))
+    save(tmp_path / "thrusters.csv", "t,left_cmd,right_cmd,cross_cmd", orders)
+    result = identify_hull(read_identification_data([tmp_path], boat))
+    assert result.check.scores()["surge"]["fit_percent"] > 70
+    assert "predicts yaw at" in result.reasons[0].text
+    assert not by_key(result)["hull.mass.2.2"].determined
 
 
 def test_positions_do_where_there_are_no_velocities(boat, tmp_path):

@@ -60,8 +60,8 @@ def test_a_scale_that_reads_both_thrusters_and_never_negative(pulled):
 
 def test_thrust_that_is_not_quadratic_is_remarked_on(milliampere):
     pull = Pull(("fore",), "percent", THROTTLE, 5 * THROTTLE)
-    assert "--degree 3" in fit_curve(pull, milliampere).notes[-1]
-    assert not fit_curve(pull, milliampere, degree=3).notes
+    assert "--degree 3" in fit_curve(pull, milliampere).reasons[0].text
+    assert not fit_curve(pull, milliampere, degree=3).reasons
 
 
 def test_a_polynomial_is_recovered(pulled):

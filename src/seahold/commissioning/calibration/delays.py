@@ -18,6 +18,7 @@ def delays(log: Log, progress: Progress) -> Outcome:
         if survey.excitation.changes_rate(0, 1, 2):
             pair = paired(log, name, survey.imu, imu)
             unseen = "" if pair.alike else not_alike(name)
+            outcome.doubt(unseen)
             outcome.findings.append(delay_finding(log.vessel, name, pair.delay, pair.delay_std, unseen))
         else:
             outcome.findings.append(delay_finding(log.vessel, name, math.nan, math.nan, STEADY))

@@ -69,15 +69,16 @@ def _check_imu_yaw(outcome: Outcome, survey: Survey, offsets: list[Finding]) -> 
     crabs = f"By the axes of {survey.imu_name}, the vessel moved {abs(crab_deg):.0f}° off its bow."
     way_out = f"add about {-turned_deg:.0f}° to the yaw in the IMU's rotation_deg, and calibrate again."
     if not changes:
-        outcome.notes += [f"{crabs} Unless it did, {way_out}"] if abs(crab_deg) > _MOST_CRAB_DEG else []
+        outcome.doubt(f"{crabs} Unless it did, {way_out}" if abs(crab_deg) > _MOST_CRAB_DEG else "")
     elif abs(math.remainder(turned_deg - crab_deg, 360)) < _MOST_CRAB_DEG < abs(crab_deg):
         refusal: dict[str, Any] = {
             "reason": f"{crabs} By the compass it moved ahead, so the IMU is turned.",
             "manoeuvre": f"Look at its mounting, {way_out}",
         }
+        outcome.doubt(" ".join(refusal.values()))
         outcome.findings = [replace(each, **refusal) for each in outcome.findings]
     else:
-        outcome.notes.append(
+        outcome.doubt(
             f"The compass and {survey.imu_name} disagree widely on where the bow is, and the compass is taken to "
             f"be wrong. If it is right, {way_out}"
         )

@@ -53,6 +53,7 @@ def motion_sensors(log: Log, motion: MeasuredMotion | None, progress: Progress) 
     for name, imu in imus.items():
         pair, unseen = paired(log, name, reference, imu), excitation.unseen_arm()
         unseen = [reason or ("" if pair.alike else not_alike(name)) for reason in unseen]
+        outcome.doubt(not_alike(name) if not (pair.alike or all(excitation.unseen_arm())) else "")
         outcome.findings += position_findings(log.vessel, name, place + pair.arm, pair.arm_std, unseen)
         if not all(unseen):
             first_arm = log.vessel.sensors[name].position_m - place

@@ -8,6 +8,7 @@ import numpy as np
 
 from seahold.commissioning.findings import Finding
 from seahold.geometry import Array
+from seahold.reports.verdict import DOUBTFUL, Reason
 from seahold.vessel import Vessel
 
 if TYPE_CHECKING:
@@ -30,9 +31,14 @@ _DELAY_RANGE_S = (-1.0, 2.0)  # that of the setting delay_s
 class Outcome:
     findings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    reasons: list[Reason] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
     evidence: "list[Callable[[Page], None]]" = field(default_factory=list)
     """Each adds a section to the report."""
+
+    def doubt(self, *texts: str) -> None:
+        """Each that is not empty is a reason against the result."""
+        self.reasons += [Reason(DOUBTFUL, text) for text in dict.fromkeys(texts) if text]
 
     def show(self, page: "Page") -> None:
         for section in self.evidence:
@@ -41,7 +47,8 @@ class Outcome:
 
 def judged(finding: Finding, before: float, tolerance: float, manoeuvre: str) -> Finding:
     """A value is taken if it is good to the tolerance, or if it shows that the one before is plainly wrong."""
-    if finding.std <= tolerance or abs(finding.value - before) > _PLAINLY_WRONG_SIGMAS * finding.std:
+    is_plainly_wrong = abs(finding.value - before) > _PLAINLY_WRONG_SIGMAS * finding.std
+    if finding.reason or finding.std <= tolerance or is_plainly_wrong:
         return finding
     reason = f"The recording gives it to no better than ±{finding.std:.2g} {finding.unit}."
     return replace(finding, reason=reason, manoeuvre=manoeuvre)

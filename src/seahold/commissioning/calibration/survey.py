@@ -112,7 +112,7 @@ class Survey:
                 aid.sensor: _rms(aid, residual) for aid, residual in self._fit.residuals
             }
             outcome.evidence.append(self._show_residuals)
-            outcome.notes += filter(None, [self._strain()])
+            outcome.doubt(*(self._residual(aid.sensor) for aid, _ in self._fit.residuals), self._strain())
 
     @cached_property
     def _fit(self) -> Fit:

@@ -33,7 +33,7 @@ class IdentificationData:
         if self.motion is None or len(self.motion) < 2:
             raise InputError(
                 f"{self.name} does not say how the vessel moved. Add state.csv with t,heading_deg,u,v,r, "
-                "or the recording of its IMU, GNSS and compass."
+                "or the recording of its GNSS and compass."
             )
         return self.motion
 

@@ -29,12 +29,15 @@ _MOST_RELATIVE_STD = (0.25, 0.15, 0.15, 0.15)
 """By a term's rank: the standard deviation, over its size, beyond which it is vague."""
 _LEAST_CHANGE = 3.0
 """In standard deviations: a vague term, or a refinement, is left alone unless the file is this far off."""
+_MOST_OF_VALUE = 0.5  # a standard deviation beyond this share of a value leaves even its sign in doubt
+_LAG_TOLERANCE_S = 0.05  # half a control cycle: a lag near zero is known well enough
 _SWAY_OVER_SURGE_MASS = (0.9, 4.0)  # from a round hull to a slender one
 _FIRM = 300.0  # the weight that makes a physical bound act as a constraint
 _MOST_PASSES = 6  # of choosing terms, as a bound on the time
 _DIRECTIONS = np.array(list(itertools.product((0, 0.3, 1), (0.1, 0.3, 1), (-1, -0.3, 0.3, 1))))
 _RANKS = np.array([term.rank for term in TERMS] + [1] + [-1] * (COUNT - LAG - 1))
 """The lag ranks with linear drag. The weather and the compass's error have no rank, and are always fitted."""
+_IS_DRAG = np.array([not term.is_mass for term in TERMS] + [False] * (COUNT - LAG))
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,9 @@ class HullFit:
     fitted: Mask
     vague: Mask
     """Of those that are not fitted, the ones that the data cannot determine. The rest agree with the file."""
+    std: Array
+    dropped: Mask
+    """Drag that the data tell from the file's, but not from none. It is zero."""
 
 
 def fit_hull(model: HullModel, used: Mask) -> HullFit:
@@ -52,7 +58,7 @@ def fit_hull(model: HullModel, used: Mask) -> HullFit:
     problem = _Problem(model, used)
     free = np.ones(COUNT, dtype=bool)
     free[LAG] = model.unmeasured.any()
-    free[:LAG] = [model.has_axis[term.row] and model.has_axis[term.column] for term in TERMS]
+    free[:LAG] = [model.fits_axis[term.row] and model.fits_axis[term.column] for term in TERMS]
     x = np.where(free, problem.initial_values(), problem.written)
     for chosen in (free & (_RANKS < 3), free):
         x, jacobian = problem.solve(x, chosen)
@@ -60,18 +66,31 @@ def fit_hull(model: HullModel, used: Mask) -> HullFit:
     covariance[np.ix_(free, free)] = problem.covariance(x, jacobian)
     fitted, vague, start = _eliminated(x, covariance, free, problem.written)
     final, jacobian = problem.solve(start, fitted)
-    # Elimination is linear, so a refinement that it kept may come to nothing once the rest have settled.
-    std = np.ones(COUNT)
-    std[fitted] = np.sqrt(problem.covariance(final, jacobian).diagonal())
-    if (idle := fitted & (_RANKS == 3) & (abs(final - problem.written) < _LEAST_CHANGE * std)).any():
-        fitted = fitted & ~idle
-        vague |= idle & (np.sqrt(covariance.diagonal()) > _MOST_RELATIVE_STD[3])
-        final, _ = problem.solve(np.where(idle, problem.written, final), fitted)
+    marginal, dropped = covariance.diagonal().copy(), np.zeros(COUNT, dtype=bool)
+    for _ in range(_MOST_PASSES):
+        # Elimination is linear, so a term that it kept may come to nothing once the rest have settled.
+        alone = np.ones(COUNT)
+        alone[fitted] = np.sqrt(problem.covariance(final, jacobian).diagonal())
+        std, agrees = (
+            np.sqrt(marginal + (final - x) ** 2),
+            abs(final - problem.written) < _LEAST_CHANGE * alone,
+        )
+        # Where only the sum of some drag terms is sure, those that are fitted stand for the sum.
+        std = np.where(_IS_DRAG & (std > _MOST_OF_VALUE * abs(final)), alone, std)
+        limit = _MOST_OF_VALUE * np.where(
+            _RANKS == 0, 0.8, abs(final)
+        )  # an inertia's unknown is its logarithm
+        limit[LAG] += _LAG_TOLERANCE_S
+        unsure = fitted & (_RANKS >= 0) & ((std > limit) | ((_RANKS == 3) & agrees))
+        if not unsure.any():
+            break
+        fitted, dropped = fitted & ~unsure, dropped | (unsure & _IS_DRAG & ~agrees)
+        vague |= unsure & ((_RANKS == 0) | (np.sqrt(marginal) > np.take(_MOST_RELATIVE_STD, _RANKS)))
+        final, jacobian = problem.solve(np.where(unsure, problem.written * ~dropped, final), fitted)
     derivatives = problem.derivatives(final)
-    covariance = inflated(covariance, covariance.diagonal() + (final - x) ** 2) * np.outer(
-        derivatives, derivatives
-    )
-    return HullFit(np.where(fitted, problem.values(final), model.written), covariance, fitted, vague)
+    covariance = inflated(covariance, marginal + (final - x) ** 2) * np.outer(derivatives, derivatives)
+    values = np.where(fitted, problem.values(final), model.written * ~dropped)
+    return HullFit(values, covariance, fitted, vague, np.where(free, std * abs(derivatives), np.inf), dropped)
 
 
 def _eliminated(x: Array, covariance: Array, free: Mask, written: Array) -> tuple[Mask, Mask, Array]:
@@ -124,7 +143,7 @@ class _Problem:
         self._spread[WINDAGE], self._spread[LOAD.stop - 1] = 0.1, 0.1
         self._least = np.full(COUNT, -np.inf)
         self._least[:LAG] = [0.0 if term.on_diagonal and not term.is_mass else -np.inf for term in TERMS]
-        self._least[LAG] = 0.0
+        self._least[LAG] = _LAG_TOLERANCE_S / 2  # the model's steps hide a shorter one, and its uncertainty
 
     def values(self, x: Array) -> Array:
         return self._sizes * np.where(_RANKS == 0, np.exp(np.clip(x, -12, 12)), x)

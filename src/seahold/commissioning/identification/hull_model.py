@@ -44,7 +44,7 @@ def slow(rows: Array) -> Array:
 class HullModel:
     """The trial on an even grid of time, without the gaps in its log."""
 
-    def __init__(self, data: IdentificationData) -> None:
+    def __init__(self, data: IdentificationData, axes: Mask | bool = True) -> None:
         self.data = data
         self.hull = Hull(data.vessel.required_hull())
         self.dt = 0.1 * max(1, round(math.sqrt(self.hull.settings.length_m)))
@@ -57,6 +57,8 @@ class HullModel:
         motions = self.arms * slow(self.velocity).std(axis=0)
         self.has_axis = motions > _LEAST_MOTION * motions.max()
         """An axis with little but noise in it is not predicted, and follows its measurements."""
+        self.fits_axis = self.has_axis & axes
+        """The terms of the others stay as the vessel file has them."""
         self.unmeasured = ~data.is_measured("thrust")
         """The thrusters whose thrust comes from their model. Their lag is fitted too."""
         lags = Thrusters(data.vessel).specification["lag"]
@@ -68,11 +70,15 @@ class HullModel:
         self.thrust = lru_cache(4)(self._thrust)
         self._cos, self._sin = np.cos(self.heading), np.sin(self.heading)
 
-    def predict(self, values: Array, starts: Mask, memory_s: float = math.inf) -> Array:
-        """Over the ground. It forgets its own errors in `memory_s`, by leaning towards the measurements."""
+    def predict(self, values: Array, starts: Mask, memory_s: float = math.inf, steady: bool = False) -> Array:
+        """Over the ground. It forgets its own errors in `memory_s`, by leaning towards the measurements.
+
+        If `steady`, the thrust is its mean.
+        """
         mass, damping = matrices(self.hull, values[:LAG])
         current = self._in_body(values[CURRENT], values[CURRENT], 0.0)
-        force = self.thrust(float(values[LAG])) + self._load(values[LOAD], values[WINDAGE])
+        thrust = self.thrust(float(values[LAG]))
+        force = (thrust.mean(axis=0) if steady else thrust) + self._load(values[LOAD], values[WINDAGE])
         inverse_mass, fastest = np.linalg.inv(mass), self._fastest
         stiffness = damping[0] + 2 * damping[1:4].T.dot(fastest).T + 3 * damping[4] * fastest**2
         steps = int(np.clip(self.dt * abs(inverse_mass @ stiffness).diagonal().max() + 1, 1, _MOST_STEPS))

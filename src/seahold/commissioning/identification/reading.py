@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from seahold.commissioning import fixes
 from seahold.commissioning.identification.data import IdentificationData
 from seahold.commissioning.identification.default_vessel import SIDES, default_vessel
 from seahold.commissioning.identification.logged_tables import LoggedTable, in_body
+from seahold.commissioning.identification.mapped_thrust import EXAMPLE, mapped_orders, parse_mappings
 from seahold.commissioning.log import Log, Series
 from seahold.errors import InputError
 from seahold.recordings import Recording
@@ -26,7 +28,7 @@ Progress = Callable[[float], None]
 _TABLES = ("thrusters", "state", "track")
 _WAY_OUT = (
     "Give a flight recording, a track.csv, or a folder with thrusters.csv (t and NAME_order_n for each "
-    "thruster) and state.csv (t,heading_deg,u,v,r)."
+    f"thruster) and state.csv (t,heading_deg,u,v,r). For any other log, say where the thrust is: {EXAMPLE}."
 )
 
 
@@ -35,8 +37,15 @@ def read_identification_data(
     vessel: Vessel | None = None,
     settings: Sequence[str] = (),
     progress: Progress = lambda share: None,
+    mappings: Sequence[str] = (),
+    topics: Sequence[str] = (),
 ) -> IdentificationData:
-    """Without a `vessel` it takes a flight recording's own, a default for twin thrusters, or milliAmpere."""
+    """Without a `vessel` it takes a flight recording's own, a default for twin thrusters, or milliAmpere.
+
+    `mappings` say where a recording has the thrusters' orders, and `topics` which sensor is which.
+    """
+    if mappings:
+        return _recorded(Recording(paths, vessel, settings, topics), mappings, progress)
     files = files_of(paths)
     name, notes = ", ".join(map(str, paths)), Notes()
     chosen = [
@@ -48,43 +57,51 @@ def read_identification_data(
     # A run's folder has both. The recording is the whole story, and the track a digest of it.
     tables = [LoggedTable(p, notes) for p in chosen if not (has_bag and p.stem == "track" and not files[p])]
     logged = next((table for table in tables if table.thruster_names()), None)
-    if logged is None and has_bag:
-        return _flown(Recording(paths, vessel, settings), progress)
+    if logged is None and (has_bag or not tables):
+        return _recorded(Recording(paths, vessel, settings, topics), (), progress)
     if logged is None:
         raise InputError(f"{name} does not say what the thrusters did. {_WAY_OUT}")
 
     motion = next((table.motion() for table in tables if table.has_motion()), None)
-    sensors = [
-        path for path in files if path not in chosen and (is_bag(path) or path.stem in ("imu", "gnss"))
-    ]
+    sensors = [path for path in files if path not in chosen or path.stem in ("imu", "gnss", "heading")]
     if vessel is None and motion and any({*logged.thruster_names()} == {*pair} for pair in SIDES):
         vessel = default_vessel(logged, motion, notes)
     boat = (vessel or Vessel.load("milliampere")).with_settings(settings)
     if motion is None and sensors:
-        motion = _navigated(recording := Recording(sensors, boat), progress)
+        motion = _motion(recording := Recording(sensors, boat, (), topics), progress)
         for note in recording.notes:
             notes.add(note)
     return IdentificationData(name, boat, *logged.thrusters(boat), motion, logged.demand(), tuple(notes))
 
 
-def _flown(recording: Recording, progress: Progress) -> IdentificationData:
-    """The motion is estimated anew, so that it gains from a calibration since the run, and has no filter's lag."""
-    has_imu = any(sensor.type == "imu" for sensor in recording.vessel.sensors.values())
-    kinds = (ThrusterOutput, ThrusterFeedback, Demand, *([] if has_imu else [Motion]))
-    log = Log(recording, *kinds, progress=lambda share: progress(0.4 * share))
-    output = log.required(ThrusterOutput, "orders to the thrusters", _WAY_OUT)
-    orders, feedback = (_by_thruster(each, log) for each in (output, log.of(ThrusterFeedback)))
-    motion = demand = None
-    if has_imu:
-        motion = _navigated(recording, lambda share: progress(0.4 + 0.6 * share))
-    elif live := log.of(Motion):
-        live = live.where(live["valid"])
-        motion = Series({"t": live.t, "heading": live["pose"][:, 2], "velocity": live["velocity_body"]})
-    if wanted := log.of(Demand):
-        demand = Series({"t": wanted.t, "force": wanted["force_body"]})
+def _recorded(recording: Recording, mappings: Sequence[str], progress: Progress) -> IdentificationData:
+    vessel = recording.whole_vessel
+    mapped = parse_mappings(mappings, vessel) if mappings else []
+    kinds = (ThrusterFeedback, Demand, *([] if mapped else [ThrusterOutput]))
+    log = Log(recording, *kinds, progress=lambda share: progress(0.3 * share))
+    output, wanted = log.of(ThrusterOutput), log.of(Demand)
+    if not (mapped or (output and "thrust" in output.columns and np.isfinite(output["thrust"]).any())):
+        raise InputError(f"{recording.name} does not say what the thrusters did. {_WAY_OUT}")
+    orders = mapped_orders(recording, mapped) if mapped else _by_thruster(output, log)
+    feedback = _by_thruster(log.of(ThrusterFeedback), log)
+    motion = _motion(recording, lambda share: progress(0.3 + 0.7 * share))
+    demand = Series({"t": wanted.t, "force": wanted["force_body"]}) if wanted else None
     return IdentificationData(
-        recording.name, log.vessel, orders, feedback, motion, demand, tuple(recording.notes)
+        recording.name, vessel, orders, feedback, motion, demand, tuple(recording.notes)
     )
+
+
+def _motion(recording: Recording, progress: Progress) -> Series | None:
+    """It is estimated anew, so that it gains from a calibration since the run, and has no filter's lag."""
+    if any(sensor.type == "imu" for sensor in recording.vessel.sensors.values()):
+        return _navigated(recording, progress)
+    log = Log(recording, Motion, *fixes.KINDS, progress=progress)
+    live, found = log.of(Motion), fixes.motion_from_fixes(log)
+    if not (found and np.isfinite(found["velocity_body"]).any()):
+        if not live:
+            return None
+        found = live.where(live["valid"])
+    return Series({"t": found.t, "heading": found["pose"][:, 2], "velocity": found["velocity_body"]})
 
 
 def _by_thruster(logged: Series | None, log: Log) -> Series:

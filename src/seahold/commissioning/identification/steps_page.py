@@ -25,8 +25,12 @@ _COLUMNS = {
 }
 
 
-def add_evidence(tests: Sequence[StepTest], fits: Sequence[Following], page: Page) -> None:
+def add_evidence(
+    tests: Sequence[StepTest], fits: Sequence[Following], ages: Sequence[str], page: Page
+) -> None:
     page.headline("Steps fitted", sum(len(test.responses) for test in tests))
+    if ages:
+        page.section("Age of the feedback", " ".join([*ages, "What follows allows for the age."]))
     page.section(
         "Steps",
         "Each response is taken as first order with a time constant T, after a dead time δ (Tutturen 2014, "

@@ -11,6 +11,7 @@ from seahold.commissioning.findings import Finding
 from seahold.commissioning.identification.pulls import Pull
 from seahold.commissioning.identification.regression import Mask, cautious_covariance
 from seahold.geometry import Array
+from seahold.reports.verdict import DOUBTFUL, Reason
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrustCurve
 
@@ -23,7 +24,9 @@ _LEVELS = 50
 """Points within one of so many parts of the range count as one shaft speed, and share their error."""
 _NEARLY_FULL = 0.8  # of full speed; below it the full thrust is an extrapolation
 _MOST_RELATIVE_STD = 0.2  # of the full thrust, beyond which it is not written
-_MOST_RESIDUAL = 0.06  # RMS, of the largest pull, beyond which the curve gets a note
+_MOST_RESIDUAL = 0.06  # RMS, of the largest pull, beyond which the curve is doubtful
+_MOST_OUTLIERS = 0.2  # of the points
+_SLIP = 100.0  # a full thrust this many times off the file's is more likely a slip of the unit
 _OUTLIER_SIGMAS = 6.0  # times the upper quartile of the residuals
 
 
@@ -38,6 +41,7 @@ class CurveFit:
     covariance: Array = field(default_factory=lambda: np.zeros((0, 0)))
     kept: Mask = field(default_factory=lambda: np.zeros(0, dtype=bool))
     notes: list[str] = field(default_factory=list)
+    reasons: list[Reason] = field(default_factory=list)
 
     def basis(self, shaft: Array) -> Array:
         share = shaft[:, np.newaxis] / self.max_shaft
@@ -90,10 +94,19 @@ def fit_curve(pull: Pull, vessel: Vessel, degree: int | None = None) -> CurveFit
     levels = np.round((pull.shaft[fit.kept] / fit.max_shaft + 1) * _LEVELS).astype(int)
     fit.covariance = cautious_covariance(basis, basis @ fit.coefficients - thrust, levels)
     if fit.rms_error_n > _MOST_RESIDUAL * abs(thrust).max():
-        notes.append(
+        text = (
             f"The points lie {fit.rms_error_n:.3g} N RMS from the curve, so it fits poorly. If the report shows "
             f"a pattern, fit again with --degree {min((degree or 1) + 2, 9)}, or give a curve of type table."
         )
+        fit.reasons.append(Reason(DOUBTFUL, text))
+    if outliers > _MOST_OUTLIERS * len(fit.kept):
+        fit.reasons.append(
+            Reason(DOUBTFUL, f"{outliers} of {len(fit.kept)} points do not fit. Check the table.")
+        )
+    stated = vessel.thrusters[pull.thrusters[0]].max_thrust_n
+    if (full := fit.at(np.array([fit.max_shaft]))[0].item()) > 0 and not 1 / _SLIP < full / stated < _SLIP:
+        text = f"The full thrust comes to {full:,.4g} N, where the vessel file has {stated:,.0f} N."
+        fit.reasons.append(Reason(DOUBTFUL, f"{text} Check the table's unit and decimal mark."))
     return fit
 
 

@@ -65,6 +65,8 @@ class Following:
     ordered: Array
     measured: Array
     modelled: Array
+    problem: str
+    """Why the feedback is not to be believed, or nothing."""
 
 
 def fit_thrusters(data: IdentificationData) -> tuple[list[Finding], list[Following]]:
@@ -117,18 +119,25 @@ class _Fit:
         std[~found.jac.any(axis=0)] = math.inf
         measured = np.unwrap(self._measured) if self._field == "angle" else self._measured
         fit = fit_percent(measured, measured + found.fun)
-        findings = [self._finding(*each, fit) for each in zip(self._timings, found.x, std, strict=True)]
+        wrong = f"The measured {self._field} of {self._name} does not follow its orders."
+        problem = (
+            wrong if fit < _LEAST_FIT_PERCENT and np.ptp(found.fun + measured) > np.ptp(measured) / 10 else ""
+        )
+        findings = [
+            self._finding(*each, fit, wrong) for each in zip(self._timings, found.x, std, strict=True)
+        ]
         ordered = self._data.orders.held(self._field, self._t)[:, 0]
         modelled = self._measured + found.fun
-        return Following(self._name, self._field, findings, self._t, ordered, self._measured, modelled)
+        return Following(
+            self._name, self._field, findings, self._t, ordered, self._measured, modelled, problem
+        )
 
-    def _finding(self, timing: _Timing, seconds: float, std: float, fit: float) -> Finding:
+    def _finding(self, timing: _Timing, seconds: float, std: float, fit: float, wrong: str) -> Finding:
         blank, is_rate = _blank(self._name, timing), timing.field == "turn_rate"
         if math.isnan(fit) or not std < 0.25 * seconds + 0.1 * (not is_rate):
             return replace(blank, reason="No order was sudden enough to show it.", manoeuvre=timing.manoeuvre)
         if fit < _LEAST_FIT_PERCENT:
-            reason = f"The measured {self._field} of {self._name} does not follow its orders."
-            return replace(blank, reason=reason, manoeuvre="Check the feedback's sign and unit.")
+            return replace(blank, reason=wrong, manoeuvre="Check the feedback's sign and unit.")
         if is_rate:
             return replace(blank, value=math.degrees(1 / seconds), std=math.degrees(std / seconds**2))
         return replace(blank, value=round(float(seconds), 2), std=float(std))

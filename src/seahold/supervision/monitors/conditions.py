@@ -55,7 +55,7 @@ class ConditionMonitor:
         if modes.stopped_by is not None:
             message = f"Emergency stop{' from ' * bool(modes.stopped_by)}{modes.stopped_by}. Thrust is off."
             faults.append(Fault("emergency-stop", codes.LATCHED, Severity.EMERGENCY, message))
-        if modes.mode is Mode.STANDBY:
+        if modes.mode is Mode.STANDBY or modes.open_loop:
             self._saturated_s, self.overloaded = 0.0, False
             return faults
         if state.has_estimate:

@@ -1,0 +1,1 @@
+"""Finds from the wiring trial what is reversed, swapped or turned."""
