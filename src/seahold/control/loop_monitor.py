@@ -19,8 +19,11 @@ from seahold.signals import Delivered, Fault, Motion, Severity, codes
 
 _DELAYS, _LONGEST_S = 16, 1.5  # how many are tried, and the longest, or twice the thrusters' own response
 _BAND_RAD_S = 2.0  # at most, so that the longest delay is under half a period
+_START_RAD = 0.8  # of that band, for which the filter only averages
+_SETTLING_RAD = 8.0  # of that band: the fit needs more than a period, and the estimator must settle
+_LEAST_DELAY = 3  # of those tried. The gains have margin for less
 _FIT_MEMORY_RAD = 30.0  # of that band: about five periods
-_LEAST_EXPLAINED = 0.6  # the share of the acceleration's power that a delay must explain. Gusts give far less
+_LEAST_EXPLAINED = 0.7  # the share of the acceleration's power that a delay must explain. Gusts give far less
 _CLEARLY_BETTER = 0.8  # the share of the present delay's residual under which another takes over
 _GAINS = (0.3, 2.2)  # the effect of thrust over the model's. Beyond this, something else moves the hull
 _LEAST_FORCE = 0.01  # of full force, in the band: less tells nothing
@@ -34,7 +37,7 @@ _RECOVERY_RAD = 200.0  # of the bandwidth, for all of it to come back. It double
 _LOOP = np.dtype(
     [
         *((name, np.float64) for name in ("band", "bandwidth", "least_power", "yy", "share", "recovery")),
-        *((name, np.int64) for name in ("cycle", "stride", "delay")),
+        *((name, np.int64) for name in ("cycle", "stride", "delay", "started")),
         *((name, np.float64, _DELAYS) for name in ("xx", "xy")),
         *((name, np.float64, 3) for name in ("velocity", "large_swing", "sense", "since_s", "swings")),
         *(
@@ -63,6 +66,12 @@ def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, truste
     loop.yy *= 1 - fading
     for axis in range(3):
         for row, force in enumerate((delivered[axis], shown[axis])):
+            if (
+                loop.started * dt * loop.band < _START_RAD
+            ):  # else the load that it starts under would ring in it
+                loop.blocked[row, axis] += (force - loop.blocked[row, axis]) / max(loop.started, 1)
+                loop.passed[row, axis] = 0.0
+                continue
             loop.passed[row, axis] += step * (force - loop.blocked[row, axis] - loop.passed[row, axis])
             loop.blocked[row, axis] += step * loop.passed[row, axis]
         now[0, axis], now[1, axis], loop.velocity[axis] = (
@@ -71,6 +80,7 @@ def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, truste
             velocity[axis],
         )
         loop.yy += fading * loop.passed[1, axis] ** 2 / loop.mass[axis, axis]
+    loop.started += 1
     best, least, present = 0, math.inf, math.inf
     for delay in range(_DELAYS):
         then, xx, xy = past[(loop.cycle - delay * loop.stride) % len(past), 1], 0.0, 0.0
@@ -84,8 +94,9 @@ def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, truste
         present = residual if delay == loop.delay else present
         if residual < least and _GAINS[0] < gain < _GAINS[1] and loop.xx[delay] > loop.least_power:
             best, least = delay, residual
+    trusted &= loop.started * dt * loop.band > _SETTLING_RAD
     if trusted and least < min((1 - _LEAST_EXPLAINED) * loop.yy, _CLEARLY_BETTER * present):
-        loop.delay = best
+        loop.delay = best if best >= _LEAST_DELAY else 0
 
 
 @kernel
@@ -155,12 +166,8 @@ class LoopMonitor:
         """Returns the force as it reaches the hull. `wanted` is the reference's velocity in the vessel's axes."""
         loop, past, force, resets = self._loop, self._past, delivered.force_body, motion.reset_offset.tolist()
         if abs(motion.t - self._t) > 1 or resets != self._reset_offset:  # what it has learnt stays
-            loop["velocity"], loop["blocked"], loop["swings"], past[:, 0] = (
-                motion.velocity_body,
-                force,
-                0,
-                force,
-            )
+            loop["velocity"], past[:, 0], past[:, 1] = motion.velocity_body, force, 0.0
+            loop["started"] = loop["swings"] = 0
         self._cycle, self._t, self._reset_offset = self._cycle + 1, motion.t, resets
         trusted = not (
             in_waves or motion.dead_reckoning_s > 1
