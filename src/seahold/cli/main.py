@@ -26,6 +26,7 @@ COMMANDS = (
     "capability",
     "report",
     "gazebo",
+    "prepare",
 )
 """Each is a module here with a function, or a group of commands, of the same name."""
 
@@ -68,10 +69,12 @@ def _stopped_at_once(words: list[str]) -> bool:
 def main() -> None:
     if _stopped_at_once(sys.argv[1:]):
         return
+    from seahold.cli.compiling import compile_when_needed
     from seahold.errors import InputError, RunError
 
     # The matrices are tiny, so BLAS threads would only take cores from the control loop.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    compile_when_needed(sys.argv[1:])
     try:
         application()(prog_name="seahold")
     except (InputError, RunError) as error:
