@@ -34,7 +34,7 @@ def test_the_wander_has_the_stated_size_and_memory():
 def test_a_receiver_s_faults_show_in_its_quality_and_its_course():
     kinds = enumerate(("float", "standalone", "course-held", "exchanged"), 1)
     faults = [{"t_s": 2 * index, "for_s": 2, "target": "gnss", "kind": kind} for index, kind in kinds]
-    voyage, sound = Voyage(11, faults=faults), Voyage(11)
+    voyage, sound = Voyage(11, thrust_n=20, faults=faults), Voyage(11, thrust_n=20)
     fixes = [of(PositionFix, voyage)[index] for index in (10, 30, 50, 70)]
     assert [fix.quality for fix in fixes] == ["", "rtk-float", "standalone", ""]
     assert [fix.covariance_ned[0, 0] ** 0.5 for fix in fixes] == pytest.approx([0.01, 0.4, 1.5, 0.01], 0.01)
