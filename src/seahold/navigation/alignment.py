@@ -72,7 +72,11 @@ def align(sources: AidingSources, imu: InputBuffer | None, point: Vector, now: f
 
 
 def _fresh(sources: AidingSources, kind: int, now: float) -> list[AidingSource]:
-    return [source for source in sources.of_kind(kind) if now - source.received_t < _FRESH_S]
+    return [
+        source
+        for source in sources.of_kind(kind)
+        if now - source.received_t < _FRESH_S and not source.outvoted_by
+    ]
 
 
 def _nearest(source: AidingSource, t: float) -> Measurement:

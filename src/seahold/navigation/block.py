@@ -14,6 +14,7 @@ from seahold.navigation.output.status import StatusReporter
 from seahold.navigation.output.wave_filter import WaveFilter
 from seahold.signals import (
     Block,
+    Directive,
     Estimate,
     Handler,
     Health,
@@ -42,6 +43,7 @@ class Navigation(Block):
 
     def subscribes(self) -> Mapping[type, Handler]:
         handlers: dict[type, Handler] = dict.fromkeys(INPUTS, self._receive)
+        handlers[Directive] = self._note_directive
         if self._vessel.navigation.state_each_sample:
             handlers[ImuSample] = self._answer
         return handlers
@@ -74,11 +76,20 @@ class Navigation(Block):
         self._predictor = OutputPredictor(self._navigator)
         self._reporter = StatusReporter(self._navigator)
         self._wave_filter = WaveFilter(self._vessel)
-        self._health = HealthReporter("navigation", lambda: {"estimator": self._navigator.steering.name})
+        self._health = HealthReporter("navigation", self._reporter.figures)
+        self._settings: tuple[str, ...] = ()
+        self._directive_t = -math.inf
         self._origin = np.full(3, math.nan)
 
     def _receive(self, record: Any, now: float) -> None:
         self._received.append(record)
+
+    def _note_directive(self, directive: Directive, now: float) -> None:
+        """Only a change counts. A replay finds a record by its stamp, so it must be the first with that stamp."""
+        if directive.settings != self._settings and directive.t != self._directive_t:
+            self._settings = directive.settings
+            self._received.append(directive)
+        self._directive_t = directive.t
 
     def _answer(self, sample: ImuSample, now: float) -> Records:
         self._received.append(sample)

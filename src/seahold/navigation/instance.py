@@ -45,9 +45,9 @@ class EstimatorInstance:
         """None until it has aligned."""
         self.point: Vector = ZEROS
         """Where on the hull its state is."""
-        self.started_t = -math.inf
-        self.tested: list[tuple[AidingSource, Array, bool]] = []
-        """The new aids of the last update, and whether each was fused."""
+        self.started_t, self.alignments = -math.inf, 0
+        self.tested: list[tuple[AidingSource, Array, Decision]] = []
+        """The new aids of the last update, and what became of each."""
         self.history: list[Segment | Checkpoint] | None = None
         """Given a list, it appends the past as that becomes final, for the smoother to take."""
         self._search = HeadingSearch(vessel) if estimator.uses_imu else None
@@ -97,9 +97,8 @@ class EstimatorInstance:
                 if decision.is_reset:
                     self.aiding.reset(source, self.estimator, decision)
                     self._close_past(buffer)
-                is_fused = decision is Decision.FUSE or decision is Decision.RESET_HEIGHT
-                self.tested.append((source, aid, is_fused))
-                if not is_fused:
+                self.tested.append((source, aid, decision))
+                if not decision.is_fused:
                     continue
             buffer.fuse(t, aid)
         self._record(*buffer.catch_up())
@@ -120,7 +119,7 @@ class EstimatorInstance:
         estimator = self.chosen if has_heading or self._search is None else self._search
         estimator.start(*start)
         self.aiding = AidingManager(self._sources, self._settings, now)
-        self.started_t, self._has_heading = now, has_heading
+        self.started_t, self._has_heading, self.alignments = now, has_heading, self.alignments + 1
         self._place(point)
         self._fuse_due(self._begin(estimator, rows))
 
@@ -133,6 +132,12 @@ class EstimatorInstance:
         self._has_heading, self.started_t = True, -math.inf
         self._place(ZEROS)
         self._begin(self.chosen, rows)
+
+    def note_reset(self) -> None:
+        """Its state has been changed from outside."""
+        if self.buffer:
+            self.estimator.was_reset()
+            self._close_past(self.buffer)
 
     def stop(self) -> None:
         if self.buffer:

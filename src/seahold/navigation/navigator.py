@@ -1,22 +1,26 @@
 """From samples to a solution, whichever estimator is chosen and whichever sensors are working."""
 
+import contextlib
 import math
 from typing import Any
 
 import numpy as np
 
+from seahold.errors import InputError
 from seahold.geometry import Array, LocalFrame, wrap
 from seahold.navigation import layout as at
 from seahold.navigation.aiding.sources import AidingSources, Measurement
 from seahold.navigation.dead_reckoning.hull_aid import HullAid
+from seahold.navigation.diagnosis import causes, compass
 from seahold.navigation.estimators import build_estimator
 from seahold.navigation.imu.buffer import ForceBuffer
-from seahold.navigation.imu.selection import Imus
+from seahold.navigation.imu.selection import Imu, Imus
 from seahold.navigation.instance import EstimatorInstance
 from seahold.navigation.output import solution
 from seahold.navigation.warm_up import warm_up
 from seahold.signals import (
     Delivered,
+    Directive,
     HeadingSample,
     ImuBatch,
     ImuSample,
@@ -28,13 +32,14 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.common import ZEROS
 from seahold.vessel.settings.sensors import GnssSettings
 
-INPUTS = (ImuSample, ImuBatch, PositionFix, VelocitySample, HeadingSample, PoseSample, Delivered)
+INPUTS = (ImuSample, ImuBatch, PositionFix, VelocitySample, HeadingSample, PoseSample, Delivered, Directive)
 LONGEST_PAUSE_S = 60.0  # between ticks; by then the IMU's drift is worse than a new alignment
 
 _FALLBACK = "model-kf"
 _STALE_FORCE_S = 1.0  # about a thruster's lag, after which its last force says little
 _BRIDGED_IMU_GAP_S = 5.0  # after this the tilt could be anything, and gravity mends it sooner than fixes
 _PROBATION_S = 2.0  # for which an IMU must be back before it steers, so that a loose plug does not toggle
+_FITS_SCALE = 4.0  # a velocity that scatters twice as much as it states does not fit the IMU
 _NO_FORCE = np.zeros(3)
 _TURN_RATE = solution.TURN_RATE
 
@@ -68,6 +73,11 @@ class Navigator:
         self._forces = ForceBuffer()
         self._delivered = Delivered(-math.inf, _NO_FORCE, np.zeros(0), np.zeros(0))
         self._samples: list[Any] = []
+        self.diagnosis, self._diagnosed_t = causes.Diagnosis(self.sources), -math.inf
+        self._gyro = np.zeros(compass.GyroHeading.size) if self.sources.of_kind(at.HEADING_AID) else None
+        self._antenna_m = min(math.hypot(*each.settings.position_m[:2]) for each in self.diagnosis.fits)
+        self._live_settings: tuple[str, ...] = ()
+        self._take_out(settings.sensors_out)
         if vessel.origin or not vessel.sensors_of(GnssSettings):
             self._place(vessel.origin.frame() if vessel.origin else LocalFrame(0.0, 0.0))
 
@@ -77,6 +87,8 @@ class Navigator:
         if kind is ImuSample or kind is ImuBatch:
             if imu := self.imus.all.get(record.sensor):
                 imu.receive(record)
+        elif kind is Directive:
+            self._obey(record.settings)
         elif kind is not Delivered:
             self._samples.append(record)
         elif record.force_body.shape == (3,) and abs(sum(record.force_body.tolist())) < 1e12:
@@ -89,12 +101,19 @@ class Navigator:
         self.t, last_row = now, self.row
         fixed_t, started_t = self.steering.aiding.fixed_t, self.steering.started_t
         self.imus.update(now, blame_primary=now - self.main.aiding.diverged_t < 1)
+        imu = self.imus.primary if self.main.buffer and self.main.chosen.uses_imu else None
+        if imu and self._gyro is not None and imu.received_t == now:
+            state, rows = self.main.estimator.state, imu.rows
+            self.sources.gyro = compass.integrate(self._gyro, state, rows.buffer, rows.count)
         samples, self._samples = self._samples, []
         measurements = self.sources.read(samples, now)
         knows_force = self._needs_forces and self._note_force(now)
         if self._fallback:
             self._choose(self._fallback, knows_force)
         self._update_instances(measurements)
+        if now - self._diagnosed_t > causes.PERIOD_S - 1e-3:
+            self._diagnosed_t = now
+            self._diagnose(imu)
 
         instance = self.steering
         self.row = row = self.solve(instance)
@@ -117,12 +136,17 @@ class Navigator:
             return None
         x, y, z = instance.point
         state, row = instance.estimator.state if state is None else state, np.empty(solution.SIZE)
-        solution.solve(state, (-x, -y, -z), self.t if t is None else t, self._frame_numbers, row)
+        t = self.t if t is None else t
+        solution.solve(state, (-x, -y, -z), t, self._frame_numbers, row, self.sources.lag_s)
         if self.frame is None:
             self._place(LocalFrame(*row[at.GEODETIC : at.VELOCITY].tolist()))
             return self.solve(instance, state, t)
         if len(self.imus.all) > 1 and self.imus.primary and instance.chosen.uses_imu:
             row[at.ACC_BIAS : at.RATE] += self.imus.primary.offset
+        position, _, heading = instance.aiding.slow_variance
+        if position or heading:
+            position += heading * self._antenna_m**2 / 2
+            row[solution.POSE_VARIANCE] += position, position, heading
         return row
 
     def compared_rows(self) -> list[tuple[str, Array]]:
@@ -148,6 +172,27 @@ class Navigator:
             if instance.chosen.uses_imu and not self.imus.all:
                 way_out = f"Add one of type imu, or choose {_FALLBACK}."
                 raise self.vessel.refusal("sensors", f"has no IMU, and {instance.name} needs one. {way_out}")
+
+    def _obey(self, settings: tuple[str, ...]) -> None:
+        if (own := tuple(each for each in settings if each.startswith("navigation."))) != self._live_settings:
+            self._live_settings = own
+            with contextlib.suppress(InputError):  # the supervisor has checked them
+                self._take_out(self.vessel.with_settings(own).navigation.sensors_out)
+
+    def _take_out(self, sensors: tuple[str, ...]) -> None:
+        for name in sensors:
+            self.vessel.choose("navigation.sensors_out", name, self.vessel.sensors)
+        self.sensors_out = sensors
+        self.sources.take_out(sensors)
+        for imu in self.imus.all.values():
+            imu.is_out = imu.name in sensors
+
+    def _diagnose(self, imu: Imu | None) -> None:
+        for source, gate in self.steering.aiding.gates.items():
+            if source.receiver and source.kind == at.VELOCITY_AID:
+                source.receiver.velocity_fits = gate.passes and gate.state["variance_scale"] < _FITS_SCALE
+        if imu and self.main.buffer and self.main.buffer.rows is imu.rows:
+            self.diagnosis.update(self.t, self.main, imu)
 
     def _place(self, frame: LocalFrame) -> None:
         self.frame = self.sources.frame = frame

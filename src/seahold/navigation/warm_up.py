@@ -5,6 +5,7 @@ import numpy as np
 from seahold.navigation import _kernels
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import _gate_kernels
+from seahold.navigation.diagnosis import compass
 from seahold.navigation.output import solution
 
 
@@ -14,8 +15,10 @@ def warm_up() -> None:
     _kernels.compare(state, aid)
     _gate_kernels.check(gate := np.ones(1, _gate_kernels.GATE)[0], state, aid, False)
     _gate_kernels.note_fused(gate, 0.0)
+    compass.integrate(np.zeros(compass.GyroHeading.size), state, np.zeros((0, 7)), 0)
+    _kernels.metres_per_radian(0.0, 0.0)
     _kernels.carried(state, zeros, 0.0)
     _kernels.step_to(zeros, _kernels.moved(zeros, zeros))
     _kernels.move(state, zeros)
     _kernels.turn(state, zeros)
-    solution.solve(state, zeros, 1.0, np.zeros(12), np.empty(solution.SIZE))
+    solution.solve(state, zeros, 1.0, np.zeros(12), np.empty(solution.SIZE), 0.0)

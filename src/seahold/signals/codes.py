@@ -61,6 +61,24 @@ _code("heading-disagrees", "a sensor", "Two compasses disagree.", "Check how bot
 _code("heading-reset", "a sensor", "The heading was reset to agree with it.", "Check the compass.")
 _code("velocity-reset", "a sensor", "The velocity was reset to agree with it.", "Check the IMU's mounting.")
 VELOCITY = _code("velocity", "a sensor", "Its velocity is not used as it is.", "Check the receiver's setup.")
+VELOCITY_WRONG = _code("velocity-wrong", "a receiver", "Its course is held, exchanged or turned, so its velocity "
+                       "is dropped.", "Turn off its course freeze, or mend its driver.")
+POSITION_DEGRADED = _code("position-degraded", "a receiver", "It has lost RTK, or has become too coarse for the "
+                          "watch circle.", "Check the corrections. Make more room.")
+POSITION_COARSE = _code("position-coarse", "a receiver", "A notice of RTK float, or of coarse fixes.", "None.")
+ACCURACY_UNBELIEVABLE = _code("accuracy-unbelievable", "a receiver", "It states an accuracy that no receiver has.",
+                              "Make its driver give the covariance in m².")
+LEVER_ARM = _code("lever-arm", "a sensor", "Its fixes do not fit its stated place.", "Measure `position_m`.")
+DELAY = _code("delay", "a sensor", "A notice that another delay fits, and is used.", "Correct `delay_s`.")
+MOUNTING = _code("mounting", "an IMU", "Gravity contradicts its mounting. Arming is refused.",
+                 "Correct `rotation_deg`, or run `trial wiring`.")
+GYRO_BIAS = _code("gyro-bias", "an IMU", "A gyro's bias has stepped, and is learnt anew.", "If it recurs, replace it.")
+HEADING_CONFLICT = _code("heading-conflict", "a compass", "Two are far apart. Arming is refused.",
+                         "`disable` the wrong one, or run `trial wiring`.")
+HEADING_MIRRORED = _code("heading-mirrored", "a compass", "It turns against the gyro.", "Run `trial wiring`.")
+HEADING_DEVIATION = _code("heading-deviation", "a compass", "A notice that its deviation is taken off.", "Swing it.")
+WIND_STUCK = _code("wind-stuck", "an anemometer", "It is stuck, and is not used.", "Free its vane.")
+OUT_OF_USE = _code("out-of-use", "a sensor", "It has been taken out of use.", "`enable` puts it back.")
 FALLBACK = _code("fallback", "`navigation`", "With no IMU, the model-based filter steers.", "Check the IMU.")
 HEADING_VAGUE = _code("heading-vague", "`navigation`", "The heading is uncertain.", "Check the compass.")
 HEADING_WRONG = _code("heading-wrong", "a compass", "The heading does not agree with the motion. Another compass "

@@ -72,6 +72,11 @@ class Vessel(Document):
     def sensors_of(self, kind: type[_Kind]) -> dict[str, _Kind]:
         return {name: sensor for name, sensor in self.sensors.items() if isinstance(sensor, kind)}
 
+    def watch_radii(self) -> tuple[float, float]:
+        """3 and 5 m are the usual limits in DP practice. They grow with a hull that is longer than 15 m."""
+        size = max(1.0, self.hull.length_m / 15) if self.hull else 1.0
+        return self.supervision.watch_radii_m or (3.0 * size, 5.0 * size)
+
     def required_hull(self) -> HullSettings:
         if self.hull is None:
             raise self.refusal(

@@ -77,6 +77,10 @@ def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool,
         innovation, axes = complex(a.innovation[0], a.innovation[1]), 2
         R, S = max(R, a.variance[1]), max(S, a.innovation_variance[1])
 
+    if a.kind == at.HEADING_AID and abs(innovation - gate.residual) > math.pi:  # about half a turn off
+        gate.residual += math.copysign(math.tau, innovation.real)
+        gate.trend += math.copysign(math.tau, innovation.real)
+
     interval, gate.tested_t, step = abs(t - gate.tested_t), t, 0.0
     if interval < gate.timeout_s:
         step = abs(innovation - gate.residual)

@@ -1,10 +1,10 @@
-"""Failures that show in a sensor's own samples, with no estimator to compare them with."""
+"""Failures that show in a sensor's own samples, with no estimator to compare them with.
+
+Vectors are north + j east.
+"""
 
 import math
 from enum import Enum
-
-from seahold.geometry import wrap
-from seahold.geometry.earth import radii
 
 
 class SampleCheck(Enum):
@@ -15,6 +15,7 @@ class SampleCheck(Enum):
     RANGE = "gives values that cannot be true"
     ACCURACY = "states an accuracy that is of no use"
     FREEZE = "is frozen: it repeats one value"
+    COURSE = "has a wrong course"
 
 
 _FROZEN_LOG_ODDS = 20.0  # against a healthy sensor: one false alarm in 5e8 samples
@@ -26,7 +27,17 @@ _DRIFT_MEMORY_S = 30.0  # multipath builds up in tens of seconds, and a velocity
 _DRIFT_SIGMAS, _DRIFT_HYSTERESIS = 5.0, 0.7  # as the innovation gate, and the share at which it clears
 _VELOCITY_LAG_S = 1.5  # three times the half second by which receivers smooth their velocity
 _JUMP_SHARE = 0.3  # of the limit: a jump is for the gate to find, and counts here as a fast drift
-_MAX_STEP_S = 1.5  # one sample of a 1 Hz receiver has been missed
+_SAME_COURSE, _COURSE_RESOLUTION = 1e-6, 0.02  # rad: a repeat; ten times the 0.1° to which NMEA rounds
+_HELD_RUN = 6  # repeats: a course that scatters by ten steps of its rounding gives so many once in 1e9
+_HELD_MEMORY_S = (
+    600.0  # for which a receiver is known to hold its course, so that the warning does not flicker
+)
+_LEG_S, _LEG_NOISE_MPS = (0.35, 8.0), 0.05  # a leg ends when its noise is this low, but between these times
+_LEG_KEPT, _LEGS_WRONG = 0.6, 2  # of the sums at each leg; in a row, so that one bad fix does not count
+_COURSE_SIGMAS = 2.5  # over both axes and a few legs: noise passes it less than once in 1e6
+_APART_SHARE, _SPEED_SHARE = 0.2, 0.15  # 26° between the courses; the most of that which speed may explain
+_JUMP_RATIO = 3.0  # a step so many times the distance travelled is a jump, for the innovation gate
+_AGREED_S = 120.0  # under way, before the velocity is used again: an exchanged one fits on two courses
 
 
 class FreezeCheck:
@@ -63,48 +74,107 @@ class FreezeCheck:
 
 
 class DriftCheck:
-    """A receiver's velocity comes from the carrier's Doppler shift, so it does not drift with the position.
-
-    Vectors are north + j east.
-    """
+    """A receiver's velocity comes from the carrier's Doppler shift, so it does not drift with the position."""
 
     def __init__(self, tolerance_m: float) -> None:
-        self.drifts, self._tolerance_m = False, tolerance_m
-        self._fix_t = self._velocity_t = -math.inf
-        self._lat = self._lon = self._variance = self._velocity_variance = self._lag_m = 0.0
-        self._velocity = self._velocity_at_fix = self._travel = self._drift = 0j
+        self._tolerance_m, self._velocity, self._lag_m = tolerance_m, 0j, 0.0
+        self.clear()
 
-    def note_velocity(self, t: float, velocity: complex, variance: float) -> None:
-        if (dt := t - self._velocity_t) <= 0:
+    def clear(self) -> None:
+        self.drifts, self._drift, self._residual, self._dt = False, 0j, 0j, 0.0
+
+    def add(
+        self, dt: float, residual: complex, velocity: complex, variance: float, of_velocity: float
+    ) -> None:
+        """The residual is a fix's step less the distance that the velocity gives. It decides once a second."""
+        self._dt += dt
+        self._residual += residual
+        if self._dt < 0.95:
             return
-        if dt < _MAX_STEP_S:
-            self._travel += dt * (velocity + self._velocity) / 2
-        else:
-            self._fix_t = -math.inf
-        self._velocity_t, self._velocity, self._velocity_variance = t, velocity, variance
-
-    def note_fix(self, t: float, lat: float, lon: float, variance: float) -> None:
-        """It takes one fix a second."""
-        if (dt := t - self._fix_t) < 0.95:
-            return
-        has_velocity = t - self._velocity_t < _MAX_STEP_S
-        ahead = self._velocity * (t - self._velocity_t) if has_velocity else 0j
-        if has_velocity and dt < 2 * _MAX_STEP_S:
-            north, east = radii(lat)
-            step = complex((lat - self._lat) * north, wrap(lon - self._lon) * east * math.cos(lat))
-            self._accumulate(step - self._travel - ahead, dt, variance + self._variance)
-        else:
-            self._drift, self.drifts = 0j, False
-        self._fix_t, self._lat, self._lon, self._variance = t, lat, lon, variance
-        self._velocity_at_fix, self._travel = self._velocity, -ahead
-
-    def _accumulate(self, residual: complex, dt: float, variance: float) -> None:
-        kept = math.exp(-dt / _DRIFT_MEMORY_S)
-        self._lag_m = max(kept * self._lag_m, _VELOCITY_LAG_S * abs(self._velocity - self._velocity_at_fix))
-        noise = math.sqrt(variance + self._velocity_variance * _DRIFT_MEMORY_S / 2)
+        kept, residual, self._residual, self._dt = (
+            math.exp(-self._dt / _DRIFT_MEMORY_S),
+            self._residual,
+            0j,
+            0.0,
+        )
+        self._lag_m = max(kept * self._lag_m, _VELOCITY_LAG_S * abs(velocity - self._velocity))
+        noise, self._velocity = math.sqrt(2 * variance + of_velocity * _DRIFT_MEMORY_S / 2), velocity
         limit = self._tolerance_m + _DRIFT_SIGMAS * noise + self._lag_m
         share = min(1.0, _JUMP_SHARE * limit / max(abs(residual), 1e-9))
         if share < 0.5 and (residual * self._drift.conjugate()).real < 0:
             kept = 0.0  # it has jumped back
         self._drift = kept * self._drift + share * residual
         self.drifts = abs(self._drift) > limit * (_DRIFT_HYSTERESIS if self.drifts else 1.0)
+
+
+class HeldCourseCheck:
+    """At low speed, noise scatters a true course by degrees. One that stands while the speed changes is held."""
+
+    def __init__(self) -> None:
+        self._speed = self._course = self._change = 0.0
+        self._run, self._has_jitter, self._held_t = 0, False, -math.inf
+
+    def was_held(self, now: float) -> bool:
+        return now - self._held_t < _HELD_MEMORY_S
+
+    def is_held(self, t: float, speed: float, course: float, variance: float) -> bool:
+        is_same, change = abs(course - self._course) < _SAME_COURSE, speed - self._speed
+        self._speed, self._course = speed, course
+        if not is_same or (speed * _COURSE_RESOLUTION) ** 2 > variance:
+            self._run, self._has_jitter = 0, False
+            return False
+        if change:
+            self._run, self._has_jitter = self._run + 1, self._has_jitter or change * self._change < 0
+            self._change = change
+        if (self._run >= _HELD_RUN and (self._has_jitter or self._run >= 3 * _HELD_RUN)) or self.was_held(t):
+            self._held_t = t
+        return self._held_t == t
+
+
+class CourseCheck:
+    """A velocity with the fixes' speed but another direction is wrong: a drift of the fixes changes both."""
+
+    def __init__(self) -> None:
+        self.is_wrong, self.problem = False, ""
+        self._dt, self._step, self._travel = 0.0, 0j, 0j
+        self._motion = self._apart = self._slower = self._exchanged = self._noise = 0.0
+        """Fading sums of squares: of the steps, of the residuals of three explanations, and of the noise."""
+        self._legs_wrong, self._agreed_s = 0, 0.0
+
+    @property
+    def is_suspect(self) -> bool:
+        """The velocity is left out at the first sign, since fusing it would soon shut the fixes out."""
+        return self.is_wrong or self._legs_wrong > 0
+
+    def add(self, dt: float, step: complex, travel: complex, white: float, rate: float) -> None:
+        """A fix's step, the distance that the velocity gives, and the noise of their difference, in m² and m²/s."""
+        self._dt, self._step, self._travel = self._dt + dt, self._step + step, self._travel + travel
+        noise = 2 * white + rate * self._dt
+        is_plain = abs(self._step - self._travel) ** 2 > 8 * _COURSE_SIGMAS**2 * noise
+        is_precise = noise < (_LEG_NOISE_MPS * self._dt) ** 2
+        if self._dt < _LEG_S[not (is_plain or is_precise)]:
+            return
+        dt, step, travel, self._dt, self._step, self._travel = self._dt, self._step, self._travel, 0.0, 0j, 0j
+        if abs(step) > _JUMP_RATIO * (abs(travel) + _COURSE_SIGMAS * math.sqrt(noise)):
+            return
+        self._motion = _LEG_KEPT * self._motion + abs(step) ** 2
+        self._apart = _LEG_KEPT * self._apart + abs(step - travel) ** 2
+        self._slower = _LEG_KEPT * self._slower + (abs(step) - abs(travel)) ** 2
+        self._exchanged = _LEG_KEPT * self._exchanged + abs(step - 1j * travel.conjugate()) ** 2
+        self._noise = _LEG_KEPT * self._noise + 2 * noise
+        clear = _COURSE_SIGMAS**2 * self._noise
+        is_apart = self._apart > max(clear, _APART_SHARE * self._motion)
+        self._legs_wrong = (
+            self._legs_wrong + 1 if is_apart and self._slower < _SPEED_SHARE * self._apart else 0
+        )
+        if self._legs_wrong >= _LEGS_WRONG:
+            is_exchanged = self._exchanged < _SPEED_SHARE * self._apart
+            self.is_wrong, self._agreed_s = True, 0.0
+            self.problem = (
+                "has north and east exchanged"
+                if is_exchanged
+                else "has a course that its fixes do not follow"
+            )
+        elif self.is_wrong and self._motion > clear:
+            self._agreed_s = 0.0 if is_apart else self._agreed_s + dt
+            self.is_wrong = self._agreed_s < _AGREED_S

@@ -27,10 +27,12 @@ class Decision(Enum):
     FUSE, REJECT = "fuse", "reject"
     RESET_HEIGHT = "the height alone has stayed off, and the rest is fused"
     RESET_JUMPED = "the source jumped, and has stayed there long enough to be believed"
+    RESET_STEPPED = "the source has stepped for a known reason, such as the return of RTK"
     RESET_DIVERGED = "the estimator has slid away from the source"
 
     def __init__(self, meaning: str) -> None:
         self.is_reset = meaning not in ("fuse", "reject")
+        self.is_fused = meaning.endswith(("fuse", "fused"))
 
 
 def amount(kind: int, size: float) -> str:
@@ -87,17 +89,22 @@ class InnovationGate:
         if not is_back and t - since < max(patience, _MIN_PATIENCE_S):
             return Decision.REJECT
         self._followed, self._followed_t = 0j if is_back else followed + residual, t
-        state["residual"] = state["trend"] = 0.0
-        kernels.note_fused(state, t)
+        self.accept()
         return Decision.RESET_JUMPED if has_jumped else Decision.RESET_DIVERGED
+
+    def accept(self) -> None:
+        """The estimate is reset to its last aid."""
+        self.state["residual"] = self.state["trend"] = 0.0
+        kernels.note_fused(self.state, self.last.item(at.TIME))
 
     def problem(self) -> tuple[str, str]:
         """The end of a fault code and the words for it, or two empty strings."""
-        if self.source.drift.drifts:
+        if self.source.drifts:
             return "drifts", "has positions that do not follow its own velocity"
         if not self.passes and self.last[at.TIME] - self.state["rejected_t"] >= _REPORTED_AFTER_S:
             distance = amount(self.source.kind, abs(self.state["residual"]))
-            return "rejected", f"is {'outvoted' if self.outvoted else 'rejected'}: it is {distance} off"
+            how = f"outvoted by {self.source.outvoted_by or 'the others'}" if self.outvoted else "rejected"
+            return "rejected", f"is {how}: it is {distance} off"
         if self._is_noisy:
             times = math.sqrt(self.state["variance_scale"])
             return "noisy", f"is {times:.0f} times as noisy as it is said to be"

@@ -11,6 +11,7 @@ _HEIGHT_VARIANCE, _MAX_CLIMB_MPS = 0.1, 5.0  # m², m/s: a hull's heave, and the
 _ARM_M, _TILT_PER_TURN = 2.0, 0.05  # a usual lever arm, and the tilt that a turn by 1 rad may uncover
 _MAX_SLIDE_MPS, _MAX_TILT = 20.0, 0.3  # m/s, rad: beyond these the error model does not hold anyway
 _SLIDE_PER_TILT = 20.0  # m/s for each rad: gravity, over the 2 s in which a divergence shows
+_LARGE_TURN = 0.5  # rad: with the heading so wrong, fusion has bent the other states too
 _RATE_STD = 0.005  # rad/s: a gyro's bias, across the arm between two points
 
 
@@ -29,13 +30,29 @@ def reset_height(estimator: Estimator, aid: Array, down: float) -> None:
     inflate(estimator, at.ACC_BIAS_ERROR + 2, estimator.imu_noise.acc_bias, axes=1)
 
 
-def reset_heading(estimator: Estimator, aid: Array) -> None:
+def reset_heading(estimator: Estimator, aid: Array, antenna: Vector) -> None:
+    """It turns about the antenna, whose place the fixes have given."""
+    before, _, _ = carried(estimator.state, antenna, 0.0)
     turn(estimator.state, (0.0, 0.0, aid.item(at.INNOVATION)))
+    after, _, _ = carried(estimator.state, antenna, 0.0)
+    move(estimator.state, (before[0] - after[0], before[1] - after[1], 0.0))
+    if abs(aid[at.INNOVATION]) > _LARGE_TURN:
+        inflate_motion(estimator, 1.0, with_biases=True)
     _decorrelate(estimator, at.HEADING_ERROR, aid[at.VARIANCE])
     # The turn moves each antenna, and part of the tilt may have been standing in for a wrong bias.
     inflate(estimator, at.POSITION_ERROR, _ARM_M * min(abs(aid[at.INNOVATION]), 1.0))
     inflate(estimator, at.ATTITUDE_ERROR, _TILT_PER_TURN * min(abs(aid[at.INNOVATION]), 1.0), axes=2)
     inflate(estimator, at.GYRO_BIAS_ERROR + 2, math.radians(estimator.imu_noise.gyro_bias_deg), axes=1)
+
+
+def inflate_gyro(estimator: Estimator, axis: int, step: float, turned: float) -> None:
+    """One gyro's bias has stepped, and has turned the attitude by now."""
+    inflate(estimator, at.GYRO_BIAS_ERROR + axis, step, axes=1)
+    if axis == 2:
+        inflate(estimator, at.HEADING_ERROR, turned, axes=1)
+    else:
+        inflate_motion(estimator, abs(turned) * _SLIDE_PER_TILT, with_biases=False)
+        inflate(estimator, at.POSITION_ERROR, abs(turned) * _SLIDE_PER_TILT)
 
 
 def inflate_motion(estimator: Estimator, speed: float, with_biases: bool) -> None:

@@ -8,9 +8,13 @@ from typing import Any, NamedTuple
 from seahold.geometry import Array, LocalFrame, wrap
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation.aiding.checks import DriftCheck, FreezeCheck, SampleCheck
+from seahold.navigation._kernels import moved
+from seahold.navigation.aiding.checks import FreezeCheck, SampleCheck
+from seahold.navigation.aiding.receiver import Receiver
+from seahold.navigation.diagnosis.compass import CompassModel
 from seahold.navigation.imu.selection import EARLY_S
 from seahold.signals import HeadingSample, PoseSample, PositionFix, VelocitySample
+from seahold.signals.samples import FLOAT_STD_M
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensor_noise import HeadingNoise
 from seahold.vessel.settings.sensors import GnssSettings, HeadingSettings, PoseSettings
@@ -19,6 +23,7 @@ _MAX_ACCELERATION = 20.0  # m/s²: a planing hull's slam; more is a step of the 
 _UNSTATED_HEIGHT_VARIANCE = 4.0  # m²: tide and heave
 _VELOCITY_FLOOR_MPS = 0.005  # the best that Doppler gives
 _FROZEN_HEADING = 0.04  # rad that the bow may turn on one value: two steps of a compass in whole degrees
+_GYRO_HOLDS_S = 1.0  # for which the gyros' last rate can carry their heading to the time of a compass
 _MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
 
 
@@ -34,7 +39,7 @@ class Measurement(NamedTuple):
 class AidingSource:
     """One kind of measurement from one sensor."""
 
-    def __init__(self, sensor: str, kind: int, vessel: Vessel) -> None:
+    def __init__(self, sensor: str, kind: int, vessel: Vessel, receiver: Receiver | None) -> None:
         self.sensor, self.kind = sensor, kind
         self.settings: Any = vessel.sensors[sensor]
         self.received_t = self._newest = -math.inf
@@ -42,9 +47,25 @@ class AidingSource:
         self.problem, self.refused = "", 0
         """The words of the check that its last sample failed, and how many have failed."""
         self.recent: deque[Measurement] = deque(maxlen=64)
-        self.drift, self._freeze = DriftCheck(vessel.navigation.checks.drift_m), FreezeCheck()
+        self.is_out, self.outvoted_by = False, ""
+        """Whether it is out of use by order, and the witnesses that have found it wrong."""
+        self.delay_s = self.settings.delay_s
+        self.slow_variance = 0.0
+        """Of the error that all its recent measurements share."""
+        self.step_t, self.step_variance = -math.inf, 0.0
+        """When its measurements may last have stepped for a good reason, and by how much."""
+        self.fixes: deque[Vector] = deque(maxlen=512)
+        """Stamps, latitudes and longitudes as they came."""
+        self.receiver, self.compass, self._freeze = receiver, None, FreezeCheck()
+        if kind == at.HEADING_AID:
+            self.compass = CompassModel(math.radians(getattr(self.settings.noise, "deviation_deg", 0.0)))
         self._lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
         self._stamps: deque[float] = deque(maxlen=64)
+
+    @property
+    def drifts(self) -> bool:
+        """Whether its positions part from its own velocity."""
+        return self.kind == at.POSITION_AID and self.receiver is not None and self.receiver.drift.drifts
 
     def refuse(self, check: SampleCheck, *figures: float) -> None:
         self.problem = check.value.format(*figures)
@@ -74,6 +95,10 @@ class AidingSources:
         self.frame: LocalFrame | None = None
         self.velocity = (0.0, 0.0, 0.0)
         """North, east and the rate of turn."""
+        self.lag_s = 0.0
+        """What has been learnt of the delay of the only position sensor, beyond its setting."""
+        self.gyro = (-math.inf, 0.0, 0.0)
+        """A time, and the heading by the gyros alone then, with its rate."""
         self._acceleration = self._t = self._height = 0.0
         self.limits = vessel.navigation.checks
         self.all: dict[tuple[str, int], AidingSource] = {}
@@ -85,12 +110,38 @@ class AidingSources:
             PoseSample: self._read_pose,
         }
         for name, settings in vessel.sensors.items():
-            self.all |= {
-                (name, kind): AidingSource(name, kind, vessel) for kind in _KINDS.get(type(settings), ())
-            }
+            receiver = Receiver(settings.noise, self.limits) if isinstance(settings, GnssSettings) else None
+            for kind in _KINDS.get(type(settings), ()):
+                self.all[name, kind] = AidingSource(name, kind, vessel, receiver)
+        self._has_one_position = len(self.of_kind(at.POSITION_AID)) == 1
 
     def of_kind(self, kind: int) -> list[AidingSource]:
         return [source for source in self.all.values() if source.kind == kind]
+
+    def take_out(self, sensors: tuple[str, ...]) -> None:
+        """These, and no others."""
+        for source in self.all.values():
+            was_out, source.is_out = source.is_out, source.sensor in sensors
+            if source.is_out and not was_out:
+                source.received_t = -math.inf
+                self._hand_over(source)
+
+    def outvote(self, source: AidingSource, witnesses: str) -> None:
+        source.outvoted_by = witnesses
+        self._hand_over(source)
+
+    def set_lag(self, sensor: str, lag_s: float) -> None:
+        step_m, self.lag_s = math.hypot(*self.velocity[:2]) * (lag_s - self.lag_s), lag_s
+        for source in self.all.values():
+            if source.sensor == sensor:
+                source.delay_s = source.settings.delay_s + lag_s
+                source.step_t, source.step_variance = self._t, step_m**2
+
+    def _hand_over(self, source: AidingSource) -> None:
+        """The estimate may have followed it, so the others of its kind are believed at once."""
+        for other in self.of_kind(source.kind):
+            if other is not source:
+                other.step_t, other.step_variance = self._t, math.inf
 
     def note_motion(self, t: float, north: float, east: float, turn_rate: float) -> None:
         gained = math.hypot(north - self.velocity[0], east - self.velocity[1])
@@ -99,23 +150,26 @@ class AidingSources:
 
     def read(self, samples: list[Any], now: float) -> list[Measurement]:
         self._taken = []
+        samples.sort(key=_velocity_first)
         for sample in samples:
             self._readers[type(sample)](sample, now)
         return self._taken
 
     def _timely(self, sample: Any, kind: int, now: float) -> AidingSource | None:
         source = self.all.get((sample.sensor, kind))
-        return source if source and source.is_timely(sample.t, now) else None
+        return source if source and not source.is_out and source.is_timely(sample.t, now) else None
 
     def _take(self, source: AidingSource, stamp: float, now: float, value: Vector, variance: Vector) -> None:
-        measurement = Measurement(source, stamp - source.settings.delay_s, value, variance)
+        measurement = Measurement(source, stamp - source.delay_s, value, variance)
         source.received_t, source.problem = now, ""
         source.recent.append(measurement)
         self._taken.append(measurement)
 
     def _read_fix(self, fix: PositionFix, now: float) -> None:
         if source := self._timely(fix, at.POSITION_AID, now):
-            self._position(source, fix.t, now, (fix.lat, fix.lon, fix.height), fix.covariance_ned)
+            self._position(
+                source, fix.t, now, (fix.lat, fix.lon, fix.height), fix.covariance_ned, fix.quality
+            )
 
     def _read_pose(self, pose: PoseSample, now: float) -> None:
         if self.frame and (source := self._timely(pose, at.POSITION_AID, now)):
@@ -128,7 +182,9 @@ class AidingSources:
         if not math.isnan(pose.heading) and (source := self._timely(pose, at.HEADING_AID, now)):
             self._heading(source, pose.t, now, pose.heading, pose.heading_std, _POSE_HEADING)
 
-    def _position(self, source: AidingSource, t: float, now: float, place: Vector, covariance: Array) -> None:
+    def _position(
+        self, source: AidingSource, t: float, now: float, place: Vector, covariance: Array, quality: str = ""
+    ) -> None:
         (lat, lon, height), limits = place, self.limits
         is_on_earth = abs(lat) < math.pi / 2 and abs(lon) <= math.tau and not lat == lon == 0
         if not is_on_earth or abs(height) > limits.max_height_m:
@@ -136,6 +192,11 @@ class AidingSources:
         noise = source.settings.noise
         floor, unstated = noise.floor_m**2, noise.std_m**2
         north, east, down = covariance.diagonal().tolist()
+        if receiver := source.receiver:
+            receiver.quality, receiver.unbelievable_m = quality, 0.0
+            floor = max(floor, FLOAT_STD_M**2) if quality == "rtk-float" else floor
+            if 0 < north + east < 2 * limits.min_std_m**2:
+                receiver.unbelievable_m, north, east, down = math.sqrt((north + east) / 2), *[math.nan] * 3
         north, east = _floored(north, floor, unstated), _floored(east, floor, unstated)
         if north + east > limits.max_std_m**2:
             return source.refuse(SampleCheck.ACCURACY)
@@ -146,7 +207,17 @@ class AidingSources:
         speed_n, speed_e, _ = self.velocity
         if source.is_frozen(t, (lat, lon), complex(speed_n, speed_e), limits.freeze_m + 3 * math.sqrt(north)):
             return None
-        source.drift.note_fix(t, lat, lon, max(north, east))
+        source.fixes.append((t, lat, lon))
+        if receiver:
+            stated, wander = max(north, east), receiver.wander
+            if step := receiver.take_fix(t, lat, lon, stated, complex(speed_n, speed_e)):
+                source.step_t, source.step_variance = now, step
+            source.slow_variance = wander.variance
+            if wander.error:
+                lat, lon, _ = moved((lat, lon, height), (-wander.error.real, -wander.error.imag, 0.0))
+            # Beside other sources the wander shows in the innovations, so it must stay in the variance.
+            if wander.white < stated and self._has_one_position:
+                north = east = wander.white
         # Sæther 2019, eq. 7.5
         variance = (north + (noise.timing_s * speed_n) ** 2, east + (noise.timing_s * speed_e) ** 2, down)
         return self._take(source, t, now, (lat, wrap(lon), height), variance)
@@ -162,8 +233,11 @@ class AidingSources:
             source.refuse(SampleCheck.RANGE)
         # Many receivers say zero for any low speed.
         elif (north or east) and not source.is_frozen(sample.t, (north, east), 0.0, 1.0):
-            drift = self.all[sample.sensor, at.POSITION_AID].drift
-            drift.note_velocity(sample.t, complex(north, east), variance)
+            if source.receiver and not source.receiver.take_velocity(
+                sample.t, complex(north, east), variance
+            ):
+                source.refuse(SampleCheck.COURSE)
+                return
             variance += (noise.velocity_timing_s * self._acceleration) ** 2
             self._take(source, sample.t, now, (north, east, down), (variance, variance, 4 * variance))
 
@@ -184,7 +258,17 @@ class AidingSources:
             source.refuse(SampleCheck.RANGE)
         elif not source.is_frozen(t, (heading,), rate, _FROZEN_HEADING + 2 * math.sqrt(variance)):
             variance += (noise.timing_s * rate) ** 2
+            if compass := source.compass:
+                (gyro_t, gyro, gyro_rate), event_t = self.gyro, t - source.delay_s
+                if abs(event_t - gyro_t) < _GYRO_HOLDS_S:
+                    compass.add(event_t, heading, gyro + gyro_rate * (event_t - gyro_t), gyro_rate)
+                heading, source.slow_variance = heading - compass.deviation(heading), compass.variance
             self._take(source, t, now, (wrap(heading), math.nan, math.nan), (variance, math.nan, math.nan))
+
+
+def _velocity_first(sample: Any) -> tuple[float, bool]:
+    """So that a fix can be compared with the distance travelled until its own time."""
+    return sample.t, type(sample) is not VelocitySample
 
 
 def _floored(stated: float, floor: float, unstated: float) -> float:

@@ -12,6 +12,7 @@ from seahold.navigation.imu.buffer import KEPT, InputBuffer
 from seahold.signals import Fault, ImuBatch, ImuSample, SensorStatus, Severity, codes
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import ImuSettings
+from seahold.vessel.weather import GRAVITY
 
 EARLY_S = 0.25  # by which a stamp may be ahead of the clock: a step of a busy host's clock
 
@@ -21,6 +22,8 @@ _OFFSET_MEMORY_S = 30.0  # long beside waves, short beside a bias's walk
 _AGREEMENT = np.repeat([0.3, math.radians(1.0)], 3)  # m/s², rad/s by which two IMUs' offset may change
 _AGREEMENT_PER_M = 0.2  # far apart, their accelerometers feel the hull's rolling and turning differently
 _MAX_OFFSET = np.repeat([1.5, math.radians(5.0)], 3)  # the switch-on bias of cheap MEMS units
+_GRAVITY_TOLERANCE = 0.4  # more than waves give in a second; another unit, or removed gravity, gives 0.9
+_LEVEL_PROVEN_S = 5.0  # longer than a roll
 _PROBLEMS = {
     "frozen": "is frozen: it repeats one sample",
     "refused": "gives numbers that no IMU could",
@@ -43,7 +46,8 @@ class Imu:
         self.last_gap_s = self.compared_s = 0.0
         self.rewritten_t = math.inf
         """From when the last update's samples replaced time that was taken to be unmeasured."""
-        self.disagrees = False
+        self.disagrees = self.is_out = False
+        self._level_s = self._tilted_s = 0.0
         self._singles: list[ImuSample] = []
         self._batches: list[Array] = []
         kernels.take(state, np.empty((0, 7)), 0.0, self.rows.buffer, 0)
@@ -51,6 +55,8 @@ class Imu:
         self.rows.between(0.0, 0.0)
 
     def receive(self, sample: ImuSample | ImuBatch) -> None:
+        if self.is_out:
+            return
         if isinstance(sample, ImuBatch):
             self._batches.append(sample.rows)
         elif sample.clipped or len(sample.acc) != 3 or len(sample.gyro) != 3:
@@ -79,8 +85,27 @@ class Imu:
         x, y, z = self.position
         return yaw * y - pitch * z, roll * z - yaw * x, yaw
 
+    def mounting_problem(self, dt: float, max_tilt: float) -> str:
+        """How gravity contradicts its mounting. Once they have agreed, a manoeuvre or a knock-down is likelier."""
+        x, y, z = self.mean[:3].tolist()
+        size, tilt = math.hypot(x, y, z), math.atan2(math.hypot(x, y), -z)
+        was_level = self._level_s > _LEVEL_PROVEN_S
+        is_gravity = was_level or abs(size / GRAVITY - 1) < _GRAVITY_TOLERANCE
+        if is_gravity and tilt < max_tilt * (1 + was_level):
+            self._level_s, self._tilted_s = self._level_s + dt, 0.0
+            return ""
+        self._tilted_s += dt
+        if was_level and self._tilted_s < _LEVEL_PROVEN_S:
+            return ""
+        if not is_gravity:
+            return f"reads {size:.1f} m/s², not the 9.8 of gravity. It must give raw accelerations, in m/s²"
+        way_out = f"Correct sensors.{self.name}.rotation_deg, or run `trial wiring`"
+        return f"reads gravity {math.degrees(tilt):.0f}° from where its mounting puts it. {way_out}"
+
     def why_silent(self) -> str:
         """Why it gives no samples."""
+        if self.is_out:
+            return "is out of use"
         for count, problem in _PROBLEMS.items():
             if self.state[count] > 2:
                 return problem
@@ -110,7 +135,7 @@ class Imus:
         self.all = {name: Imu(name, each, vessel) for name, each in vessel.sensors_of(ImuSettings).items()}
         self.primary = next(iter(self.all.values()), None)
         self._timeout_s = vessel.navigation.imu_timeout_s
-        self._period_s = vessel.period_s
+        self._period_s, self._max_tilt = vessel.period_s, math.radians(vessel.navigation.checks.max_tilt_deg)
 
     def is_lost(self, imu: Imu | None, now: float) -> bool:
         return imu is None or now - imu.received_t > self._timeout_s
@@ -168,12 +193,17 @@ class Imus:
         """`overdue` is whether a sensor that has never been received is a fault by now."""
         faults = []
         for imu in self.all.values():
-            if problem := self.problem(imu, now):
+            if not imu.is_out and (problem := self.problem(imu, now)):
                 severity = Severity.ALARM if self.is_lost(self.primary, now) else Severity.WARNING
                 severity = severity if imu.rows.count or overdue else Severity.NOTICE
                 code = codes.LOST if self.is_lost(imu, now) else codes.DISAGREES
                 faults.append(Fault(imu.name, code, severity, f"{imu.name} {problem}."))
         return faults
+
+    def mounting_faults(self, now: float, dt: float) -> Iterator[Fault]:
+        for imu in self.all.values():
+            if not self.is_lost(imu, now) and (problem := imu.mounting_problem(dt, self._max_tilt)):
+                yield Fault(imu.name, codes.MOUNTING, Severity.ALARM, f"{imu.name} {problem}.")
 
     def statuses(self, now: float) -> Iterator[SensorStatus]:
         for imu in self.all.values():

@@ -7,6 +7,7 @@ import numpy as np
 
 from seahold.geometry import Array, compass_deg, quaternion_from_euler
 from seahold.navigation import layout as at
+from seahold.navigation.aiding.innovation_gate import Decision
 from seahold.navigation.offline.consistency import angles_between, nees
 from seahold.navigation.output import solution
 from seahold.signals import Truth
@@ -60,7 +61,7 @@ def _nees(rows: Array, truths: list[Truth]) -> Array:
     return nees(np.hstack(errors), rows[:, solution.COVARIANCE :].reshape(-1, 9, 9))
 
 
-def innovation_columns(aids: Array, fused: list[bool]) -> Columns:
+def innovation_columns(aids: Array, decisions: list[Decision]) -> Columns:
     innovation = aids[:, at.INNOVATION : at.INNOVATION + 3]
     return {
         "t": aids[:, at.TIME],
@@ -68,5 +69,6 @@ def innovation_columns(aids: Array, fused: list[bool]) -> Columns:
         "std": np.sqrt(aids[:, at.INNOVATION_VARIANCE : at.INNOVATION_VARIANCE + 3]),
         "nis": aids[:, at.NIS],
         "dof": np.isfinite(innovation).sum(axis=1),
-        "fused": np.array(fused),
+        "fused": np.array([each.is_fused or each is Decision.RESET_STEPPED for each in decisions]),
+        "reset": np.array([each in (Decision.RESET_JUMPED, Decision.RESET_DIVERGED) for each in decisions]),
     }

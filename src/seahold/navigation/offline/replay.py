@@ -12,19 +12,21 @@ import numpy as np
 
 from seahold.geometry import Array
 from seahold.navigation import layout as at
+from seahold.navigation.aiding.innovation_gate import Decision
 from seahold.navigation.aiding.sources import AidingSource
 from seahold.navigation.navigator import INPUTS, LONGEST_PAUSE_S, Navigator
 from seahold.navigation.offline.columns import Columns, estimate_columns, innovation_columns
 from seahold.navigation.offline.smoother import Smoother
 from seahold.navigation.output import solution
 from seahold.navigation.output.status import StatusReporter
-from seahold.signals import Fault, ImuBatch, NavigationStatus, Severity, Truth
+from seahold.signals import Fault, ImuBatch, NavigationStatus, Severity, Truth, codes
 from seahold.vessel import Vessel
 
 _ROUNDING_S = 1e-7
 _SAME_TIME_S = 2e-3  # between a tick and its truth: stamps are stored to the millisecond
 _TICKS_BETWEEN_EIGENVALUES = 20  # they cost as much as a tick, and change slowly
 _MAX_FAULTS = 1000
+_NOTABLE = ("reset", codes.DELAY, codes.HEADING_DEVIATION)  # notices that belong in a report
 _TIME = attrgetter("t")
 
 
@@ -55,6 +57,11 @@ class Replay:
         self._start()
         self._forget()
 
+    @property
+    def alignments(self) -> int:
+        """How often the estimator has started. More than once means that it was lost, or that the samples paused."""
+        return self._navigator.main.alignments
+
     def status(self) -> NavigationStatus:
         return self._reporter.status()
 
@@ -73,11 +80,12 @@ class Replay:
             navigator.receive(record)
         self._received.clear()
         navigator.tick(now)
-        self.resets += len(navigator.steering.aiding.resets)
-        for source, aid, is_fused in navigator.main.tested:
-            aids, fused = self._tested[source]
+        for reset in navigator.steering.aiding.resets:
+            self.resets += reset.decision is not Decision.RESET_STEPPED
+        for source, aid, decision in navigator.main.tested:
+            aids, decisions = self._tested[source]
             aids.append(aid.copy())
-            fused.append(is_fused)
+            decisions.append(decision)
         if self._smoother:
             self._smoother.take(navigator.main)
         if (faults := self._reporter.faults()) != self._present:
@@ -119,8 +127,8 @@ class Replay:
             name: estimate_columns(_stacked(each), self._truths) for name, each in self._compared.items()
         }
         innovations = {
-            (source.sensor, at.KIND_NAMES[source.kind]): innovation_columns(np.array(aids), fused)
-            for source, (aids, fused) in self._tested.items()
+            (source.sensor, at.KIND_NAMES[source.kind]): innovation_columns(np.array(aids), decisions)
+            for source, (aids, decisions) in self._tested.items()
         }
         self._forget()
         return Results(estimate, compared, innovations)
@@ -150,7 +158,7 @@ class Replay:
         self._compared: dict[str, list[Array]] = {instance.name: [] for instance in self._navigator.compared}
         self._covariances: dict[int, Array] = {}
         self._truths: dict[float, Truth] = {}
-        self._tested: dict[AidingSource, tuple[list[Array], list[bool]]] = defaultdict(lambda: ([], []))
+        self._tested: dict[AidingSource, tuple[list[Array], list[Decision]]] = defaultdict(lambda: ([], []))
 
     def _ticks_for(self, stamps: Array) -> Array:
         """Up to the last stamp, leaving out long pauses. They are whole multiples of the period."""
@@ -174,11 +182,11 @@ class Replay:
         for name, other in navigator.compared_rows():
             self._compared[name].append(other)
         if self._smoother:
-            self._smoother.want(navigator.t)
+            self._smoother.want(navigator.t, navigator.sources.lag_s)
 
     def _note(self, now: float, faults: list[Fault]) -> None:
         for fault in faults:
-            is_news = fault.severity is not Severity.NOTICE or fault.code.endswith("reset")
+            is_news = fault.severity is not Severity.NOTICE or fault.code.endswith(_NOTABLE)
             if is_news and fault not in self._present and len(self.faults) < _MAX_FAULTS:
                 self.faults.append((now, fault))
         self._present = faults

@@ -44,7 +44,7 @@ class _Leg:
     """Whether it goes on from the leg before, with no reset between."""
     rows: list[Array] = field(default_factory=list)
     aids: list[Array] = field(default_factory=list)
-    wanted: list[float] = field(default_factory=list)
+    wanted: list[tuple[float, float]] = field(default_factory=list)
 
 
 class _FileStack:
@@ -75,13 +75,13 @@ class Smoother:
         self._legs = _FileStack()
         self._leg: _Leg | None = None
         self._next: tuple[Vector, bool, bool] | None = None
-        self._wanted: list[float] = []
+        self._wanted: list[tuple[float, float]] = []
         self._rows = InputBuffer()
         self._t = -math.inf
 
-    def want(self, t: float) -> None:
-        """A time at which a solution is wanted."""
-        self._wanted.append(t)
+    def want(self, t: float, lag_s: float) -> None:
+        """A time at which a solution is wanted, and the delay that had been learnt by then."""
+        self._wanted.append((t, lag_s))
 
     def take(self, instance: EstimatorInstance, is_last: bool = False) -> None:
         """Empties the instance's history, after each tick."""
@@ -118,7 +118,7 @@ class Smoother:
     def _end_leg(self, until: float) -> None:
         """Ends the present leg, which answers for the times that are wanted before `until`."""
         if leg := self._leg:
-            count = bisect_left(self._wanted, until)
+            count = bisect_left(self._wanted, (until, -math.inf))
             leg.wanted, self._wanted = self._wanted[:count], self._wanted[count:]
             leg.rows = [np.concatenate([np.empty((0, 7)), *leg.rows])]
             self._legs.put(leg)
@@ -130,7 +130,7 @@ class Smoother:
         state = self._started(leg, later)
         # A node is a count of rows after which an aid is fused or a solution is wanted.
         at_aids, at_wanted = (
-            rows[:, 0].searchsorted(np.add(t, 1e-6)) for t in (aids[:, at.TIME], leg.wanted)
+            rows[:, 0].searchsorted(np.add(t, 1e-6)) for t in (aids[:, at.TIME], [t for t, _ in leg.wanted])
         )
         nodes = np.unique([0, *at_aids, *at_wanted, len(rows)])
         before, after = np.empty((2, len(nodes), at.OWN))
@@ -141,8 +141,8 @@ class Smoother:
             states[:, _HEADING_VARIANCE] = leg.start[_HEADING_VARIANCE]
 
         solved, arm = np.empty((len(leg.wanted), solution.SIZE)), tuple(-each for each in leg.point)
-        for t, node, row in zip(leg.wanted, nodes.searchsorted(at_wanted), solved, strict=True):
-            solution.solve(states[node], arm, t, frame, row)
+        for (t, lag_s), node, row in zip(leg.wanted, nodes.searchsorted(at_wanted), solved, strict=True):
+            solution.solve(states[node], arm, t, frame, row, lag_s)
         return solved, states[0]
 
     def _started(self, leg: _Leg, later: Array | None) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from seahold.compiled import kernel
 from seahold.geometry import Array, LocalFrame
-from seahold.geometry._kernels import cross, dot, ecef_from_geodetic, rotate, subtract
+from seahold.geometry._kernels import cross, dot, ecef_from_geodetic, rotate, scale, subtract
 from seahold.geometry.arrays import Quaternion, Vector
 from seahold.navigation import layout as at
 from seahold.navigation._kernels import carried, moved, vector
@@ -45,11 +45,15 @@ def frame_numbers(frame: LocalFrame) -> Array:
 
 
 @kernel
-def solve(state: Array, arm: Vector, t: float, frame: Array, row: Array) -> None:
-    """Fills the row. `arm` is from the state's point to the origin, and `frame` is from frame_numbers."""
+def solve(state: Array, arm: Vector, t: float, frame: Array, row: Array, lag: float) -> None:
+    """Fills the row. `arm` is from the state's point to the origin, and `frame` is from frame_numbers.
+
+    `lag` is a delay of the fixes that has been learnt. It may as well be the IMU's, so the position keeps their clock.
+    """
     x, out = at.State(state), Solution(row)
     ahead = t - x.t
     step, out.velocity, ned_from_body = carried(state, arm, ahead)
+    step = subtract(step, scale(out.velocity, lag))
     out.t, out.geodetic, out.attitude = t, moved(x.geodetic, step), ned_from_body
     out.acc_bias, out.gyro_bias, out.rate = x.acc_bias, x.gyro_bias, x.rate
     ecef = subtract(ecef_from_geodetic(*out.geodetic), vector(frame, 0))

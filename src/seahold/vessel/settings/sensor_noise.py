@@ -39,6 +39,12 @@ class PositionNoise(Settings):
 
 class HeadingNoise(Settings):
     std_deg: float = Field(0.5, gt=0, le=45, description="Accuracy, where the sensor states none.")
+    deviation_deg: float = Field(
+        3.0,
+        ge=0,
+        le=20,
+        description="The usual size of the deviation that is learnt in turns. 0 learns none.",
+    )
     floor_deg: float = Field(0.02, gt=0, le=45, description="No stated accuracy is believed below this.")
     timing_s: float = Field(
         0.01,
