@@ -52,7 +52,6 @@ def inflate_gyro(estimator: Estimator, axis: int, step: float, turned: float) ->
         inflate(estimator, at.HEADING_ERROR, turned, axes=1)
     else:
         inflate_motion(estimator, abs(turned) * _SLIDE_PER_TILT, with_biases=False)
-        inflate(estimator, at.POSITION_ERROR, abs(turned) * _SLIDE_PER_TILT)
 
 
 def inflate_motion(estimator: Estimator, speed: float, with_biases: bool) -> None:

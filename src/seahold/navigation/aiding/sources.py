@@ -56,9 +56,10 @@ class AidingSource:
         """When its measurements may last have stepped for a good reason, and by how much."""
         self.fixes: deque[Vector] = deque(maxlen=512)
         """Stamps, latitudes and longitudes as they came."""
-        self.receiver, self.compass, self._freeze = receiver, None, FreezeCheck()
-        if kind == at.HEADING_AID:
-            self.compass = CompassModel(math.radians(getattr(self.settings.noise, "deviation_deg", 0.0)))
+        self.receiver, self._freeze = receiver, FreezeCheck()
+        noise = getattr(self.settings, "noise", None)
+        deviation_std = math.radians(noise.deviation_deg) if isinstance(noise, HeadingNoise) else 0.0
+        self.compass = CompassModel(deviation_std) if kind == at.HEADING_AID else None
         self._lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
         self._stamps: deque[float] = deque(maxlen=64)
 
@@ -105,7 +106,6 @@ class AidingSources:
         self._taken: list[Measurement] = []
         self._readers: dict[type, Callable[[Any, float], None]] = {
             PositionFix: self._read_fix,
-            VelocitySample: self._read_velocity,
             HeadingSample: self._read_heading,
             PoseSample: self._read_pose,
         }
@@ -149,11 +149,17 @@ class AidingSources:
         self._t, self.velocity = t, (north, east, turn_rate)
 
     def read(self, samples: list[Any], now: float) -> list[Measurement]:
-        self._taken = []
-        samples.sort(key=_velocity_first)
+        """Velocities are read first, so that a fix can be compared with the distance travelled until its own time."""
+        velocities: list[Measurement] = []
+        self._taken = velocities
         for sample in samples:
-            self._readers[type(sample)](sample, now)
-        return self._taken
+            if type(sample) is VelocitySample:
+                self._read_velocity(sample, now)
+        self._taken = []
+        for sample in samples:
+            if type(sample) is not VelocitySample:
+                self._readers[type(sample)](sample, now)
+        return self._taken + velocities
 
     def _timely(self, sample: Any, kind: int, now: float) -> AidingSource | None:
         source = self.all.get((sample.sensor, kind))
@@ -264,11 +270,6 @@ class AidingSources:
                     compass.add(event_t, heading, gyro + gyro_rate * (event_t - gyro_t), gyro_rate)
                 heading, source.slow_variance = heading - compass.deviation(heading), compass.variance
             self._take(source, t, now, (wrap(heading), math.nan, math.nan), (variance, math.nan, math.nan))
-
-
-def _velocity_first(sample: Any) -> tuple[float, bool]:
-    """So that a fix can be compared with the distance travelled until its own time."""
-    return sample.t, type(sample) is not VelocitySample
 
 
 def _floored(stated: float, floor: float, unstated: float) -> float:

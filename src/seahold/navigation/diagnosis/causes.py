@@ -23,7 +23,7 @@ from seahold.signals import Fault, Severity, codes
 PERIOD_S = 0.5  # causes take seconds to show
 
 _SHOWN_S = 60.0  # for which a bias step that has been mended is still reported
-_TILT_SHOWS_S = 10.0  # a step of a level gyro carries the position out of the gate within this time
+_TILT_SHOWS_S = 6.0  # a step of a level gyro carries the position out of the gate within this time
 _SLIDING_SIGMAS = 3.0  # of an innovation: well before the gate shuts
 _APART_S = 2.0  # between two steps: the fit of one is this wide
 _LEARNT_S, _LEARNT_WITHIN = (
@@ -72,11 +72,13 @@ class Diagnosis:
             self.faults = [self._stepped[1], *self._of_fits]
 
     def _look_for_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
-        """Only when the estimate slides away from an aid, or before a compass gets the blame for that."""
+        """Only when the estimate slides away from all its aids of a kind, or before a compass gets the blame for that."""
         aiding, models = instance.aiding, [each.compass for each in self._compasses if each.compass]
-        sliding = {source.kind for source, gate in aiding.gates.items() if _slides(gate)}
-        axes = [2] * (at.HEADING_AID in sliding or any(model.proposed for model in models))
-        axes += [0, 1] * (at.POSITION_AID in sliding or now - aiding.diverged_t < 2 * PERIOD_S)
+        live = [gate for source, gate in aiding.gates.items() if now - source.received_t < _APART_S]
+        compasses = [_slides(gate) for gate in live if gate.source.kind == at.HEADING_AID]
+        receivers = [_slides(gate) for gate in live if gate.source.kind != at.HEADING_AID]
+        axes = [2] * (all(compasses or [False]) or any(model.proposed for model in models))
+        axes += [0, 1] * (all(receivers or [False]) or now - aiding.diverged_t < 2 * PERIOD_S)
         self._troubled_t = max(self._troubled_t, aiding.diverged_t)
         for axis in axes * (not instance.not_ready()):
             since = max(self._step.t + _APART_S, now - (bias_step.SEARCHED_S if axis == 2 else _TILT_SHOWS_S))
@@ -166,6 +168,8 @@ def _is_late(fit: TrackFit) -> bool:
 
 def _slides(gate: InnovationGate) -> bool:
     """Whether the estimate has left a source by degrees."""
+    if gate.source.kind == at.VELOCITY_AID and gate.state["variance_scale"] > _SLIDING_SIGMAS:
+        return True
     if gate.outvoted or not gate.last.item(at.SIGMAS) > _SLIDING_SIGMAS:
         return False
     return not gate.state["jump"] > abs(gate.state["residual"]) / 2

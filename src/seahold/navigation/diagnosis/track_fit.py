@@ -140,4 +140,4 @@ def _solved(table: Array, normal: Array, std: Array) -> tuple[Array, Array]:
         power = np.vdot(residual, residual).real + 1e-12
         alike = min(max(np.vdot(residual[1:], residual[:-1]).real / power, 0.0), 1 - 4 / count)
         noise = max(power / (2 * count - 8 - _UNKNOWNS), _MIN_NOISE_M**2) * (1 + alike) / (1 - alike)
-    return x, P
+    return x, np.asarray(P, np.float64)

@@ -24,7 +24,7 @@ class ReceiverHabits:
 
     def wander(self, t: float, failures: list[Failure]) -> Array:
         """A Gauss-Markov error north, east and down. It is drawn anew when the kind of fix changes."""
-        quality, size = self._unit.quality, self._unit.wander_m
+        quality, size = str(self._unit.quality), self._unit.wander_m
         for failure in failures:
             if failure.kind in _EPISODES:
                 quality, usual = _EPISODES[failure.kind]

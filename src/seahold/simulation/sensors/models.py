@@ -137,7 +137,8 @@ class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
         failing = any(f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures)
         rows = self._response.of(rows) if self._response else rows
         if self._stride.is_integer() and not failing:
-            due = rows[max(round((self._due - first) / self.world.dt), 0) :: int(self._stride)]
+            skipped = round((self._due - first) / self.world.dt) % int(self._stride)
+            due = rows[skipped :: int(self._stride)]
             if not len(due):
                 return []
             measured = self._measured(np.ascontiguousarray(due), start + self.sensor.delay_s)
@@ -179,7 +180,7 @@ class Gnss(SimulatedSensor[settings.GnssSettings]):
         north, east, down = (noise[0] + arm_ned[0], noise[1] + arm_ned[1], noise[2] + arm_ned[2])
         ground, quality = (
             complex(noise[3] + velocity[0], noise[4] + velocity[1]),
-            self.sensor.simulated.quality,
+            str(self.sensor.simulated.quality),
         )
         if self.failures or self._has_habits:
             error = self._habits.wander(row.item(0), failures) + _shift_ned(failures, row)
