@@ -89,7 +89,10 @@ class Voyage:
             if cycle % 10 == 0:
                 thrust = np.full(2, thrust_n * (1 + 0.8 * math.sin(now / 7)))
                 obey(
-                    ThrusterOutput(now, names, thrust, np.array([0.4 * math.sin(now / 11), 0.0]), thrust), now
+                    ThrusterOutput(
+                        now, names, thrust, np.array([0.4 * math.sin(now / 11), 0.0]), np.empty(0)
+                    ),
+                    now,
                 )
 
     def follow(self, estimator: str = "eskf", *settings: str, smooth: bool = False) -> Outcome:

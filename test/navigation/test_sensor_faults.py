@@ -138,10 +138,10 @@ def test_receivers_are_weighted_by_their_accuracy():
     assert not outcome.faults
 
 
-def test_two_compasses_that_drift_apart_are_both_named():
-    assert {("heading", "heading-disagrees"), ("heading1", "heading-disagrees")} <= {
-        *alarms(with_fault("heading", "drift", 40, 1, size_deg=6))
-    }
+def test_two_compasses_that_drift_apart_from_the_start_are_both_named():
+    drift = {"t_s": 0, "target": "heading", "kind": "drift", "rate_deg_s": 0.15}
+    outcome = Voyage(30, ["sensors.spare={type: heading}"], thrust_n=0, faults=[drift]).follow()
+    assert set(alarms(outcome)) == {("heading", "heading-disagrees"), ("spare", "heading-disagrees")}
 
 
 def test_of_three_compasses_the_one_that_drifts_is_outvoted():

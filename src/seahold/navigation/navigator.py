@@ -104,7 +104,7 @@ class Navigator:
         imu = self.imus.primary if self.main.buffer and self.main.chosen.uses_imu else None
         if imu and self._gyro is not None and imu.received_t == now:
             state, rows = self.main.estimator.state, imu.rows
-            self.sources.gyro = compass.integrate(self._gyro, state, rows.buffer, rows.count)
+            self.sources.gyro.append(compass.integrate(self._gyro, state, rows.buffer, rows.count))
         samples, self._samples = self._samples, []
         measurements = self.sources.read(samples, now)
         knows_force = self._needs_forces and self._note_force(now)

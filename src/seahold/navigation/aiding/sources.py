@@ -23,7 +23,7 @@ _MAX_ACCELERATION = 20.0  # m/s²: a planing hull's slam; more is a step of the 
 _UNSTATED_HEIGHT_VARIANCE = 4.0  # m²: tide and heave
 _VELOCITY_FLOOR_MPS = 0.005  # the best that Doppler gives
 _FROZEN_HEADING = 0.04  # rad that the bow may turn on one value: two steps of a compass in whole degrees
-_GYRO_HOLDS_S = 1.0  # for which the gyros' last rate can carry their heading to the time of a compass
+_GYRO_HOLDS_S = 0.5  # for which the gyros' last rate can carry their heading to the time of a compass
 _MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
 
 
@@ -98,8 +98,9 @@ class AidingSources:
         """North, east and the rate of turn."""
         self.lag_s = 0.0
         """What has been learnt of the delay of the only position sensor, beyond its setting."""
-        self.gyro = (-math.inf, 0.0, 0.0)
-        """A time, and the heading by the gyros alone then, with its rate."""
+        self.gyro: deque[Vector] = deque(maxlen=64)
+        """For each tick: a time, and the heading by the gyros alone then, with its rate."""
+        self._period_s = vessel.period_s
         self._acceleration = self._t = self._height = 0.0
         self.limits = vessel.navigation.checks
         self.all: dict[tuple[str, int], AidingSource] = {}
@@ -263,12 +264,16 @@ class AidingSources:
         if not (abs(heading) < 3 * math.tau and variance < math.pi**2):
             source.refuse(SampleCheck.RANGE)
         elif not source.is_frozen(t, (heading,), rate, _FROZEN_HEADING + 2 * math.sqrt(variance)):
-            variance += (noise.timing_s * rate) ** 2
-            if compass := source.compass:
-                (gyro_t, gyro, gyro_rate), event_t = self.gyro, t - source.delay_s
+            timing_s, compass = noise.timing_s, source.compass
+            if compass and self.gyro:
+                event_t, newest = t - source.delay_s, self.gyro[-1][0]
+                back = min(max(int((newest - event_t) / self._period_s), 0), len(self.gyro) - 1)
+                gyro_t, gyro, gyro_rate = self.gyro[-1 - back]
                 if abs(event_t - gyro_t) < _GYRO_HOLDS_S:
                     compass.add(event_t, heading, gyro + gyro_rate * (event_t - gyro_t), gyro_rate)
                 heading, source.slow_variance = heading - compass.deviation(heading), compass.variance
+                timing_s, variance = max(timing_s, compass.lag_s), variance + compass.turn_variance
+            variance += (timing_s * rate) ** 2
             self._take(source, t, now, (wrap(heading), math.nan, math.nan), (variance, math.nan, math.nan))
 
 

@@ -27,6 +27,9 @@ _MIN_DEVIATION, _MAX_DEVIATION = (
     math.radians(1.2),
     math.radians(25),
 )  # a gyro's errors pass for less; iron gives no more
+_SECTOR, _SECTORS_TO_CLEAR = math.radians(10), 12  # a compass that shows none in a third of a circle has none
+_MAX_LAG_S = 0.15  # allowed for: an autopilot's gyro filter gives 0.06 s
+_SETTLING = 0.1  # for each block, so that a turn is remembered for the 5 s that learning takes
 _MIN_CHANGE = math.radians(0.5)  # of the correction, so that the heading does not step all the time
 _MIN_TURN_RATE, _MIRRORED_TURN = math.radians(2), math.radians(15)  # above a gyro's bias; no noise gives it
 _HISTORY = 800  # blocks: some six minutes
@@ -76,6 +79,10 @@ class CompassModel:
         """Of the correction at the present heading."""
         self.proposed: tuple[complex, complex] | None = None
         """A better correction than the one that is applied."""
+        self.lag_s, self.turn_variance, self._settled = _MAX_LAG_S, 0.0, 0.0
+        """How far it may lag or lead the gyro, and the variance of what a turn has just done to its deviation."""
+        self._seen: set[int] | None = set()
+        """The sectors that the bow has been in, until it is known to have no deviation."""
         self._applied = (0j, 0j)
         deviation = deviation_std * np.array([1, 1, _QUADRANTAL_SHARE, _QUADRANTAL_SHARE])
         self._prior = np.diag([math.tau, _BIAS_STD, _SCALE_STD, _LAG_STD_S, *deviation]) ** 2
@@ -114,6 +121,17 @@ class CompassModel:
         self._update(t, offset, gyro, np.array([1.0, 0.0, 0.0, -rate, *_harmonics(heading)]))
         self.history.append((t, offset - self.deviation(heading)))
         self._propose(heading)
+        self.lag_s = min(math.sqrt(self._x[_LAG] ** 2 + self._P[_LAG, _LAG]), _MAX_LAG_S)
+        self._settled += math.remainder(heading - self._settled, math.tau) * max(_SETTLING, 1 / self._blocks)
+        self.turn_variance = 0.0
+        if self._seen is not None:
+            H = np.subtract(_harmonics(heading + 2 * _BLOCK_S * rate), _harmonics(self._settled))
+            unapplied = (
+                self._x[_DEVIATION:] @ H
+                - self.deviation(heading + 2 * _BLOCK_S * rate)
+                + self.deviation(self._settled)
+            )
+            self.turn_variance = float(H @ self._P[_DEVIATION:, _DEVIATION:] @ H + unapplied**2)
 
     def _update(self, t: float, offset: float, gyro: float, H: Array) -> None:
         x, P = self._x, self._P
@@ -147,6 +165,12 @@ class CompassModel:
     def _propose(self, heading: float) -> None:
         B, C, D, E = coefficients = self._x[_DEVIATION:].tolist()
         size, self.proposed = math.hypot(*coefficients), None
+        if self._seen is not None:
+            self._seen.add(int(heading % math.tau / _SECTOR))
+            if len(self._seen) > _SECTORS_TO_CLEAR and size < _MIN_DEVIATION * 0.7:
+                self._seen, self._x[_DEVIATION:] = None, 0.0
+                for P in (self._P, self._prior):
+                    P[_DEVIATION:] = P[:, _DEVIATION:] = 0.0
         if not _MIN_DEVIATION / (1 + bool(self.size)) < size < _MAX_DEVIATION:
             self.proposed, self.variance = (0j, 0j) if self.size else None, 0.0
             return
