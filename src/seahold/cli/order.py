@@ -52,8 +52,8 @@ def order(
     weathervane on|off               turn to the heading that needs least thrust
     acknowledge [ID]...              these alarms, or all
     release                          unlatch the emergency stop
-    disable THRUSTER                 take a thruster out
-    enable THRUSTER                  put it back
+    disable NAME                     take a thruster or a sensor out of use
+    enable NAME                      put it back
     set KEY.PATH=VALUE...            change gains and limits together
     trial NAME                       run a sea trial; wiring needs no arming
     """

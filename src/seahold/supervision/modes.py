@@ -1,5 +1,6 @@
 """The mode, and the task that goes with it."""
 
+import json
 import math
 
 import numpy as np
@@ -107,9 +108,11 @@ class ModeManager:
         return np.where(np.isnan(held), reference.pose, held)
 
     def directive(self, now: float) -> Directive:
-        state = self._state
+        state, settings = self._state, self.settings
+        if state.sensors_out or state.vessel.navigation.sensors_out:
+            settings += (f"navigation.sensors_out={json.dumps(sorted(state.sensors_out))}",)
         return Directive(
             *(now, self.mode, self.stopped_by is not None, state.thrusters_out),
-            *(self.weathervane, self.settings, state.axes < 3, self.releases),
+            *(self.weathervane, settings, state.axes < 3, self.releases),
             state.feedback.nudges,
         )

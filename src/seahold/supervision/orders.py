@@ -18,6 +18,13 @@ from seahold.supervision.state import SupervisorState
 LIVE_SECTIONS = ("control", "allocation", "guidance", "supervision")
 _READ_BY_THE_INTERLOCK = ("command_timeout_s", "stick_timeout_s")
 _NEEDS = {Mode.ROUTE: "a route", Mode.DOCKING: "a route with docking", Mode.TRIAL: "the name of a trial"}
+_STANDS_IN = {
+    "gnss": {"gnss", "pose"},
+    "pose": {"gnss", "pose"},
+    "heading": {"heading", "pose"},
+    "imu": {"imu", "heading", "pose"},
+}
+"""For each type of sensor that can be taken out of use, the types of which one must be left."""
 _OLDEST_ORDER_S = 10.0
 """Longer than any delivery takes, and than the error between clocks that are set by hand."""
 
@@ -108,14 +115,31 @@ class Orders:
         self._modes.weathervane = wanted
 
     def _enable(self, arguments: tuple[str, ...], now: float) -> None:
-        name = _one_of(arguments, list(self._state.thrusters.names), "thruster")
+        if (name := self._part(arguments)) not in self._state.thrusters.names:
+            self._state.sensors_out.discard(name)
+            return
         self._state.disabled.discard(name)
         self._state.feedback.put_back(name)
         self._state.count_thrusters()
 
     def _disable(self, arguments: tuple[str, ...], now: float) -> None:
-        self._state.disabled.add(_one_of(arguments, list(self._state.thrusters.names), "thruster"))
-        self._state.count_thrusters()
+        state = self._state
+        if (name := self._part(arguments)) in state.thrusters.names:
+            state.disabled.add(name)
+            state.count_thrusters()
+            return
+        left = {
+            sensor.type
+            for each, sensor in state.vessel.sensors.items()
+            if each not in {name, *state.sensors_out}
+        }
+        if not left & _STANDS_IN[state.vessel.sensors[name].type]:
+            raise InputError(f"No other sensor is left to take the place of {name}.")
+        state.sensors_out.add(name)
+
+    def _part(self, arguments: tuple[str, ...]) -> str:
+        sensors = [name for name, sensor in self._state.vessel.sensors.items() if sensor.type in _STANDS_IN]
+        return _one_of(arguments, [*self._state.thrusters.names, *sensors], "thruster or a navigation sensor")
 
     def _set(self, arguments: tuple[str, ...], now: float) -> None:
         if not arguments:

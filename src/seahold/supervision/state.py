@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seahold.geometry import LocalFrame
-from seahold.signals import Delivered, Mode, Motion, NavigationStatus, Reference, Severity, Task
+from seahold.signals import Delivered, Mode, Motion, NavigationStatus, Reference, Severity, Task, codes
 from seahold.supervision.alarms import AlarmList
 from seahold.supervision.geofence import Geofence, frame_at
 from seahold.supervision.monitors.heartbeats import INTERLOCK, HeartbeatMonitor
@@ -17,6 +17,8 @@ from seahold.vessel.thrusters import Thrusters
 
 _NO_POSITION_S = 5.0
 """A shorter gap in the fixes is navigation's to bridge."""
+_BARS_ARMING = (codes.MOUNTING, codes.HEADING_CONFLICT)
+"""While these last, the estimate may steer the vessel away, so acknowledging them is not enough."""
 
 
 class SupervisorState:
@@ -40,6 +42,8 @@ class SupervisorState:
         self.frame: LocalFrame | None = None
         self.fence = Geofence(vessel.supervision.geofence, None)
         self.disabled: set[str] = set()
+        self.sensors_out = set(vessel.navigation.sensors_out)
+        """Navigation does not use these. The directive tells it so."""
         self.thrusters_out: tuple[str, ...] = ()
         self.axes = self.thrusters.controllable_axes()
         """How many of surge, sway and yaw the thrusters that are left can drive."""
@@ -97,8 +101,11 @@ class SupervisorState:
             reasons.append("There is no position fix.")
         if not (self.steerage.steers or self.steerage.trails):
             reasons.append(f"Too few thrusters are left without {', '.join(self.thrusters_out)}.")
-        return reasons + [
-            f"Mend or acknowledge the alarm from {fault.source}: {fault.message}"
-            for fault in self.heartbeats.faults(self.t)
-            if fault.severity in (Severity.ALARM, Severity.EMERGENCY) and not self.alarms.acknowledged(fault)
-        ]
+        for fault in self.heartbeats.faults(self.t):
+            if fault.code in _BARS_ARMING:
+                reasons += [fault.message] * (fault.message not in reasons)
+            elif fault.severity in (Severity.ALARM, Severity.EMERGENCY) and not self.alarms.acknowledged(
+                fault
+            ):
+                reasons.append(f"Mend or acknowledge the alarm from {fault.source}: {fault.message}")
+        return reasons
