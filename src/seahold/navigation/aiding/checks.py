@@ -29,9 +29,7 @@ _VELOCITY_LAG_S = 1.5  # three times the half second by which receivers smooth t
 _JUMP_SHARE = 0.3  # of the limit: a jump is for the gate to find, and counts here as a fast drift
 _SAME_COURSE, _COURSE_RESOLUTION = 1e-6, 0.02  # rad: a repeat; ten times the 0.1° to which NMEA rounds
 _HELD_RUN = 6  # repeats: a course that scatters by ten steps of its rounding gives so many once in 1e9
-_HELD_MEMORY_S = (
-    600.0  # for which a receiver is known to hold its course, so that the warning does not flicker
-)
+_HELD_MEMORY_S = 600.0  # for which a held course is remembered, so that the warning does not flicker
 _LEG_S, _LEG_NOISE_MPS = (0.35, 8.0), 0.05  # a leg ends when its noise is this low, but between these times
 _LEG_KEPT, _LEGS_WRONG = 0.6, 2  # of the sums at each leg; in a row, so that one bad fix does not count
 _COURSE_SIGMAS = 2.5  # over both axes and a few legs: noise passes it less than once in 1e6

@@ -11,10 +11,7 @@ from seahold.geometry import Array
 SEARCHED_S = 40.0  # a step of 0.1 °/s takes about this long to carry the heading out of the gate
 
 _BIN_S = 0.05  # the samples are averaged in bins
-_WIDTHS = (
-    14,
-    8,
-)  # bins on each side of a step: the wide fit has less noise, and the narrow one follows short waves
+_WIDTHS = (14, 8)  # bins on each side: the wide fit has less noise, and the narrow one follows short waves
 _CLEAR_SIGMAS, _CLEAR_RATIO = 4.5, 1.4  # times the fit's scatter, and times its largest value elsewhere
 _MIN_STEP, _MAX_STEP = math.radians(0.1), math.radians(10)  # less is the bias's walk, and more is a collision
 

@@ -26,10 +26,7 @@ _SHOWN_S = 60.0  # for which a bias step that has been mended is still reported
 _TILT_SHOWS_S = 6.0  # a step of a level gyro carries the position out of the gate within this time
 _SLIDING_SIGMAS = 3.0  # of an innovation: well before the gate shuts
 _APART_S = 2.0  # between two steps: the fit of one is this wide
-_LEARNT_S, _LEARNT_WITHIN = (
-    (1.9, 12.0),
-    0.35,
-)  # from when to when the bias is compared with the step, and how nearly
+_LEARNT_S, _LEARNT_WITHIN = (1.9, 12.0), 0.35  # when the bias is compared with the step, and how nearly
 _CLEAR_SIGMAS = 4.0
 _MIN_ARM_M = (1.0, 0.3)  # while the fixes fit, and after they have not: a real IMU's errors pass for 0.5 m
 _TROUBLED_S = 120.0
@@ -72,7 +69,7 @@ class Diagnosis:
             self.faults = [self._stepped[1], *self._of_fits]
 
     def _look_for_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
-        """Only when the estimate slides away from all its aids of a kind, or before a compass gets the blame for that."""
+        """Only when the estimate slides away from all its aids of a kind, or before a compass is blamed for that."""
         aiding, models = instance.aiding, [each.compass for each in self._compasses if each.compass]
         live = [gate for source, gate in aiding.gates.items() if now - source.received_t < _APART_S]
         compasses = [_slides(gate) for gate in live if gate.source.kind == at.HEADING_AID]

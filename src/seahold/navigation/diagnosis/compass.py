@@ -23,21 +23,17 @@ _BLOCK_S = 0.45  # samples are averaged for this long, in which a boat turns by 
 _MIN_NOISE, _NOISE_MEMORY = math.radians(0.1), 30  # of a block; blocks
 _JUMP_NIS = 25.0  # beyond this the compass or the gyro has stepped, which says nothing of deviation
 _CLEAR_CHI_SQUARE = 16.0  # four coefficients pass it by chance 3 times in 1000
-_MIN_DEVIATION, _MAX_DEVIATION = (
-    math.radians(1.2),
-    math.radians(25),
-)  # a gyro's errors pass for less; iron gives no more
+_MIN_DEVIATION = math.radians(1.2)  # a gyro's errors pass for less
+_MAX_DEVIATION = math.radians(25)  # iron gives no more
 _SECTOR, _SECTORS_TO_CLEAR = math.radians(10), 12  # a compass that shows none in a third of a circle has none
 _MAX_LAG_S = 0.15  # allowed for: an autopilot's gyro filter gives 0.06 s
 _SETTLING = 0.1  # for each block, so that a turn is remembered for the 5 s that learning takes
 _MIN_CHANGE = math.radians(0.5)  # of the correction, so that the heading does not step all the time
+_PROVING_TURN = math.radians(45)  # in which a deviation changes by most of its size
 _MIN_TURN_RATE, _MIRRORED_TURN = math.radians(2), math.radians(15)  # above a gyro's bias; no noise gives it
 _HISTORY = 800  # blocks: some six minutes
 _MIN_BASELINE_S, _MAX_BASELINE_S = 10.0, 120.0  # shows the gyro's bias to 0.01 °/s; in which that holds
-_ONSET_SHARE, _SOUND_SHARE = (
-    0.15,
-    0.3,
-)  # of the present disagreement: where it began, and the sound one's part
+_ONSET_SHARE, _SOUND_SHARE = 0.15, 0.3  # of the disagreement: where it began, and the sound one's part
 
 
 class GyroHeading(Named):
@@ -83,6 +79,8 @@ class CompassModel:
         """How far it may lag or lead the gyro, and the variance of what a turn has just done to its deviation."""
         self._seen: set[int] | None = set()
         """The sectors that the bow has been in, until it is known to have no deviation."""
+        self.has_deviation, self._applied_at = False, 0.0
+        """Whether the correction has held through a turn that it was not fitted to, as that of a drift would not."""
         self._applied = (0j, 0j)
         deviation = deviation_std * np.array([1, 1, _QUADRANTAL_SHARE, _QUADRANTAL_SHARE])
         self._prior = np.diag([math.tau, _BIAS_STD, _SCALE_STD, _LAG_STD_S, *deviation]) ** 2
@@ -121,6 +119,8 @@ class CompassModel:
         self._update(t, offset, gyro, np.array([1.0, 0.0, 0.0, -rate, *_harmonics(heading)]))
         self.history.append((t, offset - self.deviation(heading)))
         self._propose(heading)
+        has_held = not self.proposed and abs(gyro - self._applied_at) > _PROVING_TURN
+        self.has_deviation = bool(self.size) and (self.has_deviation or has_held)
         self.lag_s = min(math.sqrt(self._x[_LAG] ** 2 + self._P[_LAG, _LAG]), _MAX_LAG_S)
         self._settled += math.remainder(heading - self._settled, math.tau) * max(_SETTLING, 1 / self._blocks)
         self.turn_variance = 0.0
@@ -181,7 +181,7 @@ class CompassModel:
                 self.proposed = complex(C, -B), complex(E, -D)
 
     def apply(self) -> None:
-        self._applied, self.proposed = self.proposed or self._applied, None
+        self._applied, self.proposed, self._applied_at = self.proposed or self._applied, None, self._gyro
 
     def forget(self) -> None:
         """What it has learnt since the gyro went wrong is worthless. What is applied stays, as the new start."""
