@@ -17,7 +17,7 @@ from seahold.vessel import Vessel
 
 _MAX_LINES = MAX_WAYPOINTS // 4
 _RUN_IN = 2.0  # hull lengths of straight line before the area, in which the vessel settles from its turn
-_LOOP_DEPTH = 3.5  # turn radii: the shortest loop whose four corners all have room, at any spacing
+_LOOP_DEPTH = 2.05  # turn radii, plus its bulge: the shortest loop whose four corners all have room
 
 
 def survey_route(vessel: Vessel, area: Route, spacing_m: float, bearing_deg: float | None = None) -> Route:
@@ -55,7 +55,8 @@ def survey_lines(
     points = [lines[0][0] - way * (run_in + radius)]
     for (_, leaves), (enters, _) in itertools.pairwise(lines):
         beyond = way * max(way * leaves.real, way * enters.real) + way * run_in
-        turn = _turn(abs(enters.imag - leaves.imag), radius)
+        # Guidance makes its own loops where it must pass through each waypoint.
+        turn = _turn(abs(enters.imag - leaves.imag), 0.0 if vessel.guidance.pass_through else radius)
         side = math.copysign(1, enters.imag - leaves.imag)
         points += [complex(beyond + way * each.real, leaves.imag + side * each.imag) for each in turn]
         way = -way
@@ -81,8 +82,9 @@ def _turn(spacing_m: float, radius: float) -> list[complex]:
     """From a line's end at zero to the next line's start: a U where there is room, else a loop that bulges."""
     if spacing_m >= 2 * radius:
         return [complex(radius, 0), complex(radius, spacing_m)]
-    depth, bulge = _LOOP_DEPTH * radius, 0.0
+    bulge = 0.0
     for _ in range(10):  # each of the far corners takes half of the far side
+        depth = _LOOP_DEPTH * radius + bulge
         bulge = radius * math.tan(math.pi / 4 + math.atan(bulge / depth) / 2) - spacing_m / 2
     neck = radius * math.tan(math.atan(bulge / depth) / 2)
     far = neck + depth
