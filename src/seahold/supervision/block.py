@@ -175,7 +175,7 @@ class Supervisor(Block):
             weathervane=modes.weathervane or state.axes < 3,
             route=modes.task.waypoints[:, :2],
             geofence=state.fence.corners,
-            watch_radii=np.array(watch_radii(state.vessel)),
+            watch_radii=np.array(watch_radii(state.vessel)) + state.steerage.loiter_radius_m,
         )
 
     def _answering(self, carry_out: Callable[[Any, float], str]) -> Handler:
