@@ -3,44 +3,16 @@
 import functools
 import http.server
 import math
-import os
 import re
-import shutil
 import threading
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from seahold.signals import Goal, Joystick, Mode
 
 pytestmark = pytest.mark.realtime
 expect.set_options(timeout=20_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def open_page(browser):
-    contexts, errors = [], []
-
-    def opened(address, width=1280, height=800):
-        contexts.append(browser.new_context(viewport={"width": width, "height": height}))
-        page = contexts[-1].new_page()
-        page.on("pageerror", errors.append)
-        page.goto(address)
-        return page
-
-    yield opened
-    for context in contexts:
-        context.close()
-    assert errors == []
 
 
 def enter(page, mode):
@@ -155,6 +127,23 @@ def test_without_the_token_the_page_shows_but_cannot_command(boat, open_page):
     expect(page.locator("[data-mode=hold]")).to_be_disabled()
     page.click("#stop")
     expect(page.locator("#notice")).to_contain_text("Commands need the token")
+    expect(page.locator("#survey")).to_be_disabled()
+    answers = page.evaluate(
+        """async () => {
+            const socket = new WebSocket(`ws://${location.host}/link`);
+            const replies = [];
+            const words = [["pause"], ["resume"], ["skip"], ["speed", "1"], ["return"], ["disable", "gnss"],
+                           ["set", "supervision.geofence.keep_out_m=[]"]];
+            socket.onopen = () => words.forEach(([action, ...rest]) =>
+                socket.send(JSON.stringify({type: "command", action, arguments: rest})));
+            await new Promise((done) => socket.onmessage = ({data}) =>
+                JSON.parse(data).type === "reply" && replies.push(JSON.parse(data).reason) === 7 && done());
+            for (const path of ["/route", "/survey"])
+                replies.push(await (await fetch(path, {method: "POST", body: "{}"})).text());
+            return replies;
+        }"""
+    )
+    assert len(answers) == 9 and all("need the token" in answer for answer in answers)
     assert boat.orders == []
 
 

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import functools
 import inspect
+import sqlite3
 import ssl
 import subprocess
 
@@ -13,6 +14,7 @@ import pytest
 from seahold.console import with_free_port
 from seahold.errors import InputError, RunError
 from seahold.signals import Action, EmergencyStop, Mode
+from seahold.vessel import Vessel
 
 ARM = {"type": "command", "action": "arm"}
 
@@ -167,3 +169,53 @@ def test_a_missing_certificate_or_a_taken_port_is_named_before_the_start(milliam
         with_free_port(milliampere.with_values({"console.certificate": "none.pem"}))
     with pytest.raises(RunError, match=f"port {boat.vessel.console.port}: Address already in use"):
         with_free_port(boat.vessel)
+
+
+@asynchronous
+async def test_a_script_gets_the_released_replies_and_a_doubtful_route_needs_confirming(client, boat):
+    page = await in_command(client, boat)
+    await page.ask(ARM)
+    reply = await page.ask({"type": "goal", "north_m": 30, "east_m": 40})
+    assert (reply["accepted"], reply["reason"]) == (True, "")
+    assert reply["text"].startswith("milliAmpere (SIMULATED): The setpoint is 50.0 m away")
+    marks, headers = (
+        b'<gpx><wpt lat="63.4391" lon="10.399"/></gpx>',
+        {"Authorization": f"Bearer {boat.token}"},
+    )
+    shown = await (await client.post(f"{boat.origin}/route", data=marks, headers=headers)).json()
+    assert shown["points"][0] == pytest.approx([11.15, 0], abs=0.01) and "loose marks" in shown["doubts"][0]
+    order = {"type": "route", "upload": shown["upload"]}
+    assert (await page.ask(order))["confirm"]
+    assert (await page.ask(order | {"confirmation": "confirmed"}))["accepted"]
+
+
+@asynchronous
+async def test_tiles_count_from_the_north_and_the_capability_is_that_of_the_thrusters(client, launch, chart):
+    boat = launch(**chart)
+    # 63.439° N, 10.399° E lies in this tile, by the slippy map's formulas.
+    tile = await client.get(f"{boat.origin}/charts/0/17/69322/35417")
+    assert (tile.status, tile.content_type) == (200, "image/png")
+    for path, status in (("0/17/69322/95654", 204), ("0/99/1/1", 204), ("1/17/69322/35417", 404)):
+        assert (await client.get(f"{boat.origin}/charts/{path}")).status == status
+    limits = await (await client.get(f"{boat.origin}/capability")).json()
+    each = boat.vessel.thrusters["fore"].max_thrust_n
+    assert (limits["now"][0], limits["after_failure"][0]) == pytest.approx((2 * each, each), rel=0.01)
+
+
+def test_a_chart_is_found_beside_its_vessel_file_and_a_bad_one_is_named_before_the_start(tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "vector.mbtiles")) as chart:
+        chart.executescript(
+            "CREATE TABLE tiles (zoom_level, tile_data); INSERT INTO tiles VALUES (1, x'1f8b')"
+        )
+    (tmp_path / "utm.json").write_text('{"type": "Point", "coordinates": [569000, 7034000]}')
+    for line, cause in (
+        ("charts: [vector.mbtiles]", "raster"),
+        ("charts: [utm.json]", "not an MBTiles"),
+        ("charts: [none]", "does not exist"),
+        ("overlays: [utm.json]", "WGS 84"),
+        ("overlays: [vector.mbtiles]", "not JSON"),
+        ("tile_url: 'https://a.example; script-src *'", "must be like"),
+    ):
+        (tmp_path / "boat.yaml").write_text(f"extends: milliampere\nconsole:\n  {line}\n")
+        with pytest.raises(InputError, match=f"boat.yaml, line 3: console.* {cause}"):
+            with_free_port(Vessel.load(tmp_path / "boat.yaml"))

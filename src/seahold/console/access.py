@@ -7,6 +7,7 @@ import ssl
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from seahold.console.charts import Charts
 from seahold.errors import RunError
 from seahold.vessel import Vessel
 from seahold.vessel.settings.console import ConsoleSettings
@@ -37,6 +38,8 @@ def with_free_port(vessel: Vessel) -> Vessel:
     if not vessel.console.enabled:
         return vessel
     tls_context(vessel)
+    if problems := Charts(vessel).problems:
+        raise problems[0]
     try:
         listener = listen(vessel.console)
     except RunError:

@@ -11,8 +11,10 @@ from aiohttp import web
 
 from seahold import signals
 from seahold.console.access import listen, tls_context
+from seahold.console.charts import Charts
 from seahold.console.handler import RequestHandler
 from seahold.console.latest import Latest
+from seahold.console.planning import Planning
 from seahold.console.server import Server
 from seahold.console.view import View
 from seahold.signals import Block, Fault, Handler, HealthReporter, Records, Reply, Severity, codes
@@ -22,7 +24,14 @@ from seahold.vessel.wiring import Wiring
 NAME = "console"
 _SHOWN = (
     *(signals.Motion, signals.Reference, signals.Status, signals.Health, signals.NavigationStatus),
-    signals.Delivered,
+    *(
+        signals.Delivered,
+        signals.Progress,
+        signals.Directive,
+        signals.Demand,
+        signals.WindSample,
+        signals.Alarm,
+    ),
 )
 _SERVER_DOWN = Fault(NAME, codes.SERVER, Severity.ALARM, "The console's server has stopped.")
 
@@ -37,6 +46,7 @@ class Console(Block):
     def __init__(self, vessel: Vessel, token: str) -> None:
         self._vessel, self._token = vessel, token
         self._tls = tls_context(vessel)
+        self._charts = Charts(vessel)
         self._latest = Latest()
         self._health = HealthReporter(
             NAME, lambda: {"stations": str(self._server.stations if self._server else 0)}
@@ -57,7 +67,8 @@ class Console(Block):
     def start(self, say: Callable[[Records], Any], now: Callable[[], float]) -> None:
         """`say` is called from the server's thread, so that an emergency stop waits for no tick."""
         settings = self._vessel.console
-        server = Server(settings, View(self._vessel, self._latest), RequestHandler(self._token, say, now))
+        view, handler = View(self._vessel, self._latest), RequestHandler(self._token, say, now)
+        server = Server(settings, view, handler, Planning(view, self._latest), self._charts)
         listener = listen(settings)
         self._loop = asyncio.new_event_loop()
         self._serving = self._loop.create_task(self._serve(server, listener))

@@ -10,6 +10,7 @@ from seahold.console.requests import (
     AnyRequest,
     HandOver,
     Hello,
+    SendGoal,
     SendLevers,
     SendRoute,
     SendStick,
@@ -18,11 +19,13 @@ from seahold.console.requests import (
 )
 from seahold.console.stations import CommandTransfer, Station
 from seahold.errors import InputError
-from seahold.signals import EmergencyStop, Records, Reply, Route
+from seahold.guidance.routes.reading import RouteReading
+from seahold.signals import EmergencyStop, Records, Reply
+from seahold.signals.orders import NEEDS_CONFIRMING, Confirmation
 
 NO_TOKEN = "Commands need the token. Open the whole address that was printed at the start."
 OLDEST_VIEW_S = 2.0  # a page shows its data as stale after 1.5 s; the rest is for the network
-_MAX_PENDING, _MAX_UPLOADS = 100, 4  # bounds on memory, far above what one station uses
+_MAX_PENDING, _MAX_UPLOADS = 100, 8  # bounds on memory, far above what one station uses
 
 Answer = dict[str, Any]
 
@@ -32,7 +35,7 @@ class RequestHandler:
         self._token, self._publish, self._now = token, publish, now
         self.transfer = CommandTransfer()
         self._pending: dict[str, tuple[Station, int]] = {}
-        self._uploads: dict[str, Route] = {}
+        self._uploads: dict[str, RouteReading] = {}
 
     def accepts(self, token: str) -> bool:
         return is_token(token, self._token)
@@ -51,12 +54,13 @@ class RequestHandler:
         if reply.id not in self._pending:
             return None
         station, number = self._pending.pop(reply.id)
-        return station, _answer(number, "" if reply.accepted else reply.reason or "It was refused.")
+        answer = _answer(number, "" if reply.accepted else reply.reason or "It was refused.")
+        return station, answer | {"text": reply.reason, "confirm": reply.reason.endswith(NEEDS_CONFIRMING)}
 
-    def keep_route(self, route: Route) -> str:
+    def keep_route(self, reading: RouteReading) -> str:
         """Holds a route while the operator looks at it, and gives the name by which to confirm it."""
         name = new_token()
-        self._uploads = dict([*self._uploads.items()][1 - _MAX_UPLOADS :]) | {name: route}
+        self._uploads = dict([*self._uploads.items()][1 - _MAX_UPLOADS :]) | {name: reading}
         return name
 
     def command_as_seen_by(self, station: Station) -> Answer:
@@ -95,10 +99,14 @@ class RequestHandler:
         if not 0 <= time.monotonic() - request.seen < OLDEST_VIEW_S:
             raise InputError("The order was given on a stale picture, or came late. Give it again.")
         label = f"console {new_token()[:12]}"
+        if isinstance(request, SendGoal):
+            label = f"{request.confirmation.value} {label}"
         if not isinstance(request, SendRoute):
             order = request.order(self._now(), label)
-        elif route := self._uploads.get(request.upload):
-            order = replace(route, t=self._now(), docking=request.docking, id=label)
+        elif reading := self._uploads.get(request.upload):
+            doubtful = reading.doubts and request.confirmation is not Confirmation.GIVEN
+            label = f"{(Confirmation.ALWAYS if doubtful else request.confirmation).value} {label}"
+            order = replace(reading.route, t=self._now(), docking=request.docking, id=label)
         else:
             raise InputError("That route is no longer held. Choose its file again.")
         if not isinstance(request, SendStick | SendLevers):

@@ -4,12 +4,13 @@ import math
 import time
 from typing import Any, TypeVar
 
-from seahold.signals import Health
+from seahold.signals import Alarm, Health
 
 _Record = TypeVar("_Record")
 
 STALE_S = 1.5  # three periods of Status
 _HEALTH_STALE_S = 3.0  # three heartbeats
+_MAX_ALARMS = 500  # in the history; the recording has them all
 _MAX_BLOCKS = 200  # a bound on memory: a vessel has about 15
 
 
@@ -19,9 +20,14 @@ class Latest:
     def __init__(self) -> None:
         self._records: dict[type, tuple[float, Any]] = {}
         self._health: dict[str, tuple[float, Health]] = {}
+        self._alarms: dict[tuple[float, int], tuple[float, Alarm]] = {}
 
     def update(self, record: Any, now: float) -> None:
-        if not isinstance(record, Health):
+        if isinstance(record, Alarm):
+            self._alarms[record.t, record.id] = time.monotonic() - (now - record.t), record
+            if len(self._alarms) > _MAX_ALARMS:
+                del self._alarms[next(iter(self._alarms))]
+        elif not isinstance(record, Health):
             self._records[type(record)] = time.monotonic(), record
         elif record.block in self._health or len(self._health) < _MAX_BLOCKS:
             self._health[record.block] = time.monotonic(), record
@@ -35,6 +41,10 @@ class Latest:
 
     def fresh(self, kind: type[_Record], within_s: float = STALE_S) -> _Record | None:
         return self.last(kind) if self.age_s(kind) < within_s else None
+
+    def alarms(self) -> list[tuple[float, Alarm]]:
+        """Each as it last was, with the monotonic time at which it was raised."""
+        return list(self._alarms.copy().values())
 
     def health(self) -> dict[str, Health | None]:
         """By block; None for one that has fallen silent."""

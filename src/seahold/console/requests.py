@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from seahold.errors import InputError
 from seahold.signals import Action, Command, Goal, Joystick, ManualThrust
+from seahold.signals.orders import Confirmation
 
 _Axis = Annotated[float, Field(ge=-1, le=1)]
 
@@ -35,7 +36,12 @@ class HandOver(Request):
     type: Literal["take", "give", "keep"]
 
 
-class SendRoute(Request):
+class _Move(Request):
+    confirmation: Confirmation = Confirmation.IF_VERY_FAR
+    """The default is for scripts. The page always says."""
+
+
+class SendRoute(_Move):
     type: Literal["route"]
     upload: str
     docking: bool = False
@@ -50,7 +56,7 @@ class SendCommand(Request):
         return Command(now, self.action, self.arguments, label)
 
 
-class SendGoal(Request):
+class SendGoal(_Move):
     type: Literal["goal"]
     north_m: float
     east_m: float

@@ -22,7 +22,7 @@ export function press(button, pressed) {
 export function keepList(parent, items, keyOf, make, update) {
   const old = new Map([...parent.children].map((child) => [child.dataset.key, child]));
   items.forEach((item, index) => {
-    const key = String(keyOf(item));
+    const key = String(keyOf(item, index));
     const child = old.get(key) ?? make(item);
     old.delete(key);
     child.dataset.key = key;
@@ -30,6 +30,12 @@ export function keepList(parent, items, keyOf, make, update) {
     if (parent.children[index] !== child) parent.insertBefore(child, parent.children[index] ?? null);
   });
   old.forEach((child) => child.remove());
+}
+
+export function download(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "text/yaml" }));
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10000);
 }
 
 /** A cleared drawing context in CSS pixels, with the palette's colours. */

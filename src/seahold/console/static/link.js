@@ -48,6 +48,16 @@ export class Link {
     return this.ageS * 1000 < STALE_MS ? this.#last : null;
   }
 
+  /** The local frame's latitude, longitude and height, once they are known. */
+  get origin() {
+    return this.#last?.origin ?? null;
+  }
+
+  /** "real", "simulated" or "replayed". It stays on show when the link is lost. */
+  get world() {
+    return this.#last?.world;
+  }
+
   get inCommand() {
     return holds(this.view);
   }
@@ -59,13 +69,13 @@ export class Link {
     return true;
   }
 
-  /** Resolves to the reason for a refusal, or to "" if the request was accepted. */
+  /** Resolves to the reply. */
   ask(message) {
     const id = ++this.#number;
-    if (!this.send({ ...message, id })) return Promise.resolve("There is no link to the vessel. Nothing was sent.");
+    if (!this.send({ ...message, id })) return Promise.resolve({ reason: "There is no link to the vessel. Nothing was sent." });
     return new Promise((resolve) => {
       this.#waiting.set(id, resolve);
-      setTimeout(resolve, ANSWER_MS, "The vessel did not answer.");
+      setTimeout(resolve, ANSWER_MS, { reason: "The vessel did not answer." });
     }).finally(() => this.#waiting.delete(id));
   }
 
@@ -91,7 +101,7 @@ export class Link {
 
   #receive(message) {
     if (message.type === "reply") {
-      this.#waiting.get(message.id)?.(message.reason);
+      this.#waiting.get(message.id)?.(message);
     } else if (message.type === "welcome") {
       ({ vessel: this.vessel, history: this.history } = message);
       this.#offsetMs = Infinity;
@@ -101,7 +111,10 @@ export class Link {
       // A view is as old as the vessel's clock says, so one that waited in a queue does not pass for live.
       this.#offsetMs = Math.min(this.#offsetMs + DRIFT_MS, performance.now() - 1000 * message.clock);
       this.#receivedMs = 1000 * message.clock + this.#offsetMs;
-      if (message.clock - (this.history.at(-1)?.clock ?? -Infinity) >= 0.5) this.history.push(message);
+      if (message.clock - (this.history.at(-1)?.clock ?? -Infinity) >= 0.5) {
+        const { clock, motion, reference, thrusters } = message;
+        this.history.push({ clock, motion, reference, thrusters });
+      }
       while (this.history[0].clock < message.clock - HISTORY_S) this.history.shift();
       this.onView();
     }

@@ -10,13 +10,13 @@ const QUESTIONS = {
   manual: "Steer each thruster by its lever? Nothing is held.",
   trajectory: "Let the outside planner steer?",
 };
-const TABS = { joystick: "stick", manual: "levers", hold: "setpoint" };
+const TABS = { joystick: "stick", manual: "levers", hold: "setpoint", route: "route" };
 
 export class Modes {
   #mode = null;
 
-  constructor(link, dialogue) {
-    this.link = link;
+  constructor(link, dialogue, onTab) {
+    Object.assign(this, { link, onTab });
     // On touch, not on release: a finger that slides off in a seaway must still stop the vessel.
     const stop = () => {
       dialogue.withdraw();
@@ -39,22 +39,31 @@ export class Modes {
       link.view?.status?.weathervane
         ? dialogue.propose("Stop weathervaning, and hold this heading?", command("weathervane", "off"))
         : dialogue.propose("Let the bow turn into the load?", command("weathervane", "on"));
-    for (const tab of $$("[data-tab]")) tab.onclick = () => openTab(tab.dataset.tab);
+    for (const tab of $$("[data-tab]")) tab.onclick = () => {
+      onTab(tab.dataset.tab);
+      openTab(tab.dataset.tab);
+    };
     openTab("setpoint");
   }
 
   show() {
     const { status, stopped } = this.link.view ?? {};
-    const mode = status?.mode;
-    write($("#mode"), stopped ? "Stopped" : (mode ?? "No data"));
-    $("#mode").className = stopped || !mode ? "alarm" : mode === "standby" ? "" : "armed";
+    const [mode, replayed] = [status?.mode, this.link.view?.world === "replayed"];
+    write($("#mode"), stopped ? "Stopped" : (mode ?? (replayed ? "Replay" : "No data")));
+    $("#mode").className = stopped || !(mode || replayed) ? "alarm" : mode === "standby" || replayed ? "" : "armed";
     for (const button of $$("[data-mode]")) press(button, button.dataset.mode === mode);
     write($("[data-mode=hold]"), mode === "standby" ? "Arm" : "Hold");
     press($("#weathervane"), Boolean(status?.weathervane));
+    $("#weathervane").disabled = status?.sideways === false; // such a boat always does
     $("#release").hidden = !stopped;
     write($("#not-ready"), mode === "standby" && !stopped ? status.not_ready.join(" ") : "");
     if (mode && mode !== this.#mode) {
-      if (TABS[mode]) openTab(TABS[mode]);
+      // A plan that is being made stays open through arming and pausing.
+      const planning = mode === "hold" && !($("#route").hidden && $("#fence").hidden);
+      if (TABS[mode] && !planning) {
+        this.onTab(TABS[mode]);
+        openTab(TABS[mode]);
+      }
       this.#mode = mode;
     }
   }

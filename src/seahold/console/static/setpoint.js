@@ -1,7 +1,8 @@
 // A new setpoint: by a click, by steps or typed. Each only changes the proposal, until that is confirmed.
 
-import { $, $$ } from "./dom.js";
-import { bearing, compass, fixed, known, placed } from "./units.js";
+import { $, $$, write } from "./dom.js";
+import { PlaceFields } from "./earth.js";
+import { bearing, compass, degrees, known, length, placed } from "./units.js";
 
 export class Setpoint {
   #fields = $$("#typed input");
@@ -11,10 +12,11 @@ export class Setpoint {
     for (const button of $$("[data-step]")) {
       const [ahead, starboard, turn] = button.dataset.step.split(" ").map(Number);
       button.onclick = () => {
-        const [metres, degrees] = [$("#step-m").value, $("#step-deg").value];
-        this.#change((pose) => [...placed(pose, [ahead * metres, starboard * metres]), pose[2] + turn * degrees], turn !== 0);
+        const [metres, angle] = [$("#step-m").value, $("#step-deg").value];
+        this.#change((pose) => [...placed(pose, [ahead * metres, starboard * metres]), pose[2] + turn * angle], turn !== 0);
       };
     }
+    this.place = new PlaceFields($$("#setpoint .place input"), link, (place) => this.moveTo(place), (text) => dialogue.tell(text));
     this.#fields.forEach((field, axis) => {
       field.onchange = () => {
         const typed = field.valueAsNumber;
@@ -29,6 +31,8 @@ export class Setpoint {
 
   show() {
     const pose = this.#pose();
+    this.place.show(pose);
+    write($("#steerage"), this.link.view?.status?.steerage_note ?? "");
     this.#fields.forEach((field, axis) => {
       if (document.activeElement === field) return;
       field.value = pose ? Number([pose[0], pose[1], bearing(Number(pose[2].toFixed(1)))][axis].toFixed(2)) : "";
@@ -37,7 +41,8 @@ export class Setpoint {
 
   #pose() {
     const { view } = this.link;
-    return [this.dialogue.question?.goal, view?.reference?.goal, view?.motion?.pose].find(known);
+    const pose = [this.dialogue.question?.goal, view?.reference?.goal, view?.motion?.pose].find((each) => known(each?.slice(0, 2)));
+    return pose && [pose[0], pose[1], pose[2] ?? view?.motion?.pose[2] ?? 0];
   }
 
   #change(changed, turned) {
@@ -47,13 +52,13 @@ export class Setpoint {
     if (!view.motion) return this.dialogue.tell("The vessel's position is not known.");
     const goal = changed(this.#pose());
     const [north, east] = [goal[0] - view.motion.pose[0], goal[1] - view.motion.pose[1]];
-    const direction = compass((Math.atan2(east, north) * 180) / Math.PI, 0);
+    const direction = compass(degrees(Math.atan2(east, north)), 0);
     // Weathervaning goes on unless the operator has chosen a heading.
-    const free = view.status?.weathervane && !turned && this.dialogue.question?.message.heading_deg == null;
+    const free = (view.status?.weathervane || view.status?.sideways === false) && !turned && this.dialogue.question?.message.heading_deg == null;
     this.dialogue.propose(
-      `Move ${fixed(Math.hypot(north, east), 1)} m towards ${direction}, ${free ? "weathervaning" : `heading ${compass(goal[2], 0)}`}?`,
+      `Move ${length(Math.hypot(north, east))} towards ${direction}, ${free ? "with the bow free" : `heading ${compass(goal[2], 0)}`}?`,
       { type: "goal", north_m: goal[0], east_m: goal[1], heading_deg: free ? null : bearing(goal[2]) },
-      { goal },
+      { goal: free ? [goal[0], goal[1], null] : goal },
     );
   }
 }

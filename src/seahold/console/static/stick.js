@@ -20,10 +20,15 @@ export class Stick {
     const live = this.link.inCommand && this.link.view.status?.mode === "joystick" && !document.hidden;
     const gamepad = this.#gamepadAxes(live);
     const touched = this.#pad.held || this.#twist.held;
-    const axes = touched || !gamepad ? [-this.#pad.y, this.#pad.x, this.#twist.x] : gamepad;
+    let axes = touched || !gamepad ? [-this.#pad.y, this.#pad.x, this.#twist.x] : gamepad;
+    // On a boat that cannot push sideways, the stick's sideways throw turns it, so that one thumb steers.
+    const sideways = this.link.view?.status?.sideways !== false;
+    $("#twist").hidden = !sideways;
+    $("#pad").ariaLabel = sideways ? "Surge and sway" : "Surge and yaw";
     $("#stick").classList.toggle("live", live);
     this.#pad.draw(axes[1], -axes[0]);
     this.#twist.draw(axes[2], 0);
+    if (!sideways) axes = [axes[0], 0, clamp(axes[1] + axes[2], -1, 1)];
     // Silent until it is first moved, so that it neither fights another stick nor hides its loss.
     this.#steering = live && (this.#steering || touched || axes.some(Boolean));
     if (this.#steering) this.link.send({ type: "stick", axes, auto_heading: $("#auto-heading").checked });

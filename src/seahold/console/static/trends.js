@@ -22,6 +22,7 @@ function thrustInUse(past, vessel) {
 
 export function drawTrends(vessel, history) {
   const { ctx, width, height, colour } = drawingContext($("#trends"));
+  if (!height) return;
   const now = history.at(-1)?.clock;
   const spanS = SPANS_S.find((span) => span > now - history[0]?.clock) ?? SPANS_S.at(-1);
   const recent = history.filter((past) => past.clock > now - spanS);

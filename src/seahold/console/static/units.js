@@ -2,6 +2,7 @@
 
 export const DASH = "–";
 export const radians = (degrees) => (degrees * Math.PI) / 180;
+export const degrees = (angle) => (angle * 180) / Math.PI;
 export const bearing = (degrees) => ((degrees % 360) + 360) % 360;
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
@@ -16,6 +17,15 @@ export function compass(degrees, decimals = 1) {
   const rounded = bearing(Number(degrees.toFixed(decimals)));
   return `${rounded.toFixed(decimals).padStart(decimals ? 4 + decimals : 3, "0")}°`;
 }
+
+export const length = (metres) => (metres >= 1000 ? fixed(metres / 1000, 1, " km") : fixed(metres, metres >= 100 ? 0 : 1, " m"));
+
+export function duration(seconds) {
+  if (seconds < 100) return fixed(seconds, 0, " s");
+  return seconds < 6000 ? fixed(seconds / 60, 0, " min") : fixed(seconds / 3600, 1, " h");
+}
+
+export const si = (value, unit) => (Math.abs(value) >= 1e4 ? fixed(value / 1000, 0, ` k${unit}`) : fixed(value, Math.abs(value) < 10 ? 1 : 0, ` ${unit}`));
 
 /** A size and the word for its side, as in "0.12 port". */
 export function sided(value, decimals, unit, positive, negative) {

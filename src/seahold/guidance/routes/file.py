@@ -90,7 +90,7 @@ def read_route(name_or_path: str | Path) -> RouteReading:
     path = Path(name_or_path)
     if os.path.isfile(path):  # noqa: PTH113 - pathlib raises on an overlong name
         text = read_text(path, _MAX_FOREIGN_CHARACTERS)
-        if reader := _foreign_reader(text):
+        if reader := _foreign_reader(text, str(path)):
             return reader(text, str(path))
     return RouteReading(RouteFile.load(name_or_path).route())
 
@@ -98,7 +98,7 @@ def read_route(name_or_path: str | Path) -> RouteReading:
 def read_route_text(text: str, name: str) -> RouteReading:
     """The same from text that came over a network. It cannot name files. `name` is what errors call it."""
     text = text.removeprefix("\ufeff")
-    reader = _foreign_reader(text)
+    reader = _foreign_reader(text, name)
     if len(text) > (limit := _MAX_FOREIGN_CHARACTERS if reader else MAX_CHARACTERS):
         raise InputError(f"{name} is longer than the limit of {limit:,} characters. Is it the right file?")
     return reader(text, name) if reader else RouteReading(_SentRoute.from_yaml(text, name).route())
@@ -118,9 +118,11 @@ class _SentRoute(RouteFile):
         raise InputError(f"{asked_by}another file, which a route that is sent cannot. Write it out whole.")
 
 
-def _foreign_reader(text: str) -> Callable[[str, str], RouteReading] | None:
+def _foreign_reader(text: str, name: str) -> Callable[[str, str], RouteReading] | None:
     """By content, since a name may say anything. JSON without a plan's keys may be a route of our own."""
     head = text.lstrip()
+    if not head:
+        raise InputError(f"{name} is empty. Save or export the route again.")
     if head.startswith("<"):
         return read_gpx
     if head.startswith(TEXT_HEADER):

@@ -49,7 +49,7 @@ def _nodes(plan: Plan, vessel: Vessel) -> Iterator[NodeSpec]:
         yield NodeSpec("supervisor", "nodes.blocks:start_supervisor")
         yield NodeSpec("thrusters", "nodes.thrusters:start", linger_s=_LAST_ORDER_S)
         yield NodeSpec("logbook", "nodes.logbook:start", low_priority=True)
-    if steering and vessel.console.enabled:
+    if vessel.console.enabled and (steering or (vessel.hull and vessel.thrusters)):
         yield NodeSpec("console", "nodes.console:start", low_priority=True)
     if vessel.ros.visuals and vessel.hull:
         yield NodeSpec("visuals", "nodes.visuals:start", low_priority=True)
