@@ -1,0 +1,207 @@
+"""When to weigh the evidence, when to test, and when there is enough of it to act on."""
+
+import math
+
+import numpy as np
+
+from seahold.geometry import Array
+from seahold.signals import Estimate, Mode, PoseSample, PositionFix, ThrusterOutput, VelocitySample, codes
+from seahold.supervision.findings import Finding, Response
+from seahold.supervision.modes import ModeManager
+from seahold.supervision.monitors.consistency.diagnosis import RUN_THE_TRIAL, Diagnosis
+from seahold.supervision.monitors.consistency.evidence import LEAST_SAMPLES, Evidence, Weigher
+from seahold.supervision.monitors.consistency.history import BINS, SAMPLES_A_BIN, History, as_estimate
+from seahold.supervision.monitors.consistency.hypotheses import Kind
+from seahold.supervision.monitors.consistency.probe import ThrustProbe
+from seahold.supervision.monitors.drive_off import DriveOffRule
+from seahold.supervision.monitors.straying import Straying
+from seahold.supervision.state import SupervisorState
+
+# Log odds of a fault. benchmarks/consistency.py measures the highest that a sound vessel reaches.
+_ACTS_AT = ((0.05, 0.8), (12.0, 7.0))
+"""By the share of its limit that the vessel has strayed. Nearer than the first, nothing is ever taken out."""
+_UNTESTED = 3.0
+"""So much more is needed without an active test."""
+_WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
+_RUNS_AWAY_AT = 5.0
+"""Of a thruster that is off already, so that little is lost by a mistake."""
+_REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
+"""For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
+
+# Shares of the limit.
+_TEST_FROM = 0.25
+"""Where the vessel will soon be when a fault that is only plausible is worth a test."""
+_NAME_BY = 0.7
+"""Beyond it there is no more waiting for one suspect to stand out."""
+_UNDER_WAY = 0.1
+"""In a time scale. A slower vessel in standby is not being driven."""
+
+_TEST_BINS, _SETTLED_BINS = 2, 5
+"""How long a test lasts, and how often to weigh while the vessel strays no further."""
+_ROUTINE_S = 30.0
+"""How often to weigh while all is well."""
+_BLIND_S = 2.5
+"""Without fixes for this long, the motion has no witness."""
+
+
+class ConsistencyMonitor:
+    """It costs next to nothing while the vessel is where it should be."""
+
+    def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
+        self.history = history = History(state.vessel, state.thrusters)
+        self.suspect: Diagnosis | None = None
+        """A fault that is plain, but that does not drive the vessel off."""
+        self.runs_away: Diagnosis | None = None
+        """In standby."""
+        self.highest_odds = -math.inf
+        self.straying = Straying(state.vessel.required_hull().length_m, history.time_scale_s)
+        self._state, self._modes = state, modes
+        self._weigher = Weigher(history, state.thrusters)
+        self._bin_s = history.step_s * SAMPLES_A_BIN
+        self.reaction_s = self._bin_s + state.thrusters.response_s()
+        self._rule = DriveOffRule(state.thrusters.full_force()[0], history.step_s)
+        self._probe = ThrustProbe()
+        self._has_estimates = False
+        self._evidence: Evidence | None = None
+        self._latest: Diagnosis | None = None
+        self._weighed_t = self._weighed_share = self._repeat_s = 0.0
+        self._out: set[str] = set()
+        self._known: set[str] = set()
+        """The faults that are allowed for. The past is of no use once they change."""
+        self._suspected: tuple[int, ...] | None = None
+
+    def note_estimate(self, estimate: Estimate, now: float) -> None:
+        if estimate.estimator == self._state.navigation.estimator:
+            self._has_estimates = True
+            if self.history.is_due(estimate.t):
+                self.history.sample(estimate, self._state.delivered.force_body, self._state.frame)
+
+    def note_fix(self, sample: PositionFix | PoseSample | VelocitySample, now: float) -> None:
+        """Not one that navigation has ceased to hear, as when it is frozen or at odds with its own receiver."""
+        navigation, kind = self._state.navigation, "velocity" if type(sample) is VelocitySample else "position"
+        for one in navigation.sensors:
+            if one.sensor == sample.sensor and one.kind == kind and one.heard_t > navigation.t - _BLIND_S:
+                self.history.ground.note(sample)
+
+    def note_output(self, output: ThrusterOutput, now: float) -> None:
+        self.history.note_output(output, now, self._state.runaways)
+
+    def note_trip(self) -> None:
+        self._repeat_s = _REPEAT_S
+
+    def test_thrust(self) -> Array | None:
+        return self._probe.thrust(self._state.t)
+
+    def pushes(self, name: str) -> bool | None:
+        """Whether the motion shows that a thruster pushes as ordered. None if it shows neither."""
+        if self._state.t - self._weighed_t > self._bin_s:
+            self._diagnose()
+        if self._evidence is None:
+            return None
+        faults, odds, matters = self._evidence
+        own = (self._state.thrusters.names.index(name),)
+        highest = odds[matters & [fault.thrusters == own for fault in faults]].max(initial=-math.inf)
+        if highest > _ACTS_AT[1][1]:
+            return False
+        works_hard = any(matters & [fault[:2] == (Kind.LOST, own) for fault in faults])
+        return True if works_hard and highest < _RULED_OUT else None
+
+    def check(self) -> Diagnosis | Finding | None:
+        """Once a cycle. Returns a fault that must be dealt with, or that thrust must end for no known one."""
+        state, modes, history = self._state, self._modes, self.history
+        if not self._has_estimates and history.is_due(state.motion.t):
+            history.sample(as_estimate(state.motion), state.delivered.force_body, None)
+        if not history.has_news:
+            return None
+        history.has_news = False
+        blind = modes.open_loop or not state.has_estimate or state.motion.dead_reckoning_s > _BLIND_S
+        out, known = set(state.thrusters_out), {*state.runaways, *state.sensors_out}
+        if blind or known != self._known or not out >= self._out:
+            self._start_again()
+        self._out, self._known = out, known
+        if blind or modes.mode in (Mode.STANDBY, Mode.MANUAL) or not state.reference.automatic.any():
+            self.straying.restart()
+            self._probe.forget()
+            self._look_on()
+            return None
+        self.straying.note(state.motion, state.reference, state.delivered, modes.mode, state.steerage.loiter_radius_m)
+        self.runs_away = None
+        self._repeat_s -= history.step_s
+        if found := self._supervise() or self._last_rule():
+            self._probe.forget()
+            self._evidence = self._latest = self.suspect = None
+        return found
+
+    def _start_again(self) -> None:
+        self.history.clear()
+        self._probe.forget()
+        self._evidence = self._latest = self.suspect = None
+
+    def _diagnose(self) -> Diagnosis | None:
+        if self.history.count < LEAST_SAMPLES:
+            return None
+        self._evidence = self._weigher.weigh().given([self._state.thrusters.names.index(name) for name in self._out - self._known])
+        self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
+        self._latest = Diagnosis.of(self._evidence, self._suspected, _REPEAT_BONUS * (self._repeat_s > 0))
+        self.highest_odds = max(self.highest_odds, self._latest.odds)
+        return self._latest
+
+    def _share(self, ahead_s: float = 0.0) -> float:
+        """Of the limit. Looking ahead, the true position may be further off than the estimate."""
+        unsure = self._state.motion.pose_std.item(0) / self.straying.limit_m
+        share = self.straying.share(ahead_s) + (min(unsure, _TEST_FROM) if ahead_s else -min(unsure, _ACTS_AT[0][0]))
+        return share * (_REPEAT_HASTE if self._repeat_s > 0 else 1.0)
+
+    def _look_on(self) -> None:
+        """With no loop closed it only warns. In standby, the one fault that can show is a runaway."""
+        standby = self._modes.mode is Mode.STANDBY
+        if self._state.t - self._weighed_t > (_SETTLED_BINS * self._bin_s if standby else _ROUTINE_S):
+            speed = math.hypot(*self._state.motion.velocity_body.tolist()[:2])
+            if speed * self.history.time_scale_s < _UNDER_WAY * self.straying.limit_m:
+                self.suspect = self.runs_away = None
+            elif (found := self._diagnose()) and not standby:
+                self._suspect_if(found, _WARNS_AT)
+            elif found and found.fault.kind is Kind.RUNAWAY and found.odds > _RUNS_AWAY_AT:
+                self.runs_away = self.runs_away or found
+
+    def _suspect_if(self, found: Diagnosis, odds: float) -> None:
+        plain = not found.rival and found.odds > (_LIKELY if self.suspect else odds)
+        self.suspect = found if plain else None
+
+    def _supervise(self) -> Diagnosis | None:
+        t, straying = self._state.t, self.straying
+        strays, soon = self._share() > _ACTS_AT[0][0], self._share(self.reaction_s)
+        since_test = (t - self._probe.ends_t) / self._bin_s
+        self._weighed_share = min(self._weighed_share, straying.share())
+        grows = straying.share() > 1.25 * self._weighed_share + 0.01
+        is_open = self._latest is not None and self._latest.odds > (_PLAUSIBLE if soon < 1 else _LIKELY)
+        bins = 1 if grows or is_open or since_test < _TEST_BINS else _SETTLED_BINS
+        if t - self._weighed_t < (bins * self._bin_s if strays else _ROUTINE_S) - 1e-3:
+            return None
+        if not (found := self._diagnose()):
+            return None
+        needed = np.interp(soon, *_ACTS_AT) + _UNTESTED * (since_test > BINS)
+        if found.fault.kind is Kind.RUNAWAY and self._state.thrusters.names[found.fault.thrusters[0]] in self._out:
+            needed = _RUNS_AWAY_AT
+        if strays and found.odds > needed and (not (found.rival or found.may_run_away) or soon > _NAME_BY):
+            self._suspected = found.fault.thrusters
+            return found
+        self._suspect_if(found, _WARNS_AT)
+        suspect = found.odds > _SUSPECT
+        likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
+        plausible = found.odds > _PLAUSIBLE and grows and self._share(2 * self.reaction_s) > _TEST_FROM
+        if strays and (likely or (plausible and since_test > BINS)):
+            self._probe.start(t, self.history.thrust, _TEST_BINS * self._bin_s * (1 if grows or since_test > BINS else 2), suspect)
+        return None
+
+    def _last_rule(self) -> Finding | None:
+        if self._state.runaways:  # The others' thrust can only help, and the heading is let be.
+            return None
+        odds = self._latest.odds if self._latest else _PLAUSIBLE
+        thrust_n = sum(map(abs, self.history.thrust.tolist()))
+        cause = self._rule.check(self.straying, self._share(self.reaction_s), thrust_n, odds, self._state.steerage.sideways)
+        if not cause:
+            return None
+        if self._latest and odds > _LIKELY:
+            cause += f" Check {self._latest.suspects(self._state.vessel)} first."
+        return Finding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, f"{cause} {RUN_THE_TRIAL}")

@@ -1,0 +1,25 @@
+"""An active test, for when a load and a fault explain the motion alike."""
+
+import math
+
+from seahold.geometry import Array
+
+_EASED_TO, _ON_SUSPICION = 0.4, 0.15
+"""Shares of the thrust. The first is a plain step for the hull to answer, and still a push against a true load."""
+
+
+class ThrustProbe:
+    """Eases all thrusters for a moment. No weather follows that pattern, so the hull's answer is theirs."""
+
+    def __init__(self) -> None:
+        self.ends_t = -math.inf
+        self._thrust: Array | None = None
+
+    def start(self, t: float, thrust: Array, lasts_s: float, suspect: bool) -> None:
+        self.ends_t, self._thrust = t + lasts_s, (_ON_SUSPICION if suspect else _EASED_TO) * thrust
+
+    def forget(self) -> None:
+        self.ends_t = -math.inf
+
+    def thrust(self, t: float) -> Array | None:
+        return self._thrust if t < self.ends_t - 1e-3 else None
