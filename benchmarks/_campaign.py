@@ -73,7 +73,10 @@ class Boat:
         reach = min(max(self.length_m, 4.0), 15.0)
         poses = random.uniform(-1, 1, (len(times), 3)) * (reach, reach, 60)
         keys = ("t_s", "north_m", "east_m", "heading_deg")
-        return [dict(zip(keys, (t * self.unit_s, *pose), strict=True)) for t, pose in zip(times, poses.tolist(), strict=True)]
+        return [
+            dict(zip(keys, (t * self.unit_s, *pose), strict=True))
+            for t, pose in zip(times, poses.tolist(), strict=True)
+        ]
 
 
 boat_named = cache(Boat)
@@ -102,7 +105,12 @@ def sound_case(name: str, kind: str, seed: int) -> Case:
     elif kind == "wakes":
         height = min(0.1 * boat.length_m, 1.0)
         values["wakes"] = [
-            {"t_s": t, "height_m": height, "period_s": random.uniform(2, 5), "from_deg": random.uniform(0, 360)}
+            {
+                "t_s": t,
+                "height_m": height,
+                "period_s": random.uniform(2, 5),
+                "from_deg": random.uniform(0, 360),
+            }
             for t in (t_s, t_s + 6 * unit_s)
         ]
     elif kind == "standalone":
@@ -134,14 +142,21 @@ def fault_case(name: str, kind: str, seed: int) -> Case | None:
     mid_run = kind in ("compass-jump", "compass-drift") or (kind != "compass" and seed // 2 % 2)
     onset_s = random.uniform(7, 10) * boat.unit_s if mid_run else 0.0
     values = boat.weather(random, random.uniform(0.02, 0.15), 8.0) if random.random() < 0.5 else {}
-    values["load_ned"] = boat.load(random, random.uniform(0.0, 0.15) * min(boat.holds_n, 0.5 * boat.hull.mass[0][0]))
+    values["load_ned"] = boat.load(
+        random, random.uniform(0.0, 0.15) * min(boat.holds_n, 0.5 * boat.hull.mass[0][0])
+    )
     values |= {"model_scale": random.uniform(0.7, 1.4), "duration_s": onset_s + 22 * boat.unit_s}
     values["setpoints"] = [{**move, "t_s": move["t_s"] + onset_s} for move in boat.moves(random, 10)]
     side = random.choice([-1, 1])
     fault: dict[str, Any] = {"t_s": onset_s, "target": suspects[0], "kind": kind, "feedback": "healthy"}
     if kind.startswith("compass"):
         suspects = [boat.compass]
-        fault = {"t_s": onset_s, "target": boat.compass, "kind": "jump", "size_deg": side * random.uniform(60, 180)}
+        fault = {
+            "t_s": onset_s,
+            "target": boat.compass,
+            "kind": "jump",
+            "size_deg": side * random.uniform(60, 180),
+        }
     if kind == "compass-drift":
         for_s = min(50 * boat.unit_s, 600)
         fault |= {"kind": "drift", "size_deg": side * 120, "for_s": for_s}
@@ -157,7 +172,10 @@ def fault_case(name: str, kind: str, seed: int) -> Case | None:
 def runaway_case(name: str, seed: int, standby: bool) -> Case:
     """With `standby`, the operator ends thrust as the runaway begins."""
     boat, random = boat_named(name), np.random.default_rng([seed, 200])
-    thruster, onset_s = boat.thrusters.names[seed // 2 % len(boat.thrusters)], random.uniform(7, 10) * boat.unit_s
+    thruster, onset_s = (
+        boat.thrusters.names[seed // 2 % len(boat.thrusters)],
+        random.uniform(7, 10) * boat.unit_s,
+    )
     fault = {"t_s": onset_s, "target": thruster, "kind": "runaway", "factor": random.choice([1, 1, -1])}
     values = {"faults": [fault], "duration_s": onset_s + 15 * boat.unit_s, "settings": _feedback(seed)}
     values["load_ned"] = boat.load(random, 0.05 * min(boat.holds_n, 0.5 * boat.hull.mass[0][0]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from benchmarks._campaign import Case, boat_named
-from seahold.signals import Alarm, Bus, Directive, Mode, Severity, Truth, codes
+from seahold.signals import Alarm, Bus, Directive, Mode, PinnedThrust, Severity, Truth, codes
 from seahold.simulation import Scenario
 from seahold.simulation.script import Script
 from seahold.simulation.simulator import Simulator
@@ -35,7 +35,11 @@ class Outcome:
     def named_s(self) -> float:
         """From the onset to the first alarm that names every faulty part."""
         words = self.case.suspects
-        named = [one.t for one in self.blames if all(word in f"{one.source} {one.message}".replace(".", "").split() for word in words)]
+        named = [
+            one.t
+            for one in self.blames
+            if all(word in f"{one.source} {one.message}".replace(".", "").split() for word in words)
+        ]
         return min(named, default=math.inf) - self.case.onset_s
 
     @property
@@ -54,13 +58,13 @@ def sail(case: Case, to_the_end: bool = False) -> Outcome:
     for kind in (Truth, Directive):
         bus.listen(kind, lambda record, now: latest.__setitem__(type(record), record))
     bus.listen(Alarm, lambda alarm, now: outcome.alarms.append(alarm) if alarm.active else None)
+    bus.listen(PinnedThrust, lambda pinned, now: setattr(outcome, "probed", True))
     outcome.supervisor = stack["supervisor"]
     goal = next((complex(one.north_m, one.east_m) for one in scenario.setpoints), 0j)
     for cycle in range(round(scenario.duration_s * vessel.rate_hz)):
         bus.advance(t := cycle / vessel.rate_hz)
         directive, place = latest[Directive], complex(*latest[Truth].position_local.tolist()[:2])
         outcome.taken_out = outcome.taken_out or directive.thrusters_out
-        outcome.probed |= len(directive.nudges) > len(vessel.thrusters)
         if t >= case.onset_s and (to_the_end or directive.mode is not Mode.STANDBY):
             along = min(max((place / goal).real, 0.0), 1.0) if goal and t > scenario.setpoints[0].t_s else 0.0
             outcome.furthest_m = max(outcome.furthest_m, abs(place - along * goal))

@@ -31,6 +31,8 @@ class Allocator(ABC):
         """The last demand gave no answer, so thrust was ordered to zero."""
         self.load_n = math.nan
         """The size of the steady load, where that is known. It tells how to stop a drifting vessel."""
+        self.pinned: Array | None = None
+        """Thrust that is not to be chosen, as in `PinnedThrust`."""
         self._dt = vessel.period_s
         self._cycles = 0
         self._units, self._arcs = build_units(vessel, self.thrusters)
@@ -55,7 +57,12 @@ class Allocator(ABC):
         if force.shape != (3,) or preview.shape[1:] != (4,):
             raise InputError("A force is surge, sway and yaw, and a preview has rows of a time and a force.")
         order = np.empty((2, len(self._units)))
+        if self.pinned is not None:
+            runs_away = np.isfinite(self.pinned) & (self._units["out"] != 0)
+            np.copyto(self._units["thrust_error"], self.pinned - self._model.thrust, where=runs_away)
         self.saturated = self.solve(force, preview, order)
+        if self.pinned is not None:
+            np.copyto(order[0], self.pinned, where=np.isfinite(self.pinned))
         self.failed = not _limits.enforce(
             self._units, self._sectors, self._model.state, self._max_power, self._dt, order
         )

@@ -21,6 +21,7 @@ from seahold.signals import (
     HealthReporter,
     Mode,
     OpenLoopThrust,
+    PinnedThrust,
     Records,
     Severity,
     ThrusterCommand,
@@ -57,6 +58,9 @@ class Allocation(Block):
         self._idle, self._unknown = np.zeros(len(self._names)), np.full(len(self._names), math.nan)
         self._output = self._idle, self._allocator.thrusters.rest_angle
         self._open_loop = OpenLoopThrust(-math.inf, (), self._idle, self._idle)
+        self._pinned = PinnedThrust(-math.inf, self._names, self._unknown)
+        self._stopping = False
+        """A thruster runs away, so the others' thrust goes to stopping the vessel, and heading is let be."""
         self._feedback: ThrusterFeedback | None = None
         self._feedback_t = -math.inf
         self._delivered = self._allocator.delivered()
@@ -71,6 +75,7 @@ class Allocation(Block):
             Demand: self._allocate,
             Directive: self._obey,
             OpenLoopThrust: self._note_open_loop,
+            PinnedThrust: self._note_pinned,
             Alarm: self._note_alarm,
             ThrusterFeedback: unwiring(self._note_feedback),
             ThrusterOutput: unwiring(self._note_output),
@@ -81,6 +86,8 @@ class Allocation(Block):
             return ()
         allocator = self._allocator
         self._heed_feedback(now)
+        if self._pinned.t > -math.inf:
+            self._heed_pinned(now)
         if not self._directive.steers:
             _, angle = allocator.follow(*self._output)
             thrust = self._idle
@@ -111,6 +118,21 @@ class Allocation(Block):
         elif now - self._feedback_t > _STALE_S:
             self._allocator.observe(self._unknown, self._unknown)
 
+    def _heed_pinned(self, now: float) -> None:
+        if not abs(now - self._pinned.t) < _OVERTAKEN_S + self._vessel.period_s:
+            self._pinned = PinnedThrust(-math.inf, self._names, self._unknown)
+        known = np.isfinite(self._pinned.thrust)
+        self._allocator.pinned = self._pinned.thrust if known.any() else None
+        stopping = any(known & [name in self._directive.thrusters_out for name in self._names])
+        if stopping != self._stopping:
+            self._stopping = stopping
+            self._allocator.observe(self._unknown, self._unknown)
+            self._lay_out()
+
+    def _note_pinned(self, pinned: PinnedThrust, now: float) -> None:
+        if tuple(pinned.names) == self._names and pinned.thrust.shape == self._idle.shape:
+            self._pinned = PinnedThrust(now, self._names, pinned.thrust)
+
     def _note_open_loop(self, order: OpenLoopThrust, now: float) -> None:
         self._open_loop = order
 
@@ -138,14 +160,17 @@ class Allocation(Block):
         rebuilt = directive.settings != before.settings and self._apply(directive.settings)
         layout = directive.thrusters_out, directive.heading_free and directive.mode
         if rebuilt or layout != (before.thrusters_out, before.heading_free and before.mode):
-            out = [name for name in directive.thrusters_out if name in self._names]
-            self._allocator.use(
-                out,
-                directive.heading_free
-                and not Steerage.of(self._vessel, out).during(directive.mode).by_heading,
-            )
+            self._lay_out()
         if (directive.mode, directive.stopped) != (before.mode, before.stopped):
             self._output = self._idle, self._delivered.angle
+
+    def _lay_out(self) -> None:
+        directive = self._directive
+        out = [name for name in directive.thrusters_out if name in self._names]
+        trails = (
+            directive.heading_free and not Steerage.of(self._vessel, out).during(directive.mode).by_heading
+        )
+        self._allocator.use(out, trails or self._stopping)
 
     def _apply(self, settings: tuple[str, ...]) -> bool:
         """Returns whether they called for a new allocator."""

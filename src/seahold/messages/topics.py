@@ -102,6 +102,7 @@ _LISTED = (
     _own(signals.ThrusterOutput, "thrusters/output"),
     _own(signals.ThrusterFeedback, "thrusters/feedback"),
     _own(signals.Directive, "supervisor/directive"),
+    _own(signals.PinnedThrust, "supervisor/pinned_thrust"),
     _own(signals.Task, "supervisor/task", Delivery.EVENT),
     _own(signals.Status, "supervisor/status"),
     _own(signals.Progress, "supervisor/progress"),

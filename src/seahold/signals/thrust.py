@@ -34,6 +34,18 @@ class OpenLoopThrust:
 
 
 @dataclass(slots=True)
+class PinnedThrust:
+    """Thrust that allocation may not choose, from the supervisor. It lasts a few cycles, and NaN leaves it free.
+
+    A thruster in use is ordered so, as a test. One that is out gives that much anyway: it runs away.
+    """
+
+    t: float
+    names: tuple[str, ...]
+    thrust: Array
+
+
+@dataclass(slots=True)
 class ThrusterCommand:
     """Allocation's setpoints, within every limit."""
 

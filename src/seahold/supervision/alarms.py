@@ -32,6 +32,10 @@ class AlarmList:
         alarm = self._alarms.get((fault.source, fault.code))
         return alarm is not None and alarm.acknowledged
 
+    def unacknowledged(self, source: str, code: str) -> Alarm | None:
+        alarm = self._alarms.get((source, code))
+        return None if alarm is None or alarm.acknowledged else alarm
+
     def update(self, faults: Iterable[Fault], now: float) -> None:
         """Takes all the conditions that hold now."""
         present = {

@@ -16,6 +16,7 @@ from seahold.signals import (
     Demand,
     Directive,
     EmergencyStop,
+    Estimate,
     Goal,
     Handler,
     Health,
@@ -25,6 +26,9 @@ from seahold.signals import (
     Mode,
     Motion,
     NavigationStatus,
+    PinnedThrust,
+    PoseSample,
+    PositionFix,
     Progress,
     Records,
     Reference,
@@ -36,15 +40,18 @@ from seahold.signals import (
     ThrusterOutput,
     Trajectory,
     Truth,
+    VelocitySample,
     codes,
 )
 from seahold.signals.clock import WatchdogClock
 from seahold.signals.orders import vessel_label
 from seahold.supervision.failsafes import Failsafes
 from seahold.supervision.findings import Finding, Response
+from seahold.supervision.isolation import FaultIsolation
 from seahold.supervision.modes import NAME, ModeManager
 from seahold.supervision.monitors.conditions import ConditionMonitor, watch_radii
 from seahold.supervision.monitors.consequence import ConsequenceAnalysis
+from seahold.supervision.monitors.consistency.monitor import ConsistencyMonitor
 from seahold.supervision.monitors.heartbeats import LOOP, node_stopped
 from seahold.supervision.moves import Moves
 from seahold.supervision.orders import Orders, check_fresh
@@ -63,7 +70,7 @@ _IN_FLIGHT_S = 0.5
 class Supervisor(Block):
     """Decides the mode, answers orders, and turns faults into alarms."""
 
-    publishes = (Directive, Task, Status, Progress, Alarm, Reply, Health)
+    publishes = (Directive, PinnedThrust, Task, Status, Progress, Alarm, Reply, Health)
 
     def __init__(self, vessel: Vessel, world: str = "") -> None:
         """`world` is as in Progress. Left out, it is simulated if the simulator's truth is on the same bus."""
@@ -78,6 +85,9 @@ class Supervisor(Block):
         self._failsafes = Failsafes(self._state, self._modes)
         self._conditions = ConditionMonitor(self._state, self._modes)
         self._consequence = ConsequenceAnalysis(self._state, self._modes)
+        self._consistency = ConsistencyMonitor(self._state, self._modes)
+        self._isolation = FaultIsolation(self._state, self._modes, self._consistency)
+        self._state.feedback.hull_says = self._consistency.pushes
         self._health = HealthReporter(
             NAME, lambda: {"mode": self._modes.mode.value, **self._consequence.figures()}
         )
@@ -99,6 +109,8 @@ class Supervisor(Block):
             Health: self._note_health,
             NavigationStatus: self._note_navigation,
             Motion: self._note_motion,
+            Estimate: self._consistency.note_estimate,
+            **dict.fromkeys((PositionFix, VelocitySample, PoseSample), self._consistency.note_fix),
             Reference: self._note_reference,
             Demand: self._note_demand,
             Delivered: self._note_delivered,
@@ -109,13 +121,14 @@ class Supervisor(Block):
 
     def tick(self, now: float) -> Records:
         self._state.t = self._clock.read(now)
+        self._scan_now |= self._isolation.step(now)
         if self._modes.mode is not Mode.STANDBY:
             self._respond(self._failsafes.check(self._conditions.overloaded), now)
             self._respond([self._planner.check(now)], now)
             self._scan_now |= not self._modes.confirmed
         if self._scan_now or self._state.t - self._scanned_t > _SCAN_PERIOD_S - 1e-3:
             self._scan(now)
-        return self._outputs(now) + self._health.report(now)
+        return self._outputs(now) + self._isolation.pinned(now) + self._health.report(now)
 
     def _respond(self, findings: Iterable[Finding | None], now: float) -> None:
         for finding in findings:
@@ -131,7 +144,7 @@ class Supervisor(Block):
         if faults:
             state.count_thrusters()
         self._respond([self._moves.check()], now)
-        faults += state.heartbeats.faults(t)
+        faults = self._isolation.faults() + faults + state.heartbeats.faults(t)
         faults += self._conditions.faults(dt)
         faults += self._consequence.faults()
         if faults or self._any_faults:
@@ -242,6 +255,7 @@ class Supervisor(Block):
     def _note_output(self, output: ThrusterOutput, now: float) -> None:
         self._state.heartbeats.received_t[ThrusterOutput] = self._state.t
         self._state.feedback.note_output(output, self._state.t)
+        self._consistency.note_output(output, now)
 
     def _note_feedback(self, feedback: ThrusterFeedback, now: float) -> None:
         self._state.feedback.note_feedback(feedback, self._state.t)

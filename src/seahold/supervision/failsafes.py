@@ -108,7 +108,11 @@ class Failsafes:
             return
         elif not state.has_estimate:
             yield _standby("navigation", codes.NO_ESTIMATE, "Navigation has lost its estimate.")
-        elif not (state.steerage.steers or state.steerage.trails):
+        elif state.heading_lost and state.reference.automatic.any():
+            yield _standby(
+                "navigation", codes.NO_HEADING, "There is neither an IMU nor a compass to steer by."
+            )
+        elif not (state.steerage.steers or state.steerage.trails or state.runaways):
             yield _standby(INTERLOCK, codes.TOO_FEW, "Too few thrusters are left to hold position.")
         elif state.motion.dead_reckoning_s > settings.dead_reckoning_s and not self._steered_by_force():
             yield _standby(

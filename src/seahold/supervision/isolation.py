@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from seahold.geometry import Array, wrap
-from seahold.signals import Fault, Mode, Severity, codes
+from seahold.geometry import wrap
+from seahold.signals import Fault, Mode, PinnedThrust, Severity, codes
 from seahold.supervision.findings import Finding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.consistency.diagnosis import RUN_THE_TRIAL, Diagnosis, names_of
@@ -34,17 +34,34 @@ class FaultIsolation:
         self._estimated: dict[str, float] = {}
         """The thrust of each runaway that only the motion shows."""
         self._on_probation, self._probation_ends_t = "", -math.inf
+        self._is_pinned = False
 
-    def step(self, now: float) -> None:
+    def step(self, now: float) -> bool:
+        """Once a cycle. Returns whether something was found."""
         state, found = self._state, self._monitor.check()
         finding = self._isolate(found) if isinstance(found, Diagnosis) else found or self._failed_probation()
         if finding:
             self._modes.respond(finding, now)
             if self._modes.mode is Mode.STANDBY:
+                state.trip = finding.source, finding.code
                 self._monitor.note_trip()
         if state.thrusters_out or state.runaways:
             state.runaways = self._runaways()
-        state.pinned = self._pinned()
+        return found is not None
+
+    def pinned(self, now: float) -> list[PinnedThrust]:
+        """While there is any, and once more to end it."""
+        state, thrust = self._state, self._monitor.test_thrust()
+        was_pinned, self._is_pinned = self._is_pinned, thrust is not None or bool(state.runaways)
+        if not (self._is_pinned or was_pinned):
+            return []
+        if thrust is None or state.runaways:
+            thrust = np.array([state.runaways.get(name, math.nan) for name in state.thrusters.names])
+        else:
+            thrust = np.where(
+                [name in state.thrusters_out for name in state.thrusters.names], math.nan, thrust
+            )
+        return [PinnedThrust(now, state.thrusters.names, thrust)]
 
     def faults(self) -> list[Fault]:
         state, suspect = self._state, self._monitor.suspect
@@ -73,14 +90,26 @@ class FaultIsolation:
             self._compasses[compass] = Fault(compass, found.code, Severity.ALARM, message)
             state.sensors_out.add(compass)
             return None
-        if len(thrusters) != 1 or found.rival or state.t < self._probation_ends_t or not self._rest_can_hold(name, kind):
-            return Finding(Response.STANDBY, name, found.code, message if kind is Kind.RUNAWAY else f"{message} {RUN_THE_TRIAL}")
+        if (
+            len(thrusters) != 1
+            or found.rival
+            or state.t < self._probation_ends_t
+            or not self._rest_can_hold(name, kind)
+        ):
+            return Finding(
+                Response.STANDBY,
+                name,
+                found.code,
+                message if kind is Kind.RUNAWAY else f"{message} {RUN_THE_TRIAL}",
+            )
         if kind is Kind.RUNAWAY:
             self._estimated[name] = size
         else:
             message += " It is taken out."
             self._on_probation = name
-            self._probation_ends_t = state.t + _PROBATION_WINDOWS * BINS * SAMPLES_A_BIN * self._monitor.history.step_s
+            self._probation_ends_t = (
+                state.t + _PROBATION_WINDOWS * BINS * SAMPLES_A_BIN * self._monitor.history.step_s
+            )
         state.taken_out[name] = Fault(name, found.code, Severity.ALARM, message)
         state.count_thrusters()
         if self._modes.mode in (Mode.HOLD, Mode.JOYSTICK):
@@ -127,9 +156,3 @@ class FaultIsolation:
                 thrust[name] = delivered.get(name, 0.0)
         least = dict(zip(state.thrusters.names, _STOPPED * state.thrusters.max_thrust, strict=True))
         return {name: size for name, size in thrust.items() if abs(size) > least[name]}
-
-    def _pinned(self) -> Array | None:
-        state, test = self._state, self._monitor.test_thrust()
-        if not state.runaways:
-            return test
-        return np.array([state.runaways.get(name, math.nan) for name in state.thrusters.names])

@@ -120,6 +120,7 @@ class Orders:
             return
         self._state.disabled.discard(name)
         self._state.feedback.put_back(name)
+        self._state.taken_out.pop(name, None)
         self._state.count_thrusters()
 
     def _disable(self, arguments: tuple[str, ...], now: float) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seahold.geometry import LocalFrame
-from seahold.signals import Delivered, Mode, Motion, NavigationStatus, Reference, Severity, Task, codes
+from seahold.signals import Delivered, Fault, Mode, Motion, NavigationStatus, Reference, Severity, Task, codes
 from seahold.supervision.alarms import AlarmList
 from seahold.supervision.geofence import Geofence, frame_at
 from seahold.supervision.monitors.heartbeats import INTERLOCK, HeartbeatMonitor
@@ -19,6 +19,8 @@ _NO_POSITION_S = 5.0
 """A shorter gap in the fixes is navigation's to bridge."""
 _BARS_ARMING = (codes.MOUNTING, codes.HEADING_CONFLICT)
 """While these last, the estimate may steer the vessel away, so acknowledging them is not enough."""
+_NO_HEADING_S = 3.0
+"""Three samples of the slowest usual compass."""
 
 
 class SupervisorState:
@@ -44,6 +46,12 @@ class SupervisorState:
         self.disabled: set[str] = set()
         self.sensors_out = set(vessel.navigation.sensors_out)
         """Navigation does not use these. The directive tells it so."""
+        self.taken_out: dict[str, Fault] = {}
+        """Thrusters that the motion has shown to be faulty."""
+        self.runaways: dict[str, float] = {}
+        """The thrust of those that are out, but still push."""
+        self.trip: tuple[str, str] | None = None
+        """The source and code of the alarm with which the consistency monitor last ended thrust."""
         self.thrusters_out: tuple[str, ...] = ()
         self.axes = self.thrusters.controllable_axes()
         """How many of surge, sway and yaw the thrusters that are left can drive."""
@@ -62,7 +70,7 @@ class SupervisorState:
         self.fence = Geofence(vessel.supervision.geofence, self.frame)
 
     def count_thrusters(self) -> None:
-        found = self.feedback.faults
+        found = {*self.feedback.faults, *self.taken_out}
         out = tuple(name for name in self.thrusters.names if name in found or name in self.disabled)
         if out != self.thrusters_out:
             self.thrusters_out, self.axes = out, self.thrusters.controllable_axes(out)
@@ -75,6 +83,13 @@ class SupervisorState:
     @property
     def position_lost(self) -> bool:
         return self.motion.dead_reckoning_s > _NO_POSITION_S
+
+    @property
+    def heading_lost(self) -> bool:
+        """Neither a gyro nor a compass tells how the hull turns. The hull's model alone soon has it backwards."""
+        since_t = self.navigation.t - _NO_HEADING_S
+        witnesses = [one for one in self.navigation.sensors if one.kind in ("imu", "heading")]
+        return bool(witnesses) and not any(one.fused_t > since_t for one in witnesses)
 
     def not_ready_for_levers(self) -> list[str]:
         settings = self.vessel.supervision
@@ -99,6 +114,10 @@ class SupervisorState:
             )
         elif self.position_lost:
             reasons.append("There is no position fix.")
+        elif self.heading_lost:
+            reasons.append("There is neither an IMU nor a compass to steer by.")
+        if self.trip and (alarm := self.alarms.unacknowledged(*self.trip)):
+            reasons.append(f"Thrust was ended for a fault. Check it, and acknowledge alarm {alarm.id}.")
         if not (self.steerage.steers or self.steerage.trails):
             reasons.append(f"Too few thrusters are left without {', '.join(self.thrusters_out)}.")
         for fault in self.heartbeats.faults(self.t):

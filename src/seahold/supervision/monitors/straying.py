@@ -33,7 +33,9 @@ class Straying:
     def restart(self) -> None:
         self._task, self.distance_m, self.turn, self.speed_mps = -1, 0.0, 0.0, 0.0
 
-    def note(self, motion: Motion, reference: Reference, delivered: Delivered, mode: Mode, free_m: float) -> None:
+    def note(
+        self, motion: Motion, reference: Reference, delivered: Delivered, mode: Mode, free_m: float
+    ) -> None:
         """`free_m` is how far it may go in any case, as when it loiters."""
         north, east, heading = motion.pose.tolist()
         surge, sway, yaw = reference.automatic.tolist()
@@ -44,7 +46,9 @@ class Straying:
         away = self._away(complex(north, east), reference, mode)
         self._task, self.distance_m = reference.task, max(abs(away) - free_m, 0.0)
         outward = cmath.exp(1j * (heading - cmath.phase(away))) if away else 0j
-        speed, force = (complex(*part.tolist()[:2]) * outward for part in (motion.velocity_body, delivered.force_body))
+        speed, force = (
+            complex(*part.tolist()[:2]) * outward for part in (motion.velocity_body, delivered.force_body)
+        )
         self.speed_mps += (speed.real - self.speed_mps) * dt / self._smoothing_s
         self.thrust_away_n += (force.real - self.thrust_away_n) * dt / self._smoothing_s
         if yaw:

@@ -17,13 +17,28 @@ CLEAR = 3.0
 
 _WORDS = {
     Kind.LOST: (codes.DEAD, "Thruster {names} does not push. Check its propeller and its drive."),
-    Kind.REVERSED: (codes.WRONG_DIRECTION, "Thruster {names} pushes the wrong way. Check its leads, or its zero."),
-    Kind.TURNED: (codes.WRONG_DIRECTION, "Thruster {names} pushes about {degrees}° off its order. Check its zero."),
-    Kind.MIRRORED: (codes.WRONG_DIRECTION, "Thruster {names} steers the wrong way. Check the sense of its angle."),
-    Kind.JAMMED: (codes.STUCK, "Thruster {names} pushes one way, whatever angle is ordered. Check its steering."),
+    Kind.REVERSED: (
+        codes.WRONG_DIRECTION,
+        "Thruster {names} pushes the wrong way. Check its leads, or its zero.",
+    ),
+    Kind.TURNED: (
+        codes.WRONG_DIRECTION,
+        "Thruster {names} pushes about {degrees}° off its order. Check its zero.",
+    ),
+    Kind.MIRRORED: (
+        codes.WRONG_DIRECTION,
+        "Thruster {names} steers the wrong way. Check the sense of its angle.",
+    ),
+    Kind.JAMMED: (
+        codes.STUCK,
+        "Thruster {names} pushes one way, whatever angle is ordered. Check its steering.",
+    ),
     Kind.RUNAWAY: (codes.RUNAWAY, "Thruster {names} pushes whatever is ordered. Cut its power."),
     Kind.SWAPPED: (codes.SWAPPED, "Thrusters {names} obey each other's orders. Check their cables."),
-    Kind.COMPASS: (codes.HEADING_WRONG, "Compass {names} is about {degrees}° off the motion. Check its mounting and cables."),
+    Kind.COMPASS: (
+        codes.HEADING_WRONG,
+        "Compass {names} is about {degrees}° off the motion. Check its mounting and cables.",
+    ),
 }
 _UNSURE = "Thruster {names} does not push as ordered. Check its propeller, its leads and its steering."
 
@@ -38,7 +53,9 @@ class Diagnosis(NamedTuple):
     """It is not clear whether it does."""
 
     @classmethod
-    def of(cls, evidence: Evidence, suspected: tuple[int, ...] | None = None, bonus: float = 0.0) -> "Diagnosis":
+    def of(
+        cls, evidence: Evidence, suspected: tuple[int, ...] | None = None, bonus: float = 0.0
+    ) -> "Diagnosis":
         """Of the faults that matter. The `suspected` thrusters start with a bonus."""
         faults = evidence.hypotheses
         odds = np.where(evidence.matters, evidence.odds, -math.inf)

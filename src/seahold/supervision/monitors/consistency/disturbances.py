@@ -41,7 +41,10 @@ class Spectra:
         phases = [math.tau * apart * SAMPLES_A_BIN * step_s / period for period in _WAVE_PERIODS_S]
         waves = [np.exp(-_WAVE_DAMPING * x) * (np.cos(x) - _WAVE_DAMPING * np.sin(x)) for x in phases]
         by_position = np.diff(np.eye(SAMPLES + 1), axis=0)
-        moving = [by_velocity @ one @ by_velocity.T for one in (np.eye(SAMPLES), by_position @ by_position.T, *waves)]
+        moving = [
+            by_velocity @ one @ by_velocity.T
+            for one in (np.eye(SAMPLES), by_position @ by_position.T, *waves)
+        ]
         swells = apart / _SWELL_BINS
         gusts, swell = np.exp(-apart / _GUST_BINS), (1 + swells + swells**2 / 3) * np.exp(-swells)
         loads = [binning @ kernel[1:, 1:] @ binning.T for kernel in (gusts, swell)]
@@ -65,12 +68,12 @@ class Spectra:
         return np.tensordot(self.variances[best], self.kernels[:, :bins, :bins], 1), self._costs[best]
 
     def _cosines(self, bins: int) -> tuple[Array, Array, Array]:
-        cosines = np.cos(np.outer(np.arange(1, bins), np.arange(bins) + 0.5) * math.pi / bins) * (2 / bins) ** 0.5
+        cosines = (
+            np.cos(np.outer(np.arange(1, bins), np.arange(bins) + 0.5) * math.pi / bins) * (2 / bins) ** 0.5
+        )
         power = self.variances @ ((cosines @ self.kernels[:, :bins, :bins]) * cosines).sum(axis=2)
         return cosines, 1 / power.T, np.log(power).sum(axis=1) + 2 * self._costs
 
 
 def _sizes(least: float, count: int) -> list[float]:
     return [least * 3.0**step for step in range(count)]
-
-

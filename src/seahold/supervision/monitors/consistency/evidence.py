@@ -8,18 +8,22 @@ with every time of onset, as in a generalised likelihood ratio test.
 Forces are divided by the mass and by the acceleration at full thrust, so that no constant belongs to one hull.
 """
 
-import itertools
 import math
 from collections.abc import Collection
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.supervision.monitors.consistency.history import BINS, SAMPLES, SAMPLES_A_BIN, History, Window
-from seahold.supervision.monitors.consistency.hypotheses import Hypotheses, Hypothesis, Kind, forces, resistance
 from seahold.supervision.monitors.consistency.disturbances import RARITY, Spectra
+from seahold.supervision.monitors.consistency.history import BINS, SAMPLES_A_BIN, History, Window
+from seahold.supervision.monitors.consistency.hypotheses import (
+    Hypotheses,
+    Hypothesis,
+    Kind,
+    forces,
+    resistance,
+)
 from seahold.vessel.thrusters import Thrusters
 
 LEAST_SAMPLES = 6 * SAMPLES_A_BIN
@@ -65,7 +69,10 @@ class Evidence(NamedTuple):
 
     def given(self, out: Collection[int]) -> "Evidence":
         """What these thrusters did before they were taken out needs no other explanation."""
-        known = [one.kind is not Kind.RUNAWAY and len(one.thrusters) == 1 and one.thrusters[0] in out for one in self.hypotheses]
+        known = [
+            one.kind is not Kind.RUNAWAY and len(one.thrusters) == 1 and one.thrusters[0] in out
+            for one in self.hypotheses
+        ]
         return self._replace(odds=self.odds - self.odds[known].max(initial=0.0))
 
 
@@ -108,7 +115,9 @@ class _Problem:
         self._cost = (np.linalg.slogdet(covariance)[1] / 2 + cost)[:, None, None]
         self._not_by_model = weights @ disturbance
         self._z, self._t = z, t = self._shown @ weights, self._thrust @ weights
-        self._products = [a @ b.swapaxes(1, 2) for a, b in ((z, self._shown), (z, self._thrust), (t, self._thrust))]
+        self._products = [
+            a @ b.swapaxes(1, 2) for a, b in ((z, self._shown), (z, self._thrust), (t, self._thrust))
+        ]
 
     def try_ramps(self, ramps: Array, prior: Array) -> tuple[Array, Array]:
         """A sound vessel in a load that changes once. Returns the best's residual, and its change of load."""
@@ -120,7 +129,9 @@ class _Problem:
         self.sound = np.maximum(self.sound, sound)
         best = np.argmax(sound.sum(0) + prior)
         change = ((zr - gain * tr) / rr)[..., best, None] * ramps[best]
-        return ((self._shown - gain[..., best, None] * self._thrust - change) @ self._not_by_model)[:, 0], change[:, 0]
+        return ((self._shown - gain[..., best, None] * self._thrust - change) @ self._not_by_model)[
+            :, 0
+        ], change[:, 0]
 
     def try_faults(self, changes: Array, prior: Array) -> Array:
         """Each change of the thrust, from each bin on. Returns the best's residual."""
@@ -133,7 +144,9 @@ class _Problem:
         self.faulty = np.maximum(self.faulty, faulty)
         best, onset = np.unravel_index(np.argmax(faulty.sum(0) + prior), prior.shape)
         thrust = self._thrust + changes[:, best, None] * onward[:, onset]
-        return np.asarray((self._shown - gain[:, best, onset, None, None] * thrust) @ self._not_by_model)[:, 0]
+        return np.asarray((self._shown - gain[:, best, onset, None, None] * thrust) @ self._not_by_model)[
+            :, 0
+        ]
 
 
 def _any_transient(change: Array) -> Array:
@@ -143,7 +156,9 @@ def _any_transient(change: Array) -> Array:
     """
     size = np.abs(change).max()
     shape = change[np.argmax(np.abs(change[:, -1]))] / (size or 1.0)
-    under_way = np.convolve(np.abs(np.diff(shape, prepend=0.0)), np.ones(5), "same") if len(shape) > 5 else 0 * shape
+    under_way = (
+        np.convolve(np.abs(np.diff(shape, prepend=0.0)), np.ones(5), "same") if len(shape) > 5 else 0 * shape
+    )
     return np.asarray(size**2 * (np.outer(shape, shape) + np.diag(under_way**2) / 9))
 
 
@@ -164,7 +179,9 @@ class Weigher:
         history, window = self._history, self._history.window()
         bins = len(window.heading) // SAMPLES_A_BIN - 1
         each = forces(self._thrusters, window.thrust, window.angle).swapaxes(0, 1)
-        thrust, drag = self._binned(np.array([each.sum(0), resistance(history.hull, window.velocity_body)])).swapaxes(0, 1)
+        thrust, drag = self._binned(
+            np.array([each.sum(0), resistance(history.hull, window.velocity_body)])
+        ).swapaxes(0, 1)
         acceleration = np.diff(window.velocity_body, axis=0) / window.dt[1:, None]
         inertia = self._spectra.binning[:bins, : len(acceleration)] @ acceleration @ history.hull.mass.T
         shown = (inertia * self._scale).T + drag
@@ -176,8 +193,14 @@ class Weigher:
         changes = self._binned(np.concatenate([*(change for _, change in families), -each.sum(0)[None]]))
         onset_prior = np.where(np.arange(bins) == 0, 0.0, -math.log(bins))
         onset_prior[1 - _LEAST_BINS :] = -np.inf
-        shares = [_COMPASS_PRIOR if family[0].kind is Kind.COMPASS else 1 / len(families) for family, _ in families]
-        priors = [math.log(share / len(family)) for share, (family, _) in zip(shares, families, strict=True) for _ in family]
+        shares = [
+            _COMPASS_PRIOR if family[0].kind is Kind.COMPASS else 1 / len(families) for family, _ in families
+        ]
+        priors = [
+            math.log(share / len(family))
+            for share, (family, _) in zip(shares, families, strict=True)
+            for _ in family
+        ]
         fault_prior = np.array([*priors, -np.inf])[:, None] + onset_prior
         fault_prior[:-1, 1:] -= [[_LATE_COMPASS * (one.kind is Kind.COMPASS)] for one in hypotheses]
         ramps = self._spectra.ramps[:, :bins]
@@ -190,9 +213,14 @@ class Weigher:
         held = np.where(at_rest, (problem.faulty[:, -1] + onset_prior).max(1), -np.inf)
         sound = (np.maximum(problem.sound, held[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
-        effect, effort = (np.linalg.norm(part[..., -_LEAST_BINS:], axis=(0, 2)) for part in (changes[:, :-1], self._binned(each)))
+        effect, effort = (
+            np.linalg.norm(part[..., -_LEAST_BINS:], axis=(0, 2))
+            for part in (changes[:, :-1], self._binned(each))
+        )
         matters = effect > max(_MATTERS * effort.max(), _NEGLIGIBLE)
-        if effort.max() < _NEGLIGIBLE:  # Adrift, a runaway must be what moves the hull, not just a part of it.
+        if (
+            effort.max() < _NEGLIGIBLE
+        ):  # Adrift, a runaway must be what moves the hull, not just a part of it.
             force, change = shown[:, -_LEAST_BINS:].mean(1), changes[:, :-1, -1]
             matters &= force @ change > _ALIGNED * np.linalg.norm(force) * np.linalg.norm(change, axis=0)
         return Evidence(hypotheses, odds, matters)
@@ -201,7 +229,9 @@ class Weigher:
         """From anything by sample by axis, to axis by anything by bin."""
         samples = force.shape[1]
         weights = self._spectra.by_sample[: samples // SAMPLES_A_BIN - 1, :samples]
-        return np.asarray(np.ascontiguousarray(force.transpose(2, 0, 1)) @ weights.T * self._scale[:, None, None])
+        return np.asarray(
+            np.ascontiguousarray(force.transpose(2, 0, 1)) @ weights.T * self._scale[:, None, None]
+        )
 
     def _model_error(self, window: Window, each: Array, thrust: Array, drag: Array) -> Array:
         """The covariance on each axis of what a sound vessel may differ from its file by."""
@@ -210,16 +240,29 @@ class Weigher:
         reported = (window.delivered - each.sum(0))[None]
         delay = np.maximum(np.arange(each.shape[1]) - math.ceil(_LATE_ORDERS_S / self._history.step_s), 0)
         delayed = _LATE_STD * (each[:, delay] - each).sum(0)[None]
-        own = self._binned(np.concatenate([_THRUST_STD * each, turned, _SLOWNESS_STD * lateness, delayed, _FEEDBACK_STD * reported]))
+        own = self._binned(
+            np.concatenate(
+                [_THRUST_STD * each, turned, _SLOWNESS_STD * lateness, delayed, _FEEDBACK_STD * reported]
+            )
+        )
         shared = np.concatenate([_COUPLING_STD * thrust, self._load_shapes(window, thrust, drag)])
-        errors = np.concatenate([own, _DRAG_STD * drag[:, None], np.tile(shared, (3, 1, 1)), self._rolling(window)], axis=1)
-        passing = _PASSING_STD * (np.abs(self._binned(np.concatenate([each, 2 * lateness]))).sum(1) + 2 * np.abs(drag))
+        errors = np.concatenate(
+            [own, _DRAG_STD * drag[:, None], np.tile(shared, (3, 1, 1)), self._rolling(window)], axis=1
+        )
+        passing = _PASSING_STD * (
+            np.abs(self._binned(np.concatenate([each, 2 * lateness]))).sum(1) + 2 * np.abs(drag)
+        )
         bins = thrust.shape[1]
-        return np.asarray(errors.swapaxes(1, 2) @ errors + passing[:, :, None] * passing[:, None] * self._passing[:bins, :bins])
+        return np.asarray(
+            errors.swapaxes(1, 2) @ errors
+            + passing[:, :, None] * passing[:, None] * self._passing[:bins, :bins]
+        )
 
     def _rolling(self, window: Window) -> Array:
         """The antenna's roll and pitch, which are taken off the wrong way if the heading or its height is wrong."""
-        swing = np.diff(window.antenna_body, 2, axis=0, prepend=window.antenna_body[:1]) / self._history.step_s**2
+        swing = (
+            np.diff(window.antenna_body, 2, axis=0, prepend=window.antenna_body[:1]) / self._history.step_s**2
+        )
         swing[0] = 0.0
         binned = (self._spectra.binning[: len(window.dt) // SAMPLES_A_BIN - 1, : len(swing)] @ swing).T
         return np.asarray(np.multiply.outer([2, 2, 0], binned) / self._acceleration)

@@ -42,10 +42,16 @@ class GroundVelocity:
         elif usable := sample.covariance_ned.shape == (3, 3) and sample.covariance_ned[0, 0] <= _PRECISE_M**2:
             self._precise_t = sample.t
         is_chosen = (sample.sensor, isinstance(sample, VelocitySample)) == self._source
-        if usable and sample.sensor in self._sensors and (is_chosen or not abs(sample.t - self._used_t) < self._gap_s):
+        if (
+            usable
+            and sample.sensor in self._sensors
+            and (is_chosen or not abs(sample.t - self._used_t) < self._gap_s)
+        ):
             self._news = sample
 
-    def follow(self, estimate: Estimate, dt: float, frame: LocalFrame | None) -> tuple[complex, tuple[complex, int]]:
+    def follow(
+        self, estimate: Estimate, dt: float, frame: LocalFrame | None
+    ) -> tuple[complex, tuple[complex, int]]:
         """The velocity now, and what to add to so many earlier samples, which came between two fixes."""
         velocity = complex(*estimate.velocity_ned.tolist()[:2])
         self._travelled += (velocity + self._velocity) * dt / 2
@@ -55,19 +61,29 @@ class GroundVelocity:
             self._arm = np.array(self._sensors[news.sensor].position_m)
         (p, q, r), (x, y, z) = estimate.angular_rate_body.tolist(), self._arm.tolist()
         in_body = np.array([[x, y, z], [q * z - r * y, r * x - p * z, p * y - q * x]])
-        self.antenna_ned, swing = (complex(*row) for row in (in_body @ matrix_from_quaternion(estimate.ned_from_body)[:2].T).tolist())
+        self.antenna_ned, swing = (
+            complex(*row) for row in (in_body @ matrix_from_quaternion(estimate.ned_from_body)[:2].T).tolist()
+        )
         if news is None:
             self._samples_since += 1
             self._difference *= estimate.t - self._used_t < self._gap_s
             return velocity + self._difference, (0j, 0)
 
-        age_s, by_velocity = estimate.t - news.t + self._sensors[news.sensor].delay_s, isinstance(news, VelocitySample)
+        age_s, by_velocity = (
+            estimate.t - news.t + self._sensors[news.sensor].delay_s,
+            isinstance(news, VelocitySample),
+        )
         span_s = news.t - self._used_t
         goes_on = (news.sensor, by_velocity) == self._source and 0 < span_s < self._gap_s
         if isinstance(news, VelocitySample):
             difference = complex(*news.velocity_ned.tolist()[:2]) + acceleration * age_s - swing - velocity
         else:
-            offset = _place(news, estimate, frame) + (velocity + swing) * age_s - self.antenna_ned - self._travelled
+            offset = (
+                _place(news, estimate, frame)
+                + (velocity + swing) * age_s
+                - self.antenna_ned
+                - self._travelled
+            )
             difference, self._offset = (offset - self._offset) / span_s if goes_on else before, offset
         if abs(difference) < _JUMP_MPS:
             self._difference = difference

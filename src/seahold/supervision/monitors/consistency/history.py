@@ -49,8 +49,13 @@ def as_estimate(motion: Motion) -> Estimate:
     """For navigation that publishes a Motion alone."""
     (surge, sway, turn_rate), heading, zeros = motion.velocity_body.tolist(), motion.pose.item(2), np.zeros(3)
     velocity = ned_from_heading(heading) @ (surge, sway, 0.0)
-    attitude, rate = np.array([math.cos(heading / 2), 0, 0, math.sin(heading / 2)]), np.array([0, 0, turn_rate])
-    return Estimate(motion.t, "", math.nan, math.nan, math.nan, zeros, velocity, attitude, rate, zeros, zeros, zeros)
+    attitude, rate = (
+        np.array([math.cos(heading / 2), 0, 0, math.sin(heading / 2)]),
+        np.array([0, 0, turn_rate]),
+    )
+    return Estimate(
+        motion.t, "", math.nan, math.nan, math.nan, zeros, velocity, attitude, rate, zeros, zeros, zeros
+    )
 
 
 class History:
@@ -81,7 +86,11 @@ class History:
     def note_output(self, output: ThrusterOutput, now: float, runaways: Mapping[str, float]) -> None:
         """`runaways` has the thrust of those that are known not to obey."""
         if tuple(output.names) == self._names:
-            thrust = output.thrust + [runaways.get(name, 0.0) for name in self._names] if runaways else output.thrust
+            thrust = (
+                output.thrust + [runaways.get(name, 0.0) for name in self._names]
+                if runaways
+                else output.thrust
+            )
             self._model.order(now, thrust, output.angle)
             self._slow.newest = self._model.newest
 
@@ -110,7 +119,16 @@ class History:
         antenna = self.ground.antenna_ned * complex(math.cos(heading), -math.sin(heading))
         model, slow = self._model, self._slow
         self._rows[self.count % SAMPLES] = (
-            *(velocity.real, velocity.imag, turn_rate, heading, dt, antenna.real, antenna.imag, *delivered.tolist()),
+            *(
+                velocity.real,
+                velocity.imag,
+                turn_rate,
+                heading,
+                dt,
+                antenna.real,
+                antenna.imag,
+                *delivered.tolist(),
+            ),
             *(model.thrust.tolist() + model.angle.tolist() + slow.thrust.tolist() + slow.angle.tolist()),
         )
         self.count += 1
@@ -127,4 +145,6 @@ class History:
         rows = self._rows[np.arange(self.count - length, self.count) % SAMPLES]
         velocity = (rows[:, 0] + 1j * rows[:, 1]) * np.exp(-1j * rows[:, 3])
         body = np.column_stack([velocity.real, velocity.imag, rows[:, 2]])
-        return Window(body, rows[:, 3], rows[:, 4], rows[:, 5:7], rows[:, 7:10], *np.split(rows[:, 10:], 4, axis=1))
+        return Window(
+            body, rows[:, 3], rows[:, 4], rows[:, 5:7], rows[:, 7:10], *np.split(rows[:, 10:], 4, axis=1)
+        )

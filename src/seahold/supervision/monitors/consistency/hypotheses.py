@@ -64,7 +64,9 @@ def resistance(hull: Hull, velocity: Array) -> Array:
 
 
 def _with_moment(thruster: Any, force: Array) -> Array:
-    return np.stack([force.real, force.imag, thruster["x"] * force.imag - thruster["y"] * force.real], axis=-1)
+    return np.stack(
+        [force.real, force.imag, thruster["x"] * force.imag - thruster["y"] * force.real], axis=-1
+    )
 
 
 class Hypotheses:
@@ -86,10 +88,14 @@ class Hypotheses:
             swapped = sum(self._obeying(window, *ends) - each[:, ends[0]] for ends in (pair, pair[::-1]))
             yield [Hypothesis(Kind.SWAPPED, pair)], np.array([swapped])
             if all(self._thrusters["turn_rate"][list(pair)] > 0):
-                slewing = sum(self._slewing(window, *ends, step_s) - each[:, ends[0]] for ends in (pair, pair[::-1]))
+                slewing = sum(
+                    self._slewing(window, *ends, step_s) - each[:, ends[0]] for ends in (pair, pair[::-1])
+                )
                 yield [Hypothesis(Kind.SWAPPED, pair)] * len(slewing), slewing
         total = each.sum(axis=1)
-        turned = self._as_seen_by_a_wrong_compass(window.velocity_body, total, window.antenna_body.mean(axis=0))
+        turned = self._as_seen_by_a_wrong_compass(
+            window.velocity_body, total, window.antenna_body.mean(axis=0)
+        )
         compasses = [Hypothesis(Kind.COMPASS, (), size) for size in _TURNS.tolist()]
         yield compasses[:-1], turned[:-1] - total
         yield compasses[-1:], turned[-1:] - total  # Two antenna cables swapped.
@@ -99,7 +105,9 @@ class Hypotheses:
         thruster, own = self._thrusters[index], window.thrust[:, index].copy()
         onsets = np.arange(len(own))[-_SLEWS_FROM::SAMPLES_A_BIN].copy()
         sizes = [float(thruster[way]) for way in _WAYS if thruster[way]]
-        thrust = np.concatenate([_run_up(self._thrusters, index, own, size, onsets, step_s) for size in sizes])
+        thrust = np.concatenate(
+            [_run_up(self._thrusters, index, own, size, onsets, step_s) for size in sizes]
+        )
         family = [Hypothesis(Kind.RUNAWAY, (index,), size) for size in sizes for _ in onsets]
         return family, forces(thruster, thrust, window.angle[:, index])
 
@@ -113,13 +121,22 @@ class Hypotheses:
         """The same from each of the latest bins on, for one that must first turn to its new orders."""
         thruster, samples = self._thrusters[index], np.arange(len(window.angle))
         onsets = np.ascontiguousarray(samples[-_SLEWS_FROM::SAMPLES_A_BIN])
-        own, wanted = window.angle[:, index].copy(), np.clip(window.angle[:, other], thruster["min_angle"], thruster["max_angle"])
-        angle = _slewed(own, wanted, onsets, thruster["turn_rate"] * step_s, math.isinf(thruster["max_angle"]))
-        thrust = np.where(samples < onsets[:, None], window.thrust[:, index], self._thrust_on(window, index, other))
+        own, wanted = (
+            window.angle[:, index].copy(),
+            np.clip(window.angle[:, other], thruster["min_angle"], thruster["max_angle"]),
+        )
+        angle = _slewed(
+            own, wanted, onsets, thruster["turn_rate"] * step_s, math.isinf(thruster["max_angle"])
+        )
+        thrust = np.where(
+            samples < onsets[:, None], window.thrust[:, index], self._thrust_on(window, index, other)
+        )
         return forces(thruster, thrust, angle)
 
     def _thrust_on(self, window: Window, index: int, other: int) -> Array:
-        ahead, astern = (self._thrusters[index][way] / (self._thrusters[other][way] or math.inf) for way in _WAYS)
+        ahead, astern = (
+            self._thrusters[index][way] / (self._thrusters[other][way] or math.inf) for way in _WAYS
+        )
         return np.asarray(window.thrust[:, other] * np.where(window.thrust[:, other] > 0, ahead, astern))
 
     def _as_seen_by_a_wrong_compass(self, velocity: Array, thrust: Array, antenna_body: Array) -> Array:

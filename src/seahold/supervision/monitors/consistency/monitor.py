@@ -78,7 +78,10 @@ class ConsistencyMonitor:
 
     def note_fix(self, sample: PositionFix | PoseSample | VelocitySample, now: float) -> None:
         """Not one that navigation has ceased to hear, as when it is frozen or at odds with its own receiver."""
-        navigation, kind = self._state.navigation, "velocity" if type(sample) is VelocitySample else "position"
+        navigation, kind = (
+            self._state.navigation,
+            "velocity" if type(sample) is VelocitySample else "position",
+        )
         for one in navigation.sensors:
             if one.sensor == sample.sensor and one.kind == kind and one.heard_t > navigation.t - _BLIND_S:
                 self.history.ground.note(sample)
@@ -124,7 +127,9 @@ class ConsistencyMonitor:
             self._probe.forget()
             self._look_on()
             return None
-        self.straying.note(state.motion, state.reference, state.delivered, modes.mode, state.steerage.loiter_radius_m)
+        self.straying.note(
+            state.motion, state.reference, state.delivered, modes.mode, state.steerage.loiter_radius_m
+        )
         self.runs_away = None
         self._repeat_s -= history.step_s
         if found := self._supervise() or self._last_rule():
@@ -140,7 +145,9 @@ class ConsistencyMonitor:
     def _diagnose(self) -> Diagnosis | None:
         if self.history.count < LEAST_SAMPLES:
             return None
-        self._evidence = self._weigher.weigh().given([self._state.thrusters.names.index(name) for name in self._out - self._known])
+        self._evidence = self._weigher.weigh().given(
+            [self._state.thrusters.names.index(name) for name in self._out - self._known]
+        )
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
         self._latest = Diagnosis.of(self._evidence, self._suspected, _REPEAT_BONUS * (self._repeat_s > 0))
         self.highest_odds = max(self.highest_odds, self._latest.odds)
@@ -149,7 +156,9 @@ class ConsistencyMonitor:
     def _share(self, ahead_s: float = 0.0) -> float:
         """Of the limit. Looking ahead, the true position may be further off than the estimate."""
         unsure = self._state.motion.pose_std.item(0) / self.straying.limit_m
-        share = self.straying.share(ahead_s) + (min(unsure, _TEST_FROM) if ahead_s else -min(unsure, _ACTS_AT[0][0]))
+        share = self.straying.share(ahead_s) + (
+            min(unsure, _TEST_FROM) if ahead_s else -min(unsure, _ACTS_AT[0][0])
+        )
         return share * (_REPEAT_HASTE if self._repeat_s > 0 else 1.0)
 
     def _look_on(self) -> None:
@@ -181,7 +190,10 @@ class ConsistencyMonitor:
         if not (found := self._diagnose()):
             return None
         needed = np.interp(soon, *_ACTS_AT) + _UNTESTED * (since_test > BINS)
-        if found.fault.kind is Kind.RUNAWAY and self._state.thrusters.names[found.fault.thrusters[0]] in self._out:
+        if (
+            found.fault.kind is Kind.RUNAWAY
+            and self._state.thrusters.names[found.fault.thrusters[0]] in self._out
+        ):
             needed = _RUNS_AWAY_AT
         if strays and found.odds > needed and (not (found.rival or found.may_run_away) or soon > _NAME_BY):
             self._suspected = found.fault.thrusters
@@ -191,7 +203,12 @@ class ConsistencyMonitor:
         likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
         plausible = found.odds > _PLAUSIBLE and grows and self._share(2 * self.reaction_s) > _TEST_FROM
         if strays and (likely or (plausible and since_test > BINS)):
-            self._probe.start(t, self.history.thrust, _TEST_BINS * self._bin_s * (1 if grows or since_test > BINS else 2), suspect)
+            self._probe.start(
+                t,
+                self.history.thrust,
+                _TEST_BINS * self._bin_s * (1 if grows or since_test > BINS else 2),
+                suspect,
+            )
         return None
 
     def _last_rule(self) -> Finding | None:
@@ -199,7 +216,9 @@ class ConsistencyMonitor:
             return None
         odds = self._latest.odds if self._latest else _PLAUSIBLE
         thrust_n = sum(map(abs, self.history.thrust.tolist()))
-        cause = self._rule.check(self.straying, self._share(self.reaction_s), thrust_n, odds, self._state.steerage.sideways)
+        cause = self._rule.check(
+            self.straying, self._share(self.reaction_s), thrust_n, odds, self._state.steerage.sideways
+        )
         if not cause:
             return None
         if self._latest and odds > _LIKELY:
