@@ -61,7 +61,7 @@ class Spectra:
         self._basis = lru_cache(1)(self._cosines)
 
     def fitted(self, residual: Array) -> tuple[Array, Array]:
-        """The likeliest covariance for each axis and its prior cost, by Whittle's approximation in the cosine transform."""
+        """The likeliest covariance for each axis and its prior cost, by Whittle's approximation."""
         bins = residual.shape[1]
         cosines, weights, spread = self._basis(bins)
         best = np.argmin(np.square(residual @ cosines.T) @ weights + spread, axis=1)

@@ -1,6 +1,6 @@
 """The velocity over the ground as the receiver alone has it.
 
-Navigation's velocity will not do as a witness: over seconds it is the IMU's, turned by the very heading that is in doubt.
+Navigation's velocity is no witness: over seconds it is the IMU's, turned by the very heading that is in doubt.
 """
 
 import math
