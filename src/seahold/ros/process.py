@@ -53,7 +53,6 @@ def serve(
     run: "GraphRun", name: str, stop_signals: Collection[int], ros_arguments: Sequence[str] = ()
 ) -> None:
     """Runs its nodes until one of the signals comes. The caller has blocked them, so that they wait for us."""
-    from seahold.ros.launch.graph import processes
     from seahold.ros.runtime.host import Host
     from seahold.ros.runtime.middleware import Middleware
 
@@ -61,7 +60,7 @@ def serve(
     threading.excepthook = _die
     watchdog = KernelWatchdog()
     watchdog.allow(_BUILDING_S)
-    graph = processes(run.plan, run.vessel)
+    graph = run.processes
     if all(node.low_priority for node in graph[name]):
         os.nice(_LOW_PRIORITY)
     middleware = Middleware(run.vessel.ros.discovery, ros_arguments)

@@ -1,6 +1,5 @@
 """Starts the graph's processes, starts again those that die, and ends them in order: the work of `seahold up`."""
 
-import gc
 import math
 import multiprocessing
 import os
@@ -11,9 +10,9 @@ from multiprocessing.process import BaseProcess
 
 from seahold.errors import RunError
 from seahold.pause import pause
-from seahold.ros.launch.graph import processes
 from seahold.ros.launch.run import GraphRun
 from seahold.ros.process import STOP_SIGNALS, serve, start_function
+from seahold.ros.runtime.memory import load_for_children
 from seahold.ros.runtime.signal_wait import await_signal
 
 _FIRST_TO_STOP = "thrusters"
@@ -31,7 +30,7 @@ class ProcessSupervisor:
 
     def __init__(self, run: GraphRun, tell: Callable[[str], None]) -> None:
         self._run, self._tell = run, tell
-        self._graph = processes(run.plan, run.vessel)
+        self._graph = run.processes
         self._children: dict[str, BaseProcess] = {}
         self._started = dict.fromkeys(self._graph, -math.inf)
         self._false_starts = 0
@@ -62,7 +61,7 @@ class ProcessSupervisor:
             for node in nodes:
                 start_function(node)
         _ = self._run.scenario
-        gc.freeze()  # keeps the collector from copying the pages that the children share
+        load_for_children()
 
     def _reap(self) -> None:
         for name, child in list(self._children.items()):

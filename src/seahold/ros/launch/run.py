@@ -14,6 +14,7 @@ from seahold.reports.folder import write_whole
 from seahold.vessel import Vessel
 
 if TYPE_CHECKING:
+    from seahold.ros.launch.graph import NodeSpec
     from seahold.simulation import Scenario
 
 World = Literal["hardware", "simulator", "replay", "gazebo", "vrx"]
@@ -103,6 +104,12 @@ class GraphRun:
         from seahold.simulation import Scenario
 
         return Scenario.from_yaml(text, "the scenario")
+
+    @cached_property
+    def processes(self) -> "dict[str, list[NodeSpec]]":
+        from seahold.ros.launch.graph import processes
+
+        return processes(self.plan, self.vessel)
 
     @property
     def out(self) -> Path:
