@@ -75,6 +75,8 @@ MOUNTING = _code("mounting", "an IMU", "Gravity contradicts its mounting. Arming
 GYRO_BIAS = _code("gyro-bias", "an IMU", "A gyro's bias has stepped, and is learnt anew.", "If it recurs, replace it.")
 HEADING_CONFLICT = _code("heading-conflict", "a compass", "Two are far apart. Arming is refused.",
                          "`disable` the wrong one, or run `trial wiring`.")
+HEADING_MISFIT = _code("heading-misfit", "a compass", "The fixes show that it, or else the IMU, is turned.",
+                       "Run `trial wiring`.")
 HEADING_MIRRORED = _code("heading-mirrored", "a compass", "It turns against the gyro.", "Run `trial wiring`.")
 HEADING_DEVIATION = _code("heading-deviation", "a compass", "A notice that its deviation is taken off.", "Swing it.")
 WIND_STUCK = _code("wind-stuck", "an anemometer", "It is stuck, and is not used.", "Free its vane.")

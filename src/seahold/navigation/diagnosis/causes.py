@@ -42,6 +42,8 @@ class Diagnosis:
         self._start: tuple[Array, Imu, dict[AidingSource, float]] | None = None
         """At the start of the window: the state, its IMU, and each compass's innovation."""
         self._of_fits: list[Fault] = []
+        self._turns: deque[float] = deque(maxlen=2)
+        """By how much the heading was too small, in the last windows that showed it."""
         self._step, self._bias_before = BiasStep(-math.inf, 0, 0.0), 0.0
         """The last step that a gyro seemed to take, and its estimated bias until then."""
         self._found_t = self._troubled_t = -math.inf
@@ -52,8 +54,9 @@ class Diagnosis:
         """For an aligned instance that runs on that IMU."""
         self._look_for_bias_step(now, instance, imu)
         self._confirm_bias_step(now, instance, imu)
+        is_alone = sum(now - source.received_t < _APART_S for source in self._compasses) == 1
         for source in self._compasses:
-            if source.compass and source.compass.proposed:
+            if source.compass and source.compass.proposed and (is_alone or source.compass.is_swung):
                 before = source.compass.size
                 source.compass.apply()
                 source.step_t, source.step_variance = now, (before + source.compass.size) ** 2
@@ -142,12 +145,28 @@ class Diagnosis:
             x, y, z = np.subtract(source.settings.position_m, imu.position).tolist()
             fit.add(state, rows, (x, y, z), times[inside], places[inside], self._sources.lag_s)
             self._ask_the_motion(innovations, fit.turn)
+            self._turns += [fit.turn] * (math.isfinite(fit.turn) and not instance.not_ready())
             if len(self.fits) == 1:
                 self._follow_delay(instance, source, fit)
         is_troubled = instance.aiding.now - self._troubled_t < _TROUBLED_S
         self._of_fits = [
             each for source, fit in self.fits.items() for each in _faults(source, fit, imu, is_troubled)
         ]
+        self._of_fits += self._heading_misfit(instance, imu)
+
+    def _heading_misfit(self, instance: EstimatorInstance, imu: Imu) -> list[Fault]:
+        """The fixes cannot tell a compass that is turned from an IMU that is, so both are named."""
+        turns, aiding = self._turns, instance.aiding
+        names = [each.sensor for each in self._compasses if aiding.now - each.received_t < _APART_S]
+        if len(turns) < 2 or not names or aiding.apart.get(at.HEADING_AID):
+            return []
+        if min(map(abs, turns)) < _MISFITS_MOTION or abs(wrap(turns[0] - turns[1])) > _FITS_MOTION:
+            return []
+        message = (
+            f"By {imu.name} and the fixes, {names[0]} is about {math.degrees(abs(turns[1])):.0f}° off. Check "
+            f"sensors.{names[0]}.offset_deg and sensors.{imu.name}.rotation_deg, or run `trial wiring`."
+        )
+        return [Fault(names[0], codes.HEADING_MISFIT, Severity.WARNING, message)]
 
     def _follow_delay(self, instance: EstimatorInstance, source: AidingSource, fit: TrackFit) -> None:
         lag_s, change_s = fit.estimate.item(3), fit.estimate.item(3) - self._sources.lag_s

@@ -26,10 +26,10 @@ _CLEAR_CHI_SQUARE = 16.0  # four coefficients pass it by chance 3 times in 1000
 _MIN_DEVIATION = math.radians(1.2)  # a gyro's errors pass for less
 _MAX_DEVIATION = math.radians(25)  # iron gives no more
 _SECTOR, _SECTORS_TO_CLEAR = math.radians(10), 12  # a compass that shows none in a third of a circle has none
+_SECTORS_OF_A_SWING = 30  # most of a circle
 _MAX_LAG_S = 0.15  # allowed for: an autopilot's gyro filter gives 0.06 s
 _SETTLING = 0.1  # for each block, so that a turn is remembered for the 5 s that learning takes
 _MIN_CHANGE = math.radians(0.5)  # of the correction, so that the heading does not step all the time
-_PROVING_TURN = math.radians(45)  # in which a deviation changes by most of its size
 _MIN_TURN_RATE, _MIRRORED_TURN = math.radians(2), math.radians(15)  # above a gyro's bias; no noise gives it
 _HISTORY = 800  # blocks: some six minutes
 _MIN_BASELINE_S, _MAX_BASELINE_S = 10.0, 120.0  # shows the gyro's bias to 0.01 °/s; in which that holds
@@ -79,8 +79,6 @@ class CompassModel:
         """How far it may lag or lead the gyro, and the variance of what a turn has just done to its deviation."""
         self._seen: set[int] | None = set()
         """The sectors that the bow has been in, until it is known to have no deviation."""
-        self.has_deviation, self._applied_at = False, 0.0
-        """Whether the correction has held through a turn that it was not fitted to, as that of a drift would not."""
         self._applied = (0j, 0j)
         deviation = deviation_std * np.array([1, 1, _QUADRANTAL_SHARE, _QUADRANTAL_SHARE])
         self._prior = np.diag([math.tau, _BIAS_STD, _SCALE_STD, _LAG_STD_S, *deviation]) ** 2
@@ -93,6 +91,11 @@ class CompassModel:
     def size(self) -> float:
         """About the largest correction."""
         return abs(self._applied[0]) + abs(self._applied[1])
+
+    @property
+    def is_swung(self) -> bool:
+        """Until the bow has been nearly all round, a drift of the compass may pass for deviation."""
+        return len(self._seen or ()) >= _SECTORS_OF_A_SWING
 
     @property
     def is_mirrored(self) -> bool:
@@ -119,8 +122,6 @@ class CompassModel:
         self._update(t, offset, gyro, np.array([1.0, 0.0, 0.0, -rate, *_harmonics(heading)]))
         self.history.append((t, offset - self.deviation(heading)))
         self._propose(heading)
-        has_held = not self.proposed and abs(gyro - self._applied_at) > _PROVING_TURN
-        self.has_deviation = bool(self.size) and (self.has_deviation or has_held)
         self.lag_s = min(math.sqrt(self._x[_LAG] ** 2 + self._P[_LAG, _LAG]), _MAX_LAG_S)
         self._settled += math.remainder(heading - self._settled, math.tau) * max(_SETTLING, 1 / self._blocks)
         self.turn_variance = 0.0
@@ -181,7 +182,7 @@ class CompassModel:
                 self.proposed = complex(C, -B), complex(E, -D)
 
     def apply(self) -> None:
-        self._applied, self.proposed, self._applied_at = self.proposed or self._applied, None, self._gyro
+        self._applied, self.proposed = self.proposed or self._applied, None
 
     def forget(self) -> None:
         """What it has learnt since the gyro went wrong is worthless. What is applied stays, as the new start."""
@@ -201,8 +202,10 @@ def left_the_gyro(one: CompassModel, other: CompassModel) -> int | None:
         return None
     (t, first), (other_t, second) = np.transpose(one.history), np.transpose(other.history)
     tracks = np.array([first, np.interp(t, other_t, second)])
-    apart = wrap(tracks[0] - tracks[1])
-    grown = abs(wrap(apart - np.median(apart[: round(_MIN_BASELINE_S / _BLOCK_S)])))
+    apart = tracks[0] - tracks[1]
+    grown = abs(apart - np.median(apart[: round(_MIN_BASELINE_S / _BLOCK_S)]))
+    if grown[-3:].mean() < abs(wrap(apart[-1])) / 2:
+        return None  # they were apart from the start, which the gyro cannot judge
     onset = t[np.flatnonzero(grown <= _ONSET_SHARE * grown[-3:].mean()).max(initial=0)]
     onset -= _ONSET_SHARE * 2 * (t[-1] - onset)
     before = (t < onset) & (t > onset - _MAX_BASELINE_S)

@@ -125,7 +125,7 @@ class StatusReporter:
                         f" If its driver sends the bearing as yaw, set sensors.{name}.ros_yaw to bearing."
                     )
                 yield Fault(name, codes.HEADING_MIRRORED, Severity.ALARM, message)
-            elif source.compass and source.compass.has_deviation:
+            elif source.compass and source.compass.size and source.compass.is_swung:
                 message = f"{name} has a deviation of about {math.degrees(source.compass.size):.0f}°. It is taken off."
                 yield Fault(name, codes.HEADING_DEVIATION, Severity.NOTICE, message)
             if (
