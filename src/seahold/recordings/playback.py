@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from seahold.navigation.estimators import for_recording
 from seahold.navigation.offline.replay import Replay, Results
 from seahold.recordings.drops import Drop, without
 from seahold.recordings.ordering import batched
@@ -36,6 +37,11 @@ class Playback:
                 "This run was steered by the simulator's truth. The ESKF is replayed instead."
             )
             self.vessel = self.vessel.with_values({"navigation.estimator": "eskf"})
+        if (fitted := for_recording(self.vessel, recording.has_live_order)) is not self.vessel:
+            recording.notes.add(
+                "There is no IMU, so model-kf follows the fixes and the compass. It takes the hull as level."
+            )
+            self.vessel = fitted
         self.replay = Replay(self.vessel, smooth=smooth)
 
     def play(self) -> Iterator[tuple[list[Any], Results]]:

@@ -12,6 +12,10 @@ _THRUSTER_OUT = (codes.DEAD, codes.STUCK, codes.RUNAWAY)
 
 _BY_THE_SAME_SOURCE = {
     **dict.fromkeys((codes.LOST, codes.POSITION_LOST, _HEADING_LOST), (*_NO_DATA, *_NODE_DOWN)),
+    **{
+        codes.aiding("position", each): (codes.LEVER_ARM, codes.VELOCITY_WRONG)
+        for each in ("rejected", "reset")
+    },
     codes.SILENT: (codes.STOPPED,),
     codes.RESTARTED: _NODE_DOWN,
     codes.TASK_LOST: (*_NODE_DOWN, codes.RESTARTED),
@@ -24,6 +28,12 @@ _BY_ANOTHER_SOURCE = {
     ("navigation", codes.BROKEN_OFF): _NO_POSITION,
     ("navigation", codes.POSITION_LOST): _NO_POSITION,
     ("navigation", codes.HEADING_VAGUE): (_HEADING_LOST, codes.aiding("heading", "rejected")),
+    ("navigation", codes.NO_ESTIMATE): (
+        codes.LEVER_ARM,
+        codes.HEADING_MISFIT,
+        codes.MOUNTING,
+        codes.GYRO_BIAS,
+    ),
     ("navigation", codes.FALLBACK): (codes.LOST,),
     ("thrusters", codes.HEADING_GIVEN_UP): _THRUSTER_OUT,
     ("thrusters", codes.WEATHERVANING): _THRUSTER_OUT,

@@ -10,6 +10,7 @@ from seahold.navigation import layout as at
 from seahold.navigation._kernels import ZERO
 from seahold.navigation.baselines import _model_kernels as kernels
 from seahold.navigation.estimator import Estimator, check_rows
+from seahold.navigation.estimators import UNKNOWN_THRUST_NOISE
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
 
@@ -17,7 +18,6 @@ from seahold.vessel.hull import Hull
 _RATE_STD = (0.1, 0.1, 0.02)
 _LOAD_STD = (0.05, 0.05, 0.01)
 _FIRST_SEA_STD = (0.1, 0.1, 0.01)  # m, m/s and rad, until it has learnt the waves
-_FORCE_NOISE_WITH_NO_HULL = 0.5  # m/s² per √Hz, since all thrust is then unknown
 
 
 def hull_model(vessel: Vessel) -> Array:
@@ -38,7 +38,7 @@ class ModelKalmanFilter(Estimator):
         vessel = vessel or Vessel()
         super().__init__(vessel, kernels.ModelState.size - at.OWN)
         settings = vessel.navigation.model_kf
-        force_noise = settings.force_noise if vessel.hull else _FORCE_NOISE_WITH_NO_HULL
+        force_noise = settings.force_noise if vessel.hull else UNKNOWN_THRUST_NOISE
         self._noise = (force_noise, settings.load_walk, settings.model_error)
         self._model, self._x = hull_model(vessel), kernels.ModelState(self.state)
         self.start(0.0, ZERO)

@@ -10,6 +10,7 @@ from seahold.errors import InputError, RunError
 from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
+from seahold.navigation.estimators import for_recording
 from seahold.navigation.offline.columns import Columns
 from seahold.navigation.offline.replay import Replay
 from seahold.signals import HeadingSample, ImuBatch, PositionFix, VelocitySample
@@ -26,7 +27,7 @@ _COLUMNS = {
 
 
 def navigate(
-    imu: ArrayLike,
+    imu: ArrayLike | None,
     gnss: ArrayLike,
     heading: ArrayLike | None = None,
     vessel: Vessel | None = None,
@@ -35,17 +36,21 @@ def navigate(
     """The track, as arrays named like the columns of estimate.csv.
 
     Each table has the columns of the CSV file of its name, with NaN for what is unknown. It feeds the vessel's
-    first sensor of its type, or else one at the origin.
+    first sensor of its type, or else one at the origin. With `imu=None`, the model-based filter is used.
     """
-    given = {"imu": imu, "gnss": gnss} | ({} if heading is None else {"heading": heading})
-    tables = {kind: _checked(kind, table) for kind, table in given.items()}
+    given = {"imu": imu, "gnss": gnss, "heading": heading}
+    tables = {
+        kind: _checked(kind, each) for kind, each in given.items() if each is not None or kind == "gnss"
+    }
     vessel, names = _with_sensors(vessel or Vessel(), list(tables))
-    records: list[Any] = [ImuBatch(float(tables["imu"][-1, 0]), names["imu"], tables["imu"])]
+    records: list[Any] = []
+    if "imu" in tables:
+        records.append(ImuBatch(float(tables["imu"][-1, 0]), names["imu"], tables["imu"]))
     records += _gnss_samples(names["gnss"], tables["gnss"])
     for t, degrees, std in tables.get("heading", np.empty((0, 3))).tolist():
         records.append(HeadingSample(t, names["heading"], math.radians(degrees), math.radians(std)))
 
-    replay = Replay(vessel, smooth)
+    replay = Replay(for_recording(vessel, knows_thrust=False), smooth)
     track = replay.feed(records).estimate
     replay.finish()
     if not len(track["t"]):

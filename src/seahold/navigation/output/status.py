@@ -53,7 +53,7 @@ class StatusReporter:
         faults = navigator.imus.faults(now, is_overdue) if navigator.main.chosen.uses_imu else []
         for gate in aiding.gates.values():
             code, problem = self._problem(gate, now)
-            if code and not gate.source.is_out:
+            if code and not (gate.source.is_out or (code == "rejected" and self._is_undecided(gate))):
                 faults.append(self._fault(gate, code, problem, is_overdue))
         if now - self._slow_t > _SLOW_PERIOD_S - 1e-3:
             self._slow_faults, self._slow_t = [*self._slow(now, min(now - self._slow_t, 1.0))], now
@@ -93,6 +93,11 @@ class StatusReporter:
         if not (source.recent or source.problem):
             return ("", "") if _is_optional(gate) else ("lost", "has not been heard")
         return "lost", source.problem or f"gives no {at.KIND_NAMES[source.kind]}"
+
+    def _is_undecided(self, gate: InnovationGate) -> bool:
+        """Of two that have disagreed from the start, chance has chosen the one that is used."""
+        pair = self._navigator.steering.aiding.apart.get(gate.source.kind, [])
+        return gate in pair and not (gate.outvoted or gate.state["fused"])
 
     def _fault(self, gate: InnovationGate, code: str, problem: str, is_overdue: bool) -> Fault:
         source, name = gate.source, gate.source.sensor
@@ -148,7 +153,7 @@ class StatusReporter:
                 advice = f"Take {suspects[0] if len(suspects) == 1 else 'the wrong one'} out of use with `disable`."
                 for name in suspects:
                     yield Fault(name, codes.HEADING_CONFLICT, Severity.WARNING, f"{message} {advice}")
-            elif all(gate.passes for gate in gates):
+            elif all(gate.passes or self._is_undecided(gate) for gate in gates):
                 code = codes.aiding(at.KIND_NAMES[kind], "disagrees")
                 yield from (Fault(name, code, Severity.WARNING, message) for name in (one, other))
 
