@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from seahold.cli.options import EstimatorOption, OutOption, SetOption, VesselOption, all_settings
-from seahold.cli.terminal import progress_bar, tell
+from seahold.cli.terminal import conclude, progress_bar, tell
 from seahold.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -98,7 +98,8 @@ def replay(
 ) -> None:
     """Run an estimator over a recording.
 
-    Writes estimate.csv, summary.json and report.html. Without --vessel, every sensor is at the origin and
+    Writes estimate.csv, summary.json and report.html, and judges the result good, doubtful or wrong.
+    Without --vessel, every sensor is at the origin and
     unrotated, unless the recording says otherwise.
     """
     changes = all_settings(settings, estimator=estimator) + reading_settings(clock, column)
@@ -120,15 +121,16 @@ def replay(
         raise
 
     from seahold.reports.replay.results import write_replay
+    from seahold.reports.replay.verdict import judge
 
-    summary = write_replay(run, out)
-    _tell_notes(summary["warnings"])
-    if summary["failure"]:
-        raise RunError(f"{summary['failure']} See {out / 'report.html'}.")
-    if math.isfinite(distance := summary["rms_from_fixes_m"]):
-        lasted = summary["last_t_s"] - summary["first_t_s"]
-        tell(f"{lasted:.0f} s estimated, {distance:.3f} m RMS from the fixes.")
-    tell(f"Report: {out / 'report.html'}")
+    verdict = judge(run)
+    summary = write_replay(run, verdict, out)
+    _tell_notes(recording.notes)
+    # The distance from the fixes flatters an estimate that is reset to them, so only a good one quotes it.
+    distance, lasted = summary["rms_from_fixes_m"], summary["last_t_s"] - summary["first_t_s"]
+    is_telling = verdict.grade == "good" and math.isfinite(distance)
+    figures = f"{lasted:.0f} s estimated, {distance:.3f} m RMS from the fixes. " if is_telling else ""
+    conclude(verdict, f"{figures}Report: {out / 'report.html'}")
 
 
 def _tell_notes(notes: Iterable[str]) -> None:

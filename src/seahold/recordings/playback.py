@@ -6,6 +6,7 @@ from typing import Any
 
 from seahold.navigation.estimators import for_recording
 from seahold.navigation.offline.replay import Replay, Results
+from seahold.recordings.autopilot import AutopilotEstimate
 from seahold.recordings.drops import Drop, without
 from seahold.recordings.ordering import batched
 from seahold.recordings.recording import SAMPLES, Recording
@@ -57,7 +58,7 @@ class Playback:
                 )
 
     def _by_stamps(self) -> Iterator[tuple[list[Any], Results]]:
-        for stretch in self.recording.stretches(*SAMPLES, Delivered, Truth):
+        for stretch in self.recording.stretches(*SAMPLES, Delivered, Truth, AutopilotEstimate):
             self.inspection.add(stretch)
             yield stretch, self.replay.feed(without(self.drops, stretch))
 

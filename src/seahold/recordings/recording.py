@@ -148,23 +148,17 @@ class Recording:
         return {key: _joined(each) for key, each in parts.items()}
 
     def inspection(self) -> Inspection:
-        """Refuses at once if there is no IMU or no position reference."""
+        """Refuses at once if there is no position reference."""
         labels = self.labels()
-        types = {self.vessel.sensors[name].type for name in labels}
-        for lacking, needed, example in (
-            (
-                "stream of IMU samples",
-                {"imu"},
-                "raw accelerations and turn rates, as imu.csv or a sensor_msgs/Imu topic",
-            ),
-            ("stream of positions", {"gnss", "pose"}, "fixes, as gnss.csv, an NMEA log or a NavSatFix topic"),
-        ):
-            if not types & needed:
-                holds = ", ".join(source.contents() for source in self._sources)
-                raise InputError(
-                    f"{self.name} has no {lacking} to navigate by. It holds {holds}. Record {example}."
-                )
-        return Inspection(self.vessel, labels, self.notes, lenient=self._as_flown)
+        if not {self.vessel.sensors[name].type for name in labels} & {"gnss", "pose"}:
+            holds = ", ".join(source.contents() for source in self._sources)
+            raise InputError(
+                f"{self.name} has no stream of positions to navigate by. It holds {holds}. "
+                "Record fixes, as gnss.csv, an NMEA log or a NavSatFix topic."
+            )
+        inspection = Inspection(self.vessel, labels, self.notes, lenient=self._as_flown)
+        inspection.arrivals, inspection.variations = self.arrivals, self.variations
+        return inspection
 
     def check(self, progress: Callable[[float], None] | None = None) -> None:
         """Reads it through, and raises InputError with the reason if no estimator could work on it."""

@@ -1,4 +1,4 @@
-"""What wrong units, axes and signs look like in an IMU's means over each second.
+"""What wrong units and a wrong mounting look like in an IMU's means over each second.
 
 Each test gives words that follow the name of the file or topic, or None if all is well.
 """
@@ -10,11 +10,9 @@ import numpy as np
 from seahold.geometry import Array, wrap
 from seahold.vessel.settings.sensors import ImuSettings
 
-_DEGREES = math.degrees(1.0)
 _MOST_TILT = math.radians(40)  # more than a boat heels on average, and under half a right angle
 _MOST_RATE_HZ = 5000  # above any navigation IMU's
-_TURN_S = 5  # long enough that delays of a second matter little
-_LEAST_TURN = math.radians(5)  # in that time; a bias of 1°/s gives as much
+
 
 
 def wrong_gravity(acc: Array) -> str | None:
@@ -77,81 +75,9 @@ def coarse_clock(count: int, repeats: int, lasted: float) -> str | None:
     return None
 
 
-def turn_rates(acc: Array, gyro: Array) -> Array:
-    """About the vertical, however the sensor is mounted."""
-    return gyro @ _down(acc)
-
-
-def turn_ratio(seconds: Array, rates: Array, their_seconds: Array, directions: Array) -> float:
-    """How far the gyro turns for each turn of another sensor. NaN unless most turns agree on it."""
-    common, ours, theirs = np.intersect1d(seconds, their_seconds, return_indices=True)
-    if len(common) < 3 * _TURN_S:
-        return math.nan
-    unbroken = np.diff(common) == 1
-    by_gyro = _turns((rates[ours][1:] + rates[ours][:-1]) / 2, unbroken)
-    by_other = _turns(wrap(np.diff(directions[theirs])), unbroken)
-    if len(by_gyro) < _TURN_S:
-        return math.nan
-    still = abs(by_other) < 0.1 * np.percentile(abs(by_other), 98)
-    knows_bias = still.sum() >= 2 * _TURN_S
-    if knows_bias:
-        by_gyro = by_gyro - np.median(by_gyro[still] - by_other[still])
-    largest = [np.percentile(abs(turns), 98) for turns in (by_gyro, by_other)]
-    turning = (abs(by_gyro) > 0.3 * largest[0]) | (abs(by_other) > 0.3 * largest[1])
-    if max(largest) < _LEAST_TURN or turning.sum() <= _TURN_S:
-        return math.nan
-    by_gyro, by_other = by_gyro[turning], by_other[turning]
-    ratios = by_gyro / np.where(by_other == 0, 1e-12, by_other)
-    ratio = float(np.median(ratios))
-    if not knows_bias and np.median(abs(by_gyro - by_other)) < _LEAST_TURN:
-        return math.nan  # a bias of 1°/s would explain it
-    return ratio if np.mean(abs(ratios - ratio) < 0.25 * abs(ratio)) > 0.6 else math.nan
-
-
-def in_radians(seconds: Array, rates: Array, their_seconds: Array, headings: Array) -> bool:
-    """Whether headings that never leave ±6.3° agree with the gyro when they are read as radians."""
-    small = abs(headings).max(initial=0.0) < math.radians(math.tau + 0.1)
-    return bool(small) and _near(turn_ratio(seconds, rates, their_seconds, np.degrees(headings)), 1.0)
-
-
-def against_compass(ratio: float, name: str, label: str) -> str | None:
-    """A compass that is frozen or drifts gives ratios near infinity or zero. Navigation deals with those."""
-    if _near(abs(ratio), _DEGREES):
-        return f"turns {abs(ratio):.0f} times as far as {label}: its rates are in deg/s. Give them in rad/s."
-    if _near(abs(ratio), 1 / _DEGREES):
-        return f"turns 1/{1 / abs(ratio):.0f} as far as {label}: its rates were converted to rad/s twice."
-    without = f"To go on without the compass, give --set sensors.{name}=null."
-    if -20 < ratio < -0.1:
-        return (
-            f"turns the opposite way to {label}, so one has the wrong sign. Turn rates and headings are "
-            f"positive clockwise, but anticlockwise in ROS messages. {without}"
-        )
-    if 0.1 < ratio < 0.85 or 1.18 < ratio < 20:
-        return f"turns {ratio:.2f} times as far as {label}. Check the gyro's scale. {without}"
-    return None
-
-
-def against_course(ratio: float, name: str, label: str) -> str | None:
-    """The course follows the heading only roughly, so this finds only the gross faults."""
-    if _near(abs(ratio), _DEGREES):
-        return f"turns {abs(ratio):.0f} times as far as the course in {label}: it is in deg/s. Give rad/s."
-    if _near(ratio, -1.0):
-        return f"turns the opposite way to the course in {label}. Check the sign of its rates, and of ve."
-    return None
-
-
-def _near(value: float, target: float) -> bool:
-    return 0.75 < value / target < 1.33
-
-
 def _down(acc: Array) -> Array:
     up = np.median(acc, axis=0)
     return -up / (np.linalg.norm(up) or 1.0)
-
-
-def _turns(steps: Array, unbroken: Array) -> Array:
-    window = np.ones(_TURN_S)
-    return np.convolve(steps, window, "valid")[np.convolve(unbroken, window, "valid") == _TURN_S]
 
 
 def _squared_up(angle: float) -> int:

@@ -26,8 +26,8 @@ class ReplayPlots:
         self._trace = trace
         self._estimate = trace.estimate.columns()
         self._drops = drops
-        self._zero_t = float(np.floor(trace.first_t)) if abs(trace.first_t) > 1e5 else 0.0
-        self._t = self._estimate["t"] - self._zero_t
+        self.zero_t = float(np.floor(trace.first_t)) if abs(trace.first_t) > 1e5 else 0.0
+        self._t = self._estimate["t"] - self.zero_t
 
     def track(self) -> Figure:
         drawing = plots.figure(5.2)
@@ -65,7 +65,7 @@ class ReplayPlots:
             band(panel, self._t, 0.0, std, BLUE, f"±{SIGMAS}σ of the estimate")
             for chosen, colour, label in _used_and_withheld(fixes):
                 panel.plot(
-                    fixes["t"][chosen] - self._zero_t, offsets[chosen], ".", ms=2.5, color=colour, label=label
+                    fixes["t"][chosen] - self.zero_t, offsets[chosen], ".", ms=2.5, color=colour, label=label
                 )
             scale_to(panel, offsets[~fixes["withheld"]], offsets[fixes["withheld"]], SIGMAS * std)
         plots.legend_above(panels[0])
@@ -100,7 +100,7 @@ class ReplayPlots:
                         std = np.sqrt(sum(columns[name] ** 2 for name in names))
                         named = label if trace is self._trace else None
                         panel.plot(
-                            columns["t"] - self._zero_t, std, color=colour, alpha=alpha, lw=0.8, label=named
+                            columns["t"] - self.zero_t, std, color=colour, alpha=alpha, lw=0.8, label=named
                         )
             logarithmic(panel)
             panel.legend(loc="upper right", ncols=2)
@@ -125,7 +125,7 @@ class ReplayPlots:
             ["Heading"] if kind == "heading" else _AXES[: 2 + np.isfinite(tested["innovation"][:, 2]).any()]
         )
         drawing, panels = self._panels([*(f"{axis} ({unit})" for axis in axes), "NIS"])
-        t = tested["t"] - self._zero_t
+        t = tested["t"] - self.zero_t
         for column, panel in enumerate(panels[:-1]):
             innovation, std = scale * tested["innovation"][:, column], scale * tested["std"][:, column]
             band(panel, t, 0.0, std, BLUE, f"±{SIGMAS}σ expected")
@@ -133,7 +133,7 @@ class ReplayPlots:
             limit = scale_to(panel, innovation[tested["fused"]], SIGMAS * std)[1]
             if rejected:
                 beyond = np.clip(scale * rejected["innovation"][:, column], -0.95 * limit, 0.95 * limit)
-                panel.plot(rejected["t"] - self._zero_t, beyond, "x", ms=4, color=RED, label="Rejected")
+                panel.plot(rejected["t"] - self.zero_t, beyond, "x", ms=4, color=RED, label="Rejected")
         plots.legend_above(panels[0])
         chi_square(panels[-1], t, tested["nis"], int(np.median(tested["dof"])))
         return drawing
@@ -153,7 +153,7 @@ class ReplayPlots:
         for panel, (name, std) in zip(panels, stds.items(), strict=False):
             band(panel, self._t, 0.0, self._estimate[std], BLUE, f"±{SIGMAS}σ")
             panel.plot(
-                errors["t"] - self._zero_t, errors[name], color=BLUE, lw=0.8, label="Estimate less truth"
+                errors["t"] - self.zero_t, errors[name], color=BLUE, lw=0.8, label="Estimate less truth"
             )
             scale_to(panel, errors[name], SIGMAS * self._estimate[std])
         plots.legend_above(panels[0])
@@ -163,7 +163,7 @@ class ReplayPlots:
 
     def observability(self, columns: Columns) -> Figure:
         drawing, (panel,) = self._panels(["Largest variance"])
-        panel.plot(columns["t"] - self._zero_t, columns["largest_variance"], color=BLUE)
+        panel.plot(columns["t"] - self.zero_t, columns["largest_variance"], color=BLUE)
         logarithmic(panel)
         return drawing
 
@@ -180,17 +180,17 @@ class ReplayPlots:
             for (label, trace), colour in zip(others.items(), COLOURS[1:], strict=False):
                 other = trace.estimate.columns()
                 drawn.append(_difference(other, self._estimate, name))
-                panel.plot(other["t"] - self._zero_t, drawn[-1], color=colour, lw=0.8, label=label)
+                panel.plot(other["t"] - self.zero_t, drawn[-1], color=colour, lw=0.8, label=label)
             scale_to(panel, *drawn)
         plots.legend_above(panels[0])
         return drawing
 
     def _panels(self, labels: Sequence[str]) -> tuple[Figure, list[Axes]]:
         drawing, panels = plots.time_panels(
-            labels, f"Time after {self._zero_t:.0f} (s)" if self._zero_t else "Time (s)"
+            labels, f"Time after {self.zero_t:.0f} (s)" if self.zero_t else "Time (s)"
         )
         start, end = self._t[0], max(self._t[-1], self._t[0] + 0.1)
-        spans = np.clip([(d.from_t - self._zero_t, d.to_t - self._zero_t) for d in self._drops], start, end)
+        spans = np.clip([(d.from_t - self.zero_t, d.to_t - self.zero_t) for d in self._drops], start, end)
         for panel in panels:
             shaded = [(low, high - low) for low, high in spans]
             panel.broken_barh(
@@ -231,7 +231,7 @@ class ReplayPlots:
         half = 0.6 * max(np.ptp(north[near]), np.ptp(east[near]), 0.5)
         y, x = ((values[near].max() + values[near].min()) / 2 for values in (north, east))
         panel.set(xlim=(x - half, x + half), ylim=(y - half, y + half), aspect="equal")
-        panel.set_title(f"Close-up at {centre_t - self._zero_t:.0f} s", fontsize=9)
+        panel.set_title(f"Close-up at {centre_t - self.zero_t:.0f} s", fontsize=9)
         whole.plot(
             x + half * np.array([-1, 1, 1, -1, -1]), y + half * np.array([-1, -1, 1, 1, -1]), "k", lw=0.6
         )

@@ -12,22 +12,34 @@ from seahold.reports.page import Page
 from seahold.reports.replay.plots import ReplayPlots
 from seahold.reports.replay.run import ReplayRun
 from seahold.reports.replay.summary import summarise
+from seahold.reports.replay.sensors import beside_autopilot, over_estimate
+from seahold.reports.verdict import Verdict
+
+_CHECKS = {
+    "turn": ("The gyro's turns against the compass's", "°/s", math.degrees(1.0)),
+    "velocity": ("The receiver's velocity against its fixes", "m/s", 1.0),
+    "doppler": ("The IMU's changes of velocity against the receiver's", "m/s", 1.0),
+    "acceleration": ("The IMU's changes of velocity against the fixes'", "m/s", 1.0),
+    "course": ("The heading against the course, beyond a steady angle", "m/s", 1.0),
+}
 
 
-def write_replay(run: ReplayRun, out: Path) -> dict[str, Any]:
-    summary = summarise(run)
+def write_replay(run: ReplayRun, verdict: Verdict, out: Path) -> dict[str, Any]:
+    summary = summarise(run, verdict)
     write_summary(out, summary)
     how = f"{run.estimator}, smoothed" if run.smoothed else run.estimator
     page = Page(
         f"Replay of {run.playback.recording.paths[0].resolve().name}",
         f"{run.playback.recording.name} · {how}",
     )
-    for warning in filter(None, [summary["failure"], *summary["warnings"]]):
+    page.verdict(verdict)
+    for warning in run.playback.recording.notes:
         page.warning(warning)
     if run.result.estimate.count:
         drawn = ReplayPlots(run.result, run.playback.drops)
         _headlines(page, summary)
         _estimate(page, run, drawn, summary)
+        _sensors(page, run, drawn, summary)
         _consistency(page, run, drawn, summary)
         _side_by_side(page, run, drawn, summary)
     _inputs(page, summary)
@@ -73,6 +85,24 @@ def _estimate(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str,
         page.plot(drawn.biases(), "The IMU's biases, in the vessel's axes.")
 
 
+def _sensors(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str, Any]) -> None:
+    if any(each["type"] == "gnss" and each["samples"] for each in summary["sensors"].values()):
+        page.section("Each sensor over the estimate")
+        page.plot(over_estimate(run, drawn.zero_t), "The first two hours at most. A receiver's values are its antenna's.")
+    rows = []
+    for name, check in summary["checks"].items():
+        words, unit, scale = _CHECKS[name]
+        rows.append([words, unit, scale * check["residual"], scale * check["size"]])
+    if rows:
+        page.text("The sensors against each other, with no estimator between them, over the liveliest four minutes.")
+        page.table(["Check", "Unit", "Mean difference", "Mean size"], rows)
+    if apart := summary["autopilot"]:
+        page.section("Beside the autopilot", "Its own estimate uses the same sensors, so it is no truth.")
+        header = [f"{name.split('_')[1].capitalize()}, RMS ({'m' if name.endswith('_m') else '°'})" for name in apart]
+        page.table(header, [list(apart.values())])
+        page.plot(beside_autopilot(run, drawn.zero_t), "Both attitudes, and the distance between the two positions.")
+
+
 def _consistency(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str, Any]) -> None:
     page.section(
         "Innovations",
@@ -88,7 +118,7 @@ def _consistency(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[s
         "Mean NIS",
         "Its 95 % bounds",
         "Inside (%)",
-        "Verdict",
+        "Scatter",
     ]
     page.table(header, map(_aiding_row, summary["aiding"]))
     for (sensor, kind), aiding in sorted(run.aiding.items()):

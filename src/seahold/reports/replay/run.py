@@ -1,5 +1,6 @@
 """Plays a recording through, writing estimate.csv as it goes and keeping what the report needs."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from seahold.navigation.offline.consistency import chi_square_bounds
+from seahold.recordings.autopilot import AutopilotEstimate
 from seahold.recordings.playback import Playback
 from seahold.reports.replay.trace import Columns, Mean, References, Thinned, Trace
 from seahold.signals import PositionFix, Truth
@@ -52,6 +54,15 @@ class Aiding:
             low, high = _bounds(int(each))
             self.inside.add(((nis >= low) & (nis <= high))[dof == each].astype(float))
 
+    def median_innovation(self) -> float:
+        """The error of the prediction from one sample to the next, before any reset. Of a vector, horizontally."""
+        return float(np.median(np.linalg.norm(np.nan_to_num(self.tested.columns()["innovation"][:, :2]), axis=1)))
+
+    def median_sigmas(self) -> float:
+        tested = self.tested.columns()
+        with np.errstate(all="ignore"):
+            return float(np.median(np.nan_to_num(abs(tested["innovation"] / tested["std"])[:, :2]).max(axis=1)))
+
 
 _bounds = cache(chi_square_bounds)
 
@@ -67,6 +78,8 @@ class ReplayRun:
         self.compared: dict[str, Trace] = {}
         self.aiding: dict[tuple[str, str], Aiding] = {}
         self.largest_variance = Thinned()
+        self.autopilot = {"position": Thinned(), "attitude": Thinned()}
+        """The estimate that an autopilot's log holds."""
         with ExitStack() as files:
             write = files.enter_context(_table(out / estimate_file()))
             self._filter(out, files, None if self.smoothed else write, progress)
@@ -88,6 +101,7 @@ class ReplayRun:
         writers = {}
         for records, results in self.playback.play():
             references.add(records)
+            self._keep_autopilot([each for each in records if type(each) is AutopilotEstimate])
             self.filtered.add(results.estimate, references)
             if len(results.estimate.get("t", ())):
                 known = np.isfinite(results.estimate["largest_variance"])
@@ -105,6 +119,12 @@ class ReplayRun:
                 self.compared.setdefault(name, Trace()).add(block, references)
                 writers[name](block)
             progress(self.playback.recording.share_read * (0.7 if self.smoothed else 1.0))
+
+    def _keep_autopilot(self, estimates: list[AutopilotEstimate]) -> None:
+        for part, names in (("position", ("lat", "lon")), ("attitude", ("roll", "pitch", "heading"))):
+            if known := [each for each in estimates if math.isfinite(getattr(each, names[0]))]:
+                columns = {f"{name}_deg": np.degrees([getattr(each, name) for each in known]) for name in names}
+                self.autopilot[part].add({"t": np.array([each.t for each in known]), **columns})
 
     def _smooth(
         self, trace: Trace, write: Callable[[Columns], None], progress: Callable[[float], None]

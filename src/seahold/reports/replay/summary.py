@@ -8,12 +8,14 @@ import numpy as np
 from seahold.navigation.offline.consistency import chi_square_bounds, observability
 from seahold.reports.replay.run import Aiding, ReplayRun
 from seahold.reports.replay.trace import NEES_DOF, Trace
-from seahold.reports.replay.warnings import WHAT_TO_CHECK, warnings_of
+from seahold.reports.replay.verdict import failure
+from seahold.reports.verdict import Verdict
+from seahold.reports.replay.sensors import from_autopilot
 
 _MOST_EVENTS = 200
 
 
-def summarise(run: ReplayRun) -> dict[str, Any]:
+def summarise(run: ReplayRun, verdict: Verdict) -> dict[str, Any]:
     playback, trace = run.playback, run.result
     traces = {
         run.estimator: run.filtered,
@@ -24,12 +26,13 @@ def summarise(run: ReplayRun) -> dict[str, Any]:
         {"t_s": t, "source": fault.source, "message": fault.message} for t, fault in playback.replay.faults
     ]
     return {
+        **verdict.summary(),
         "command": "replay",
         "inputs": playback.recording.paths,
         "estimator": run.estimator,
         "smoothed": playback.smooth,
-        "failure": _failure(run) or None,
-        "warnings": [*playback.recording.notes, *warnings_of(run)],
+        "failure": failure(run) or None,
+        "warnings": [*playback.recording.notes, *(each.text for each in verdict.reasons)],
         "rows": trace.estimate.count,
         "first_t_s": trace.first_t,
         "last_t_s": trace.last_t,
@@ -37,6 +40,8 @@ def summarise(run: ReplayRun) -> dict[str, Any]:
         "resets": playback.replay.resets,
         "sensors": {name: _sensor(run, name, label) for name, label in playback.recording.labels().items()},
         "aiding": [_aiding(sensor, kind, aiding) for (sensor, kind), aiding in sorted(run.aiding.items())],
+        "checks": playback.inspection.diagnosis().checks,
+        "autopilot": from_autopilot(run),
         "nees": _nees(run.filtered),
         "observability": _observability(run),
         "drops": [
@@ -88,6 +93,7 @@ def _aiding(sensor: str, kind: str, aiding: Aiding) -> dict[str, Any]:
         "kind": kind,
         "fused": aiding.tested.count - aiding.rejected.count,
         "rejected": aiding.rejected.count,
+        "median_innovation": aiding.median_innovation(),
         "mean_nis": aiding.nis.value,
         "dof": dof,
         "mean_nis_bounds": bounds,
@@ -110,14 +116,3 @@ def _observability(run: ReplayRun) -> dict[str, Any] | None:
     columns = run.largest_variance.columns()
     found = observability(columns["t"], columns["largest_variance"])
     return {"observable": found.observable, "settled_s": found.settled_s, "limit": found.limit}
-
-
-def _failure(run: ReplayRun) -> str:
-    """Why the track cannot be trusted, if it cannot."""
-    if not run.result.estimate.count:
-        reason = run.playback.replay.status().reason.rstrip(".") or "the recording is too short"
-        return f"{run.estimator} never aligned, so there is no estimate: {reason}."
-    positions = [aiding for (_, kind), aiding in run.aiding.items() if kind == "position"]
-    if positions and all(aiding.rejected.count > aiding.tested.count / 2 for aiding in positions):
-        return f"{run.estimator} rejected most of the fixes, so the track cannot be trusted. {WHAT_TO_CHECK}"
-    return ""

@@ -1,0 +1,101 @@
+"""Verdicts on broken recordings
+
+Sound recordings are broken in one way at a time, at a random size, and replayed. They are four simulated boats
+that weave and roll for 90 s (with RTK, with fixes good to 0.5 m, with no compass, and with no IMU), and two minutes
+each of car_rtk_drive and plane_px4. The error is the RMS of position or of heading over the stated sigma, against the
+truth, or for the real ones against the replay of the sound recording. A refusal counts as `wrong`. A cause counts
+as named if it is the first reason. It is asked for wherever the verdict is not `good` or the error is over ten.
+"""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks._faulty_recordings import BREAKAGES, Tables, boat, real
+from benchmarks.figure import SHARED_DATA, Figure
+from seahold.errors import InputError
+from seahold.geometry import wrap
+from seahold.recordings import Recording
+from seahold.recordings.playback import Playback
+from seahold.reports.replay.run import ReplayRun
+from seahold.reports.replay.verdict import judge
+
+_CAR = ("sensors.gnss.position_m=[0,-0.05,0]",)
+_PLANE = ("sensors.gnss.delay_s=0.35",)
+_SOUND_BOATS = 24
+
+
+class Outcome(NamedTuple):
+    grade: str
+    first: str
+    """The first reason's cause, and its words."""
+    sigmas: float
+    track: np.ndarray | None
+
+
+def replayed(tables: Tables, folder: Path) -> Outcome:
+    try:
+        recording = Recording(tables.save(folder / "in"), settings=tables.settings)
+        run = ReplayRun(Playback(recording), folder, lambda _: None)
+    except InputError as refusal:
+        return Outcome("wrong", f"refused: {refusal}", 0.0, None)
+    verdict, columns = judge(run), run.result.estimate.columns()
+    first = next((f"{each.cause}: {each.text}" for each in verdict.reasons), "")
+    if not columns:
+        return Outcome(verdict.grade, first, 0.0, None)
+    track = np.column_stack([columns[name] for name in ("t", "lat_deg", "lon_deg", "heading_deg")])
+    return Outcome(verdict.grade, first, 0.0 if tables.truth is None else _sigmas(columns, tables.truth), track)
+
+
+def _sigmas(columns: dict[str, np.ndarray], truth: np.ndarray) -> float:
+    t, inside = columns["t"], (columns["t"] >= truth[0, 0]) & (columns["t"] <= truth[-1, 0])
+    lat, lon, heading = (np.interp(t, truth[:, 0], np.unwrap(np.radians(truth[:, k]))) for k in (1, 2, 3))
+    apart = 6.37e6 * np.hypot(np.radians(columns["lat_deg"]) - lat, (np.radians(columns["lon_deg"]) - lon) * np.cos(lat))
+    turned = np.degrees(wrap(np.radians(columns["heading_deg"]) - heading))
+    shares = (apart / np.hypot(columns["std_n"], columns["std_e"]), turned / columns["std_heading_deg"])
+    return max(math.sqrt(np.mean(each[inside] ** 2)) for each in shares) if inside.any() else math.inf
+
+
+def sound_boat(random: np.random.Generator, kind: int) -> Tables:
+    tables = boat(random, fix_std=0.5 if kind == 1 else 0.02, compass=kind != 2)
+    tables.imu = None if kind == 3 else tables.imu
+    return tables
+
+
+def figures() -> Iterator[Figure]:
+    random, count = np.random.default_rng(int(os.environ.get("SEED", "17"))), Counter[str]()
+    with TemporaryDirectory() as scratch:
+        folder, data = Path(scratch), SHARED_DATA / "recordings"
+        bases = [sound_boat(random, kind) for kind in range(4)]
+        bases += [real(data / "car_rtk_drive", 30, 150, *_CAR), real(data / "plane_px4", 0, 120, *_PLANE)]
+        for tables in [*bases, *(sound_boat(random, kind % 4) for kind in range(_SOUND_BOATS))]:
+            outcome = replayed(tables, folder)
+            tables.truth = outcome.track if tables.truth is None else tables.truth
+            count.update(["sound", f"sound {outcome.grade}"])
+        for breakage in BREAKAGES.values():
+            for tables in (each for each in bases if getattr(each, breakage.sensor) is not None):
+                outcome = replayed(breakage.applied(tables, random), folder)
+                is_named = any(words in outcome.first for words in breakage.named_by)
+                matters = outcome.grade != "good" or outcome.sigmas > 10
+                count.update(broken=1, matters=matters, named=is_named, far=outcome.sigmas > 10)
+                count.update(missed=outcome.grade == "good" and matters, unknown="Cause unknown" in outcome.first)
+        whole = [real(data / name, -math.inf, math.inf, *settings) for name, settings in (("car_rtk_drive", _CAR), ("plane_px4", _PLANE))]
+        real_good = sum(replayed(tables, folder).grade == "good" for tables in whole)
+    yield Figure("Ways of breaking a recording", len(BREAKAGES), at_least=20)
+    yield Figure("Broken recordings", count["broken"])
+    yield Figure("Of them, replays that are more than ten stated sigmas wrong", count["far"])
+    yield Figure("Of those, called `good`", count["missed"], at_most=0)
+    yield Figure("Broken recordings that are called `good` and are within ten sigmas", count["broken"] - count["matters"])
+    yield Figure("True cause named first, of the others", 100 * count["named"] / count["matters"], "%", at_least=80)
+    yield Figure("True cause named first, of all broken recordings", 100 * count["named"] / count["broken"], "%", at_least=80)
+    yield Figure("Cause unknown", count["unknown"])
+    yield Figure("Sound recordings", count["sound"])
+    yield Figure("Of them, called `doubtful`", count["sound doubtful"])
+    yield Figure("Of them, called `wrong`", count["sound wrong"], at_most=0)
+    yield Figure("Of the whole car_rtk_drive and plane_px4, called `good`", real_good, at_least=2)

@@ -1,0 +1,253 @@
+"""The faults that recordings have. Each comes with the account as it would be without it, for the data to judge."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seahold.geometry import wrap
+from seahold.recordings.checks.account import Account, Inertial, Signal
+from seahold.recordings.checks.comparison import Comparison, gain, lags, repeats
+from seahold.vessel import Vessel
+
+_DEGREES = math.degrees(1.0)
+_SPEED_UNITS = {"knots": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0, "mm/s": 1000.0, "mph": 1 / 0.44704}
+_DELAY_RANGE_S = (-1.0, 2.0)  # that of the setting delay_s
+_LEAST_LAG_S = 0.08  # a smaller one is within what receivers and filters differ by, and navigation learns it
+_LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
+_MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
+_GROSS_S = 1.0
+_GROSS_SCALE = (0.85, 1.18)
+
+
+class Cause(NamedTuple):
+    name: str
+    text: str
+    is_gross: bool = False
+    """The estimate cannot be right with it. Otherwise it only may be wrong."""
+
+
+class Hypothesis(NamedTuple):
+    mended: Callable[[float], Account]
+    """For a value of the parameter."""
+    cause: Callable[[float], Cause | None]
+    """None if a fault of that size does not matter."""
+    starts: tuple[float, ...] = (0.0,)
+    step: float = 0.0
+    """With which the parameter is refined. Zero if there is none."""
+
+
+def _fixed(mended: Account, name: str, text: str, is_gross: bool = True) -> Hypothesis:
+    return Hypothesis(lambda _: mended, lambda _: Cause(name, text, is_gross))
+
+
+class Hypotheses:
+    """`names` has the sensor of each type."""
+
+    def __init__(self, vessel: Vessel, names: Mapping[str, str], now: Comparison) -> None:
+        self._sensors: dict[str, Any] = {part: vessel.sensors[name] for part, name in names.items()}
+        self._names, self._now, self._account = names, now, now.account
+
+    def __iter__(self) -> Iterator[Hypothesis]:
+        account, checks = self._account, self._now.checks
+        yield from self._stale()
+        if account.velocity and "velocity" in checks:
+            yield from self._velocity(account.velocity)
+        if account.heading:
+            yield from self._compass(account.heading)
+        if account.imu and checks.keys() & {"turn", "acceleration"}:
+            yield from self._gyro(account.imu)
+        if account.imu and account.fixes and "acceleration" in checks:
+            yield from self._accelerometers(account.imu)
+            yield from self._lever_arm()
+        if account.fixes:
+            yield from self._fixes(account.fixes)
+        yield from self._clocks()
+
+    def clock_option(self, part: str, seconds: float) -> str:
+        """The option that adds those seconds to a sensor's stamps."""
+        name, sensor = self._names[part], self._sensors[part]
+        if part != "imu" and _DELAY_RANGE_S[0] <= (delay_s := sensor.delay_s - seconds) <= _DELAY_RANGE_S[1]:
+            return f"--set sensors.{name}.delay_s={delay_s:.2f}"
+        return f"--clock {name}={sensor.clock_offset_s + seconds:.2f}"
+
+    def _clocks(self) -> Iterator[Hypothesis]:
+        account, checks = self._account, self._now.checks
+        step_s = float(account.grid[1] - account.grid[0])
+        found = {name: lags(check, step_s) for name, check in checks.items()}
+        turn, acceleration, course = (found.get(name, []) for name in ("turn", "acceleration", "course"))
+        starts = {
+            "gnss": [-lag for lag in acceleration or course],
+            "heading": [-lag for lag in turn] or (course if account.imu else []),
+            "imu": (turn or acceleration) if account.heading else [],
+        }
+        for part, each in starts.items():
+            if each:
+                yield Hypothesis(
+                    lambda seconds, part=part: account.retimed(part, 1, seconds),  # type: ignore[misc]
+                    lambda seconds, part=part: self._clock_cause(part, seconds),  # type: ignore[misc]
+                    tuple(each),
+                    step_s,
+                )
+        if "velocity" in found and found["velocity"]:
+            yield Hypothesis(lambda s: account.retimed("velocity", 1, s), self._velocity_lag, tuple(found["velocity"]), step_s)
+
+    def _clock_cause(self, part: str, seconds: float) -> Cause | None:
+        account, checks = self._account, self._now.checks
+        moved = [checks[name].size / std for name, std, of in (("course", account.fix_std, "gnss"), ("turn", account.heading_std / 5, "heading")) if name in checks and part in (of, "imu")]
+        if abs(seconds) < _GROSS_S and (abs(seconds) < _LEAST_LAG_S or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS):
+            return None
+        others = " and ".join(name for each, name in self._names.items() if each != part)
+        return Cause(
+            f"clock-offset of {self._names[part]}",
+            f"The stamps of {self._names[part]} are {abs(seconds):.2f} s {'later' if seconds < 0 else 'earlier'} than "
+            f"those of {others} for the same motion: a clock offset or a delay.{gps_time(seconds)} "
+            f"Give {self.clock_option(part, seconds)}.",
+            abs(seconds) > _GROSS_S,
+        )
+
+    def _velocity_lag(self, seconds: float) -> Cause | None:
+        name = self._names["gnss"]
+        text = (
+            f"The velocity of {name} is {abs(seconds):.1f} s {'later' if seconds < 0 else 'earlier'} than its fixes. Turn "
+            f"off the receiver's smoothing, or give --set sensors.{name}.noise.velocity_timing_s={min(abs(seconds), 2):.1f}."
+        )
+        return Cause("velocity-delay", text) if abs(seconds) > _LEAST_VELOCITY_LAG_S else None
+
+    def _stale(self) -> Iterator[Hypothesis]:
+        account = self._account
+        stale: dict[str, Any] = {part: repeats(each) for part in ("fixes", "heading", "velocity") if (each := getattr(account, part))}
+        if account.imu:
+            stale["imu"] = repeats(Signal(account.imu.t, account.imu.acc.sum(axis=1) + account.imu.gyro.sum(axis=1)))
+        if account.velocity and "velocity" in self._now.checks:
+            # Speed and course are rounded apart, so a course that is held is steady only to a tenth of a degree.
+            held = np.r_[False, abs(np.diff(np.angle(account.velocity.values))) < 1e-3] & ~stale["velocity"]
+            stale["course"] = held & (np.roll(held, 1) | np.roll(held, -1))
+        for part, mask in stale.items():
+            if mask.sum() < 5:
+                continue
+            field = "velocity" if part == "course" else part
+            signal, name = getattr(account, field), self._names.get(part, self._names.get("gnss"))
+            kept = {field: signal.where(~mask) if (~mask).sum() > 5 else None}
+            if part == "fixes" and (still := stale.get("velocity")) is not None and 5 < still.sum() < len(still) - 5:
+                kept["velocity"] = account.velocity.where(~still)  # type: ignore[union-attr]
+            if kept[field] is None and field == "velocity":
+                kept[field] = Signal(account.grid, self._now.checks["velocity"].theirs)
+            what = {"imu": "samples", "fixes": "position"}.get(part, part)
+            way_out = "Turn off the receiver's course freeze." if part == "course" else "Have its driver send only new ones."
+            text = f"{name} holds its {what} while the vessel moves on: {mask.mean():.0%} of them are stale repeats. {way_out}"
+            yield _fixed(account.having(**kept), f"stale-{what}", text, is_gross=False)
+
+    def _velocity(self, velocity: Signal) -> Iterator[Hypothesis]:
+        account, name, (t, v) = self._account, self._names["gnss"], velocity
+        ratio = gain(self._now.checks["velocity"])
+        unit = next((f", as if it were in {unit}" for unit, factor in _SPEED_UNITS.items() if abs(abs(ratio) / factor - 1) < 0.05), "")
+        forms = [
+            ("axes", 1j * v.conj(), "has north and east exchanged"),
+            ("sign", v.conj(), "has the wrong sign on east"),
+            ("sign", -v.conj(), "has the wrong sign on north"),
+            ("sign", -v, "has the wrong sign"),
+        ]
+        if not _GROSS_SCALE[0] < abs(ratio) < _GROSS_SCALE[1] and ratio:
+            forms.append(("scale", v / abs(ratio), f"is {abs(ratio):.2f} times that of its fixes{unit}"))
+        if abs(angle_deg := math.degrees(np.angle(ratio))) > 5 and abs(angle_deg) < 170:
+            forms.append(("axes", v * abs(ratio) / ratio, f"is turned {angle_deg:.0f}° from the course of its fixes"))
+        if self._now.heading is not None:
+            heading = np.interp(t, account.grid, self._now.heading)
+            forms += [("axes", each * heading, "is in the vessel's axes") for each in (v, v.conj(), -1j * v, 1j * v.conj())]
+        for kind, mended, words in forms:
+            text = f"The velocity of {name} {words}. Give it as north and east in m/s, or leave it out."
+            yield _fixed(account.having(velocity=Signal(t, mended)), f"velocity-{kind}", text, is_gross=False)
+
+    def _fixes(self, fixes: Signal) -> Iterator[Hypothesis]:
+        account, name = self._account, self._names["gnss"]
+        for mended, what in ((fixes.values.conj(), "longitude"), (-fixes.values.conj(), "latitude")):
+            text = f"The track of {name} is a mirror image: its {what} has the wrong sign. South and west are negative."
+            yield _fixed(account.having(fixes=Signal(fixes.t, mended)), "position-sign", text)
+        for check in filter(None, map(self._now.checks.get, ("velocity", "acceleration"))):
+            (north, east), (by_north, by_east) = ((np.linalg.norm(each.real), np.linalg.norm(each.imag)) for each in check[:2])
+            if by_north and by_east:
+                exchanged = fixes.values.imag * north / by_east + 1j * fixes.values.real * east / by_north
+                text = f"The track of {name} fits only with its latitude and longitude exchanged. Swap the columns."
+                yield _fixed(account.having(fixes=Signal(fixes.t, exchanged)), "position-axes", text)
+            if not 0.3 < (ratio := abs(gain(check))) < 3:
+                text = f"The track of {name} is {1 / (ratio or 1e-9):.3g} times its true size. Give the fixes in decimal degrees."
+                yield _fixed(account.having(fixes=Signal(fixes.t, fixes.values * ratio)), "position-scale", text)
+
+    def _compass(self, heading: Signal) -> Iterator[Hypothesis]:
+        account, name, (t, angles) = self._account, self._names["heading"], heading
+        mirrored = account.having(heading=Signal(t, -angles))
+        text = (
+            f"{name} turns the opposite way to the vessel: its heading has the wrong sign. Headings are clockwise "
+            f"from north, but anticlockwise from east in ROS. If its driver sends the bearing as yaw, give --set "
+            f"sensors.{name}.ros_yaw=bearing. To go on without it, give --set sensors.{name}=null."
+        )
+        yield Hypothesis(lambda start: mirrored.having(heading=Signal(t, start - angles)), lambda _: Cause("compass-sign", text, True), (0.0, math.pi / 2))
+        raw = wrap(angles + math.radians(self._sensors["heading"].offset_deg))
+        if abs(raw).max() < math.radians(math.tau + 0.1):
+            text = f"{name} turns 1/57 as far as the vessel: its headings are in radians. Give them in degrees."
+            yield _fixed(account.having(heading=Signal(t, np.degrees(raw))), "compass-unit", text)
+
+    def _gyro(self, imu: Inertial) -> Iterator[Hypothesis]:
+        account, name = self._account, self._names["imu"]
+        rates = "Rates are positive with starboard down, the bow up, and the bow to starboard."
+        forms = [
+            ("sign", imu.gyro * (1, 1, -1), "turns the opposite way to the vessel: gz has the wrong sign"),
+            ("sign", -imu.gyro, "turns the opposite way to the vessel: all its rates have the wrong sign"),
+            ("sign", imu.gyro * (1, -1, -1), "turns the opposite way to the vessel in pitch and yaw, as in ROS's axes"),
+            ("sign", imu.gyro * (-1, 1, 1), "rolls the opposite way to its accelerometers: gx has the wrong sign"),
+            ("sign", imu.gyro * (1, -1, 1), "pitches the opposite way to its accelerometers: gy has the wrong sign"),
+            *(("axes", imu.gyro[:, order], f"has {pair} exchanged") for order, pair in (([1, 0, 2], "gx and gy"), ([2, 1, 0], "gx and gz"), ([0, 2, 1], "gy and gz"))),
+        ]
+        for kind, gyro, words in forms:
+            yield _fixed(account.having(imu=Inertial(imu.t, imu.acc, gyro)), f"gyro-{kind}", f"The gyro of {name} {words}. {rates}")
+        ratios = [abs(gain(self._now.checks["turn"]))] if "turn" in self._now.checks else [0.5, 0.8, 1.25, 2, _DEGREES, 1 / _DEGREES]
+        for axes in ((1, 1, 1), (0, 0, 1)):
+            yield Hypothesis(
+                lambda log, axes=axes: account.having(imu=Inertial(imu.t, imu.acc, imu.gyro * np.exp(-log * np.array(axes)))),  # type: ignore[misc]
+                self._gyro_scale,
+                tuple(math.log(each) for each in ratios if each > 0),
+                0.02 if len(ratios) == 1 else 0.15,
+            )
+
+    def _gyro_scale(self, log: float) -> Cause | None:
+        ratio, name = math.exp(log), self._names["imu"]
+        if abs(log) < 0.04:  # within the tolerance of cheap gyros
+            return None
+        words = f"{ratio:.2f} times as far as the vessel. Check the gyro's scale."
+        if abs(abs(log) - math.log(_DEGREES)) < 0.25:
+            words = f"{ratio:.0f} times as far as the vessel: its rates are in deg/s." if log > 0 else f"1/{1 / ratio:.0f} as far as the vessel: its rates were converted to rad/s twice."
+        return Cause("gyro-scale", f"The gyro of {name} turns {words} Give its rates in rad/s.", not _GROSS_SCALE[0] < ratio < _GROSS_SCALE[1])
+
+    def _accelerometers(self, imu: Inertial) -> Iterator[Hypothesis]:
+        axes = "Its axes must be forward, starboard and down."
+        forms = [
+            ("accelerometer-sign", imu.acc * (-1, 1, 1), imu.gyro, "ax has the wrong sign"),
+            ("accelerometer-sign", imu.acc * (1, -1, 1), imu.gyro, "ay has the wrong sign"),
+            ("accelerometer-sign", imu.acc * (-1, -1, 1), imu.gyro, "ax and ay have the wrong sign"),
+            ("accelerometer-axes", imu.acc[:, [1, 0, 2]], imu.gyro, "ax and ay are exchanged"),
+            ("imu-axes", imu.acc[:, [1, 0, 2]], imu.gyro[:, [1, 0, 2]], "x and y are exchanged"),
+            ("imu-axes", imu.acc * (1, -1, 1), imu.gyro * (1, -1, 1), "y points to port"),
+            ("imu-axes", imu.acc * (-1, 1, 1), imu.gyro * (-1, 1, 1), "x points aft"),
+        ]
+        for kind, acc, gyro, words in forms:
+            text = f"The accelerations of {self._names['imu']} do not fit the track, but do if {words}. {axes}"
+            yield _fixed(self._account.having(imu=Inertial(imu.t, acc, gyro)), kind, text)
+
+    def _lever_arm(self) -> Iterator[Hypothesis]:
+        if not (offsets := self._now.offsets()):
+            return
+        across, down = (each.value * (abs(each.value) > 4 * each.std) for each in offsets[1:])
+        account, name = self._account, self._names["gnss"]
+        if math.hypot(abs(across), 0.1 * down) > _MATERIAL_SIGMAS * max(account.fix_std, 0.02):
+            place = np.add(self._sensors["gnss"].position_m, (across.real, across.imag, down)).round(2) + 0.0
+            text = (
+                f"The antenna of {name} swings as if it were {math.hypot(abs(across), down):.1f} m from its stated place: a wrong "
+                f"lever arm. Measure it, run seahold calibrate, or give --set 'sensors.{name}.position_m={place.tolist()}'."
+            )
+            yield _fixed(account.having(arm=(account.arm[0] + across, account.arm[1] + down)), "lever-arm", text, False)
+
+
+def gps_time(seconds: float) -> str:
+    return " GPS time is 18 s ahead of UTC." if abs(abs(seconds) - 18) < 0.5 else ""

@@ -1,0 +1,90 @@
+"""A replay's verdict: the causes that the data show, and then the evidence that the estimate is not to be trusted."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seahold.reports.replay.run import ReplayRun
+from seahold.reports.verdict import DOUBTFUL, WRONG, Reason, Verdict
+from seahold.signals import Severity
+
+_VAGUE_HEADING_DEG = 15.0  # too much to steer by
+_RESET_EVERY_S = 120.0  # sound receivers jump less often
+_MANY_RESETS = 5
+_MOST_REJECTED = 0.05  # a sound sensor loses under 1 %
+_MOST_SIGMAS = 3.0  # for the median innovation; it is 0.7 if the stated accuracies are true
+_UNITS = {"position": ("m", 1.0), "velocity": ("m/s", 1.0), "heading": ("°", np.degrees(1.0))}
+_OF_NAVIGATION = {
+    "velocity-wrong": "velocity",
+    "accuracy-unbelievable": "position-accuracy",
+    "lever-arm": "lever-arm",
+    "mounting": "imu-mounting",
+    "gyro-bias": "gyro-bias",
+    "heading-mirrored": "compass-sign",
+    "heading-wrong": "compass-offset",
+    **dict.fromkeys(("heading-conflict", "heading-disagrees", "position-disagrees", "disagrees", "position-drifts"), ""),
+}
+"""The faults of navigation that cast doubt on its track, each with the name of its cause, if it has one."""
+
+
+def judge(run: ReplayRun) -> Verdict:
+    inspection = run.playback.inspection
+    diagnosis = inspection.diagnosis()
+    causes = [Reason(WRONG, text, cause="unusable-sensor") for text in inspection.objections.values()]
+    causes += [Reason(WRONG if each.is_gross else DOUBTFUL, each.text, cause=each.name) for each in diagnosis.causes]
+    signs = [*_of_estimate(run), *(Reason(WRONG if each.is_gross else DOUBTFUL, each.text) for each in diagnosis.unexplained)]
+    for reason in _of_navigation(run):
+        if not any(reason.cause and reason.cause in each.cause for each in causes):
+            (causes if reason.cause else signs).append(reason)
+    signs = Verdict(signs).reasons
+    if signs and not causes and run.result.estimate.count and not signs[0].cause:
+        signs[0] = Reason(signs[0].grade, f"{signs[0].text} Cause unknown.")
+    # The first cause is what explains the signs, so it is as grave as they are.
+    grade = Verdict([*causes, *signs]).grade
+    ranked = enumerate([*causes, *signs])
+    return Verdict(Reason(each.grade if rank else grade, each.text, -rank, each.cause) for rank, each in ranked)
+
+
+def failure(run: ReplayRun) -> str:
+    """Why there is no track at all, or none that follows the fixes."""
+    if not run.result.estimate.count:
+        reason = run.playback.replay.status().reason.rstrip(".") or "the recording is too short"
+        return f"{run.estimator} never aligned, so there is no estimate: {reason}."
+    positions = [aiding for (_, kind), aiding in run.aiding.items() if kind == "position"]
+    if positions and all(aiding.rejected.count > aiding.tested.count / 2 for aiding in positions):
+        return f"{run.estimator} rejected most of the fixes, so the track cannot be trusted."
+    return ""
+
+
+def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
+    if text := failure(run):
+        yield Reason(WRONG, text, 1.0)
+    if not (columns := run.result.estimate.columns()):
+        return
+    resets, lasted = run.playback.replay.resets, run.result.last_t - run.result.first_t
+    if resets > lasted // (2 * _RESET_EVERY_S):
+        text = f"The estimate was reset {resets} time{'s' * (resets > 1)} to agree with a sensor, so it is worse than its σ says."
+        yield Reason(WRONG if resets > _MANY_RESETS + 2 * lasted / _RESET_EVERY_S else DOUBTFUL, text, 0.9)
+    for (sensor, kind), aiding in sorted(run.aiding.items()):
+        unit, scale = _UNITS[kind]
+        if (share := aiding.rejected.count / aiding.tested.count) > _MOST_REJECTED:
+            yield Reason(DOUBTFUL, f"{share:.0%} of the {kind} samples of {sensor} do not fit, and were rejected.", share)
+        elif (sigmas := aiding.median_sigmas()) > _MOST_SIGMAS:
+            text = f"The {kind} that is predicted from one sample of {sensor} to the next is {scale * aiding.median_innovation():.2g} {unit} off"
+            yield Reason(DOUBTFUL, f"{text}, which is {sigmas:.0f} times its σ.")
+    if (std := np.median(columns["std_heading_deg"])) > _VAGUE_HEADING_DEG:
+        text = (
+            f"The heading was hardly found: its σ is over {std:.0f}° for half of the time. With no compass, "
+            "it needs changes of speed or course that stand out from the noise of the fixes. Do not use "
+            "heading_deg where std_heading_deg is large: it takes a compass, better fixes or brisker turns."
+        )
+        yield Reason(DOUBTFUL, text, cause="heading-unobservable")
+
+
+def _of_navigation(run: ReplayRun) -> Iterator[Reason]:
+    first: dict[tuple[str, str], Reason] = {}
+    for t, fault in run.playback.replay.faults:
+        if fault.code in _OF_NAVIGATION and fault.severity is not Severity.NOTICE:
+            reason = Reason(DOUBTFUL, f"From {t:.1f} s: {fault.message}", cause=_OF_NAVIGATION[fault.code])
+            first.setdefault((fault.source, fault.code), reason)
+    yield from first.values()
