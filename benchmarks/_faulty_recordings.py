@@ -30,16 +30,20 @@ class Tables:
     settings: tuple[str, ...] = ()
 
     def copy(self) -> "Tables":
-        return Tables(*(each.copy() if isinstance(each, np.ndarray) else each for each in vars(self).values()))
+        return Tables(
+            *(each.copy() if isinstance(each, np.ndarray) else each for each in vars(self).values())
+        )
 
     def save(self, folder: Path) -> Path:
         folder.mkdir(exist_ok=True)
-        for name, header in _HEADERS.items():
+        for name, columns in _HEADERS.items():
             (folder / f"{name}.csv").unlink(missing_ok=True)
             if (rows := getattr(self, name)) is not None:
-                header = ",".join(header.split(",")[: rows.shape[1]])
+                header = ",".join(columns.split(",")[: rows.shape[1]])
                 line = ",".join(["%.12g"] * rows.shape[1]) + "\n"
-                (folder / f"{name}.csv").write_text(f"{header}\n" + line * len(rows) % tuple(rows.ravel().tolist()))
+                (folder / f"{name}.csv").write_text(
+                    f"{header}\n" + line * len(rows) % tuple(rows.ravel().tolist())
+                )
         return folder
 
 
@@ -48,7 +52,9 @@ def real(folder: Path, from_s: float, to_s: float, *settings: str) -> Tables:
     return Tables(*(rows[(rows[:, 0] >= from_s) & (rows[:, 0] < to_s)] for rows in tables), settings=settings)
 
 
-def boat(random: np.random.Generator, seconds: float = 90, fix_std: float = 0.02, compass: bool = True) -> Tables:
+def boat(
+    random: np.random.Generator, seconds: float = 90, fix_std: float = 0.02, compass: bool = True
+) -> Tables:
     """A boat that weaves at a varying speed, rolls, pitches and drifts sideways. Its motion is a sum of sines."""
     t = np.arange(0, seconds, 0.02)
 
@@ -68,15 +74,21 @@ def boat(random: np.random.Generator, seconds: float = 90, fix_std: float = 0.02
     gyro = (attitude[:-2].inv() * attitude[2:]).as_rotvec() / 0.04
     acc = attitude.inv().apply(rate(velocity) - (0, 0, gravity(_LAT)))
     imu = np.column_stack([t, acc, np.vstack([gyro[:1], gyro, gyro[-1:]])])
-    imu[:, 1:] += random.normal(0, [0.03] * 3 + [0.002] * 3) + random.normal(0, [0.007] * 3 + [0.001] * 3, (len(t), 6))
+    imu[:, 1:] += random.normal(0, [0.03] * 3 + [0.002] * 3) + random.normal(
+        0, [0.007] * 3 + [0.001] * 3, (len(t), 6)
+    )
     arm = np.array([-0.8, 0.3, -1.2])
     swing = attitude.apply(arm)
     fixes = _geodetic(place + swing + random.normal(0, fix_std, place.shape))
     noisy = velocity + rate(swing) + random.normal(0, 0.03, place.shape)
     gnss = np.column_stack([t, fixes, np.full(place.shape, fix_std), noisy])[::10]
-    bearing = np.column_stack([t, (np.degrees(heading) + random.normal(0, 0.3, len(t))) % 360, 0.3 + 0 * t])[::5]
+    bearing = np.column_stack([t, (np.degrees(heading) + random.normal(0, 0.3, len(t))) % 360, 0.3 + 0 * t])[
+        ::5
+    ]
     truth = np.column_stack([t, _geodetic(place)[:, :2], np.degrees(heading)])
-    return Tables(imu, gnss, bearing if compass else None, truth, (f"sensors.gnss.position_m={arm.tolist()}",))
+    return Tables(
+        imu, gnss, bearing if compass else None, truth, (f"sensors.gnss.position_m={arm.tolist()}",)
+    )
 
 
 def _geodetic(ned: Array) -> Array:
@@ -131,34 +143,94 @@ def _noisy(values: Array, std: float) -> Array:
 
 _APART = "clocks do not overlap"
 BREAKAGES = {
-    "Receiver's clock offset": Breakage("gnss", 0, lambda x, t, size, sign: x + sign * size(2, 40), ("clock-offset",)),
-    "Receiver's delay": Breakage("gnss", 0, lambda x, t, size, sign: x + size(0.3, 1.5), ("clock-offset of gnss",)),
-    "Compass's clock offset": Breakage("heading", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset of heading",)),
-    "IMU's clock offset": Breakage("imu", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset",)),
+    "Receiver's clock offset": Breakage(
+        "gnss", 0, lambda x, t, size, sign: x + sign * size(2, 40), ("clock-offset",)
+    ),
+    "Receiver's delay": Breakage(
+        "gnss", 0, lambda x, t, size, sign: x + size(0.3, 1.5), ("clock-offset of gnss",)
+    ),
+    "Compass's clock offset": Breakage(
+        "heading", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset of heading",)
+    ),
+    "IMU's clock offset": Breakage(
+        "imu", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset",)
+    ),
     "IMU's clock from boot": Breakage("imu", 0, lambda x, t, size, sign: x + size(1e3, 1e6), (_APART,)),
-    "IMU's clock stretched": Breakage("imu", 0, lambda x, t, size, sign: x[0] + (x - x[0]) * size(1.03, 5) ** sign, ("clock-rate",)),
+    "IMU's clock stretched": Breakage(
+        "imu", 0, lambda x, t, size, sign: x[0] + (x - x[0]) * size(1.03, 5) ** sign, ("clock-rate",)
+    ),
     "IMU's stamps in ms": Breakage("imu", 0, lambda x, t, size, sign: 1000 * x, ("in ms or ns",)),
-    "IMU turned in yaw": Breakage("imu", slice(1, 7), lambda x, t, size, sign: _turned(x, "z", sign * size(35, 180)), ("imu-yaw",)),
-    "IMU on its side or over": Breakage("imu", slice(1, 7), lambda x, t, size, sign: _turned(x, "x", sign * size(60, 180)), ("has gravity",)),
-    "IMU's x and y exchanged": Breakage("imu", slice(1, 7), lambda x, t, size, sign: x[:, [1, 0, 2, 4, 3, 5]], ("imu-axes", "accelerometer-axes")),
-    "Accelerometer's y reversed": Breakage("imu", 2, lambda x, t, size, sign: -x, ("accelerometer-sign", "imu-axes")),
+    "IMU turned in yaw": Breakage(
+        "imu", slice(1, 7), lambda x, t, size, sign: _turned(x, "z", sign * size(35, 180)), ("imu-yaw",)
+    ),
+    "IMU on its side or over": Breakage(
+        "imu", slice(1, 7), lambda x, t, size, sign: _turned(x, "x", sign * size(60, 180)), ("has gravity",)
+    ),
+    "IMU's x and y exchanged": Breakage(
+        "imu",
+        slice(1, 7),
+        lambda x, t, size, sign: x[:, [1, 0, 2, 4, 3, 5]],
+        ("imu-axes", "accelerometer-axes"),
+    ),
+    "Accelerometer's y reversed": Breakage(
+        "imu", 2, lambda x, t, size, sign: -x, ("accelerometer-sign", "imu-axes")
+    ),
     "Accelerations in g": Breakage("imu", _ACC, lambda x, t, size, sign: x / 9.80665, ("units of g",)),
-    "Accelerometers' scale": Breakage("imu", _ACC, lambda x, t, size, sign: x * size(1.08, 1.2) ** sign, ("accelerometer-scale",)),
-    "Gyro's z reversed": Breakage("imu", 6, lambda x, t, size, sign: -x, ("gyro of imu turns the opposite way",)),
+    "Accelerometers' scale": Breakage(
+        "imu", _ACC, lambda x, t, size, sign: x * size(1.08, 1.2) ** sign, ("accelerometer-scale",)
+    ),
+    "Gyro's z reversed": Breakage(
+        "imu", 6, lambda x, t, size, sign: -x, ("gyro of imu turns the opposite way",)
+    ),
     "Gyro in deg/s": Breakage("imu", _GYRO, lambda x, t, size, sign: np.degrees(x), ("deg/s",)),
-    "Gyro's scale": Breakage("imu", _GYRO, lambda x, t, size, sign: x * size(1.1, 4) ** sign, ("gyro-scale", "gyro's scale")),
-    "IMU frozen": Breakage("imu", slice(1, 7), lambda x, t, size, sign: _held(x, t, size(25, 50), size(5, 20)), ("stale-samples",)),
-    "Compass's offset": Breakage("heading", 1, lambda x, t, size, sign: (x + sign * size(5, 180)) % 360, ("compass-offset",)),
-    "Compass mirrored": Breakage("heading", 1, lambda x, t, size, sign: (45 + 45 * sign - x) % 360, ("compass-sign", "heading has the wrong sign")),
-    "Compass in radians": Breakage("heading", 1, lambda x, t, size, sign: np.radians(x), ("compass-unit", "in radians")),
-    "Compass frozen": Breakage("heading", 1, lambda x, t, size, sign: _held(x, t, size(15, 40), size(8, 40)), ("stale-heading",)),
-    "Compass noisier than stated": Breakage("heading", 1, lambda x, t, size, sign: _noisy(x, size(2, 10)), ("heading-accuracy",)),
-    "Velocity's axes exchanged": Breakage("gnss", _VELOCITY, lambda x, t, size, sign: x[:, ::-1], ("velocity-axes",)),
+    "Gyro's scale": Breakage(
+        "imu", _GYRO, lambda x, t, size, sign: x * size(1.1, 4) ** sign, ("gyro-scale", "gyro's scale")
+    ),
+    "IMU frozen": Breakage(
+        "imu",
+        slice(1, 7),
+        lambda x, t, size, sign: _held(x, t, size(25, 50), size(5, 20)),
+        ("stale-samples",),
+    ),
+    "Compass's offset": Breakage(
+        "heading", 1, lambda x, t, size, sign: (x + sign * size(5, 180)) % 360, ("compass-offset",)
+    ),
+    "Compass mirrored": Breakage(
+        "heading",
+        1,
+        lambda x, t, size, sign: (45 + 45 * sign - x) % 360,
+        ("compass-sign", "heading has the wrong sign"),
+    ),
+    "Compass in radians": Breakage(
+        "heading", 1, lambda x, t, size, sign: np.radians(x), ("compass-unit", "in radians")
+    ),
+    "Compass frozen": Breakage(
+        "heading", 1, lambda x, t, size, sign: _held(x, t, size(15, 40), size(8, 40)), ("stale-heading",)
+    ),
+    "Compass noisier than stated": Breakage(
+        "heading", 1, lambda x, t, size, sign: _noisy(x, size(2, 10)), ("heading-accuracy",)
+    ),
+    "Velocity's axes exchanged": Breakage(
+        "gnss", _VELOCITY, lambda x, t, size, sign: x[:, ::-1], ("velocity-axes",)
+    ),
     "Velocity's east reversed": Breakage("gnss", 8, lambda x, t, size, sign: -x, ("velocity-sign",)),
-    "Velocity in knots or km/h": Breakage("gnss", _VELOCITY, lambda x, t, size, sign: x * (1.944 if sign > 0 else 3.6), ("velocity-scale",)),
-    "Course held when slow": Breakage("gnss", _VELOCITY, lambda x, t, size, sign: _course_held(x, size(0.4, 0.9)), ("stale-course",)),
-    "Fixes frozen": Breakage("gnss", slice(1, 4), lambda x, t, size, sign: _held(x, t, size(25, 50), size(5, 25)), ("stale-position",)),
+    "Velocity in knots or km/h": Breakage(
+        "gnss", _VELOCITY, lambda x, t, size, sign: x * (1.944 if sign > 0 else 3.6), ("velocity-scale",)
+    ),
+    "Course held when slow": Breakage(
+        "gnss", _VELOCITY, lambda x, t, size, sign: _course_held(x, size(0.4, 0.9)), ("stale-course",)
+    ),
+    "Fixes frozen": Breakage(
+        "gnss",
+        slice(1, 4),
+        lambda x, t, size, sign: _held(x, t, size(25, 50), size(5, 25)),
+        ("stale-position",),
+    ),
     "Longitude's sign lost": Breakage("gnss", 2, lambda x, t, size, sign: -x, ("position-sign",)),
-    "Fixes noisier than stated": Breakage("gnss", slice(1, 3), lambda x, t, size, sign: _noisy(x, size(0.3, 3) / 1e5), ("position-accuracy",)),
-    "Fixes' accuracy in degrees": Breakage("gnss", slice(4, 7), lambda x, t, size, sign: x / 111_000, ("position-accuracy",)),
+    "Fixes noisier than stated": Breakage(
+        "gnss", slice(1, 3), lambda x, t, size, sign: _noisy(x, size(0.3, 3) / 1e5), ("position-accuracy",)
+    ),
+    "Fixes' accuracy in degrees": Breakage(
+        "gnss", slice(4, 7), lambda x, t, size, sign: x / 111_000, ("position-accuracy",)
+    ),
 }

@@ -50,13 +50,17 @@ def replayed(tables: Tables, folder: Path) -> Outcome:
     if not columns:
         return Outcome(verdict.grade, first, 0.0, None)
     track = np.column_stack([columns[name] for name in ("t", "lat_deg", "lon_deg", "heading_deg")])
-    return Outcome(verdict.grade, first, 0.0 if tables.truth is None else _sigmas(columns, tables.truth), track)
+    return Outcome(
+        verdict.grade, first, 0.0 if tables.truth is None else _sigmas(columns, tables.truth), track
+    )
 
 
 def _sigmas(columns: dict[str, np.ndarray], truth: np.ndarray) -> float:
     t, inside = columns["t"], (columns["t"] >= truth[0, 0]) & (columns["t"] <= truth[-1, 0])
     lat, lon, heading = (np.interp(t, truth[:, 0], np.unwrap(np.radians(truth[:, k]))) for k in (1, 2, 3))
-    apart = 6.37e6 * np.hypot(np.radians(columns["lat_deg"]) - lat, (np.radians(columns["lon_deg"]) - lon) * np.cos(lat))
+    apart = 6.37e6 * np.hypot(
+        np.radians(columns["lat_deg"]) - lat, (np.radians(columns["lon_deg"]) - lon) * np.cos(lat)
+    )
     turned = np.degrees(wrap(np.radians(columns["heading_deg"]) - heading))
     shares = (apart / np.hypot(columns["std_n"], columns["std_e"]), turned / columns["std_heading_deg"])
     return max(math.sqrt(np.mean(each[inside] ** 2)) for each in shares) if inside.any() else math.inf
@@ -84,16 +88,31 @@ def figures() -> Iterator[Figure]:
                 is_named = any(words in outcome.first for words in breakage.named_by)
                 matters = outcome.grade != "good" or outcome.sigmas > 10
                 count.update(broken=1, matters=matters, named=is_named, far=outcome.sigmas > 10)
-                count.update(missed=outcome.grade == "good" and matters, unknown="Cause unknown" in outcome.first)
-        whole = [real(data / name, -math.inf, math.inf, *settings) for name, settings in (("car_rtk_drive", _CAR), ("plane_px4", _PLANE))]
+                count.update(
+                    missed=outcome.grade == "good" and matters, unknown="Cause unknown" in outcome.first
+                )
+        whole = [
+            real(data / name, -math.inf, math.inf, *settings)
+            for name, settings in (("car_rtk_drive", _CAR), ("plane_px4", _PLANE))
+        ]
         real_good = sum(replayed(tables, folder).grade == "good" for tables in whole)
     yield Figure("Ways of breaking a recording", len(BREAKAGES), at_least=20)
     yield Figure("Broken recordings", count["broken"])
     yield Figure("Of them, replays that are more than ten stated sigmas wrong", count["far"])
     yield Figure("Of those, called `good`", count["missed"], at_most=0)
-    yield Figure("Broken recordings that are called `good` and are within ten sigmas", count["broken"] - count["matters"])
-    yield Figure("True cause named first, of the others", 100 * count["named"] / count["matters"], "%", at_least=80)
-    yield Figure("True cause named first, of all broken recordings", 100 * count["named"] / count["broken"], "%", at_least=80)
+    yield Figure(
+        "Broken recordings that are called `good` and are within ten sigmas",
+        count["broken"] - count["matters"],
+    )
+    yield Figure(
+        "True cause named first, of the others", 100 * count["named"] / count["matters"], "%", at_least=80
+    )
+    yield Figure(
+        "True cause named first, of all broken recordings",
+        100 * count["named"] / count["broken"],
+        "%",
+        at_least=80,
+    )
     yield Figure("Cause unknown", count["unknown"])
     yield Figure("Sound recordings", count["sound"])
     yield Figure("Of them, called `doubtful`", count["sound doubtful"])

@@ -10,7 +10,7 @@ import typer
 
 from seahold.cli.options import EstimatorOption, OutOption, SetOption, VesselOption, all_settings
 from seahold.cli.terminal import conclude, progress_bar, tell
-from seahold.errors import InputError, RunError
+from seahold.errors import InputError
 
 if TYPE_CHECKING:
     from seahold.recordings import Recording

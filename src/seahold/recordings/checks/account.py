@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from seahold.geometry import Array
@@ -66,8 +65,10 @@ class Inertial:
             steady_from_body[reach:] = steady_from_body[:-reach] @ steady_from_body[reach:]
             reach *= 2
         force = np.einsum("nij,nj->ni", steady_from_body, self.acc)
-        rows = min(SLOW_S / np.median(steps[1:]), len(steps))
-        down = -np.einsum("nji,nj->ni", steady_from_body, gaussian_filter1d(force, rows, axis=0))
+        rows = float(SLOW_S / np.median(steps[1:]))
+        down = -np.einsum(
+            "nji,nj->ni", steady_from_body, np.column_stack([smoothed(axis, rows) for axis in force.T])
+        )
         roll, pitch = np.arctan2(down[:, 1], down[:, 2]), np.arctan2(-down[:, 0], np.hypot(*down[:, 1:].T))
         sin, cos, (x, y, z) = np.sin(roll), np.cos(roll), self.acc.T
         acceleration = x * np.cos(pitch) + (y * sin + z * cos) * np.sin(pitch) + 1j * (y * cos - z * sin)
@@ -109,9 +110,13 @@ class Account:
     def retimed(self, part: str, scale: float, offset_s: float) -> "Account":
         """With the stamps of `imu`, `gnss` or `heading` as scale × t + offset."""
         if part == "imu" and self.imu:
-            moved = self.imu.shifted(offset_s) if scale == 1 else self.imu.retimed(scale * self.imu.t + offset_s)
+            moved = (
+                self.imu.shifted(offset_s) if scale == 1 else self.imu.retimed(scale * self.imu.t + offset_s)
+            )
             return self.having(imu=moved)
-        signals = {name: getattr(self, name) for name in (("fixes", "velocity") if part == "gnss" else (part,))}
+        signals = {
+            name: getattr(self, name) for name in (("fixes", "velocity") if part == "gnss" else (part,))
+        }
         return self.having(**{n: Signal(scale * s.t + offset_s, s.values) for n, s in signals.items() if s})
 
     def times(self, part: str) -> Array | None:
@@ -124,10 +129,14 @@ class Account:
         start, end = max(first for first, _ in spans), min(last for _, last in spans)
         if end - start > _EXCERPT_S and self.fixes:
             t, place = self.fixes.where(np.unique(self.fixes.t // 5, return_index=True)[1])
-            change = np.r_[0, np.cumsum(np.minimum(abs(np.diff(np.diff(place) / np.diff(t))), 1.0)), 0][: len(t)]
+            change = np.r_[0, np.cumsum(np.minimum(abs(np.diff(np.diff(place) / np.diff(t))), 1.0)), 0][
+                : len(t)
+            ]
             change = np.maximum.accumulate(change)
             gained = np.interp(t + _EXCERPT_S, t, change) - change
-            start = float(np.clip(t[np.argmax(np.where((t >= start) & (t < end), gained, -1))], start, end - _EXCERPT_S))
+            start = float(
+                np.clip(t[np.argmax(np.where((t >= start) & (t < end), gained, -1))], start, end - _EXCERPT_S)
+            )
         end = min(end, start + _EXCERPT_S)
         parts = {}
         for name in ("imu", "fixes", "velocity", "heading"):
@@ -166,7 +175,24 @@ def account_of(digest: Digest, vessel: Vessel, names: dict[str, str], zero_t: fl
     if sensor:
         heading = Signal(rows[:, 0], rows[:, 1] - math.radians(sensor.offset_deg))
         heading_std = _stated(rows[:, 2], math.radians(sensor.noise.std_deg))
-    return Account(imu, fixes, velocity, heading, (complex(arm[0], arm[1]), arm[2]), fix_std, heading_std, np.empty(0))
+    return Account(
+        imu, fixes, velocity, heading, (complex(arm[0], arm[1]), arm[2]), fix_std, heading_std, np.empty(0)
+    )
+
+
+def smoothed(values: Any, rows: float) -> Any:
+    """By a Gaussian whose standard deviation is so many rows, with the ends mirrored."""
+    weights = _gaussian(round(min(rows, (len(values) - 2) / 3), 3))
+    reach = len(weights) // 2
+    return np.convolve(
+        np.concatenate([values[reach:0:-1], values, values[-2 : -reach - 2 : -1]]), weights, "valid"
+    )
+
+
+@lru_cache(maxsize=16)
+def _gaussian(rows: float) -> Array:
+    weights = np.exp(-((np.arange(-int(3 * rows), int(3 * rows) + 1) / max(rows, 0.1)) ** 2) / 2)
+    return np.asarray(weights / weights.sum())
 
 
 def scatter(values: Any, order: int) -> float:

@@ -13,18 +13,24 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from seahold.geometry import Array
-from seahold.recordings.checks.account import SLOW_S, Account, Signal
+from seahold.recordings.checks.account import SLOW_S, Account, Signal, smoothed
 
 _QUICK_S = 0.6  # smoothing that takes out the noise of the fixes, and keeps the waves
 _EDGE_S = 4.0  # beside a gap or an end, the filters have too little to go by
 _LEAST_S = 10.0
 _INDEPENDENT_S = 6.0  # errors that are this far apart have little in common
 _FASTEST_DRIFT = math.radians(5)  # per second: the largest gyro bias that is searched for
-_FLOORS = {"turn": math.radians(0.1), "velocity": 0.02, "acceleration": 0.005, "doppler": 0.005, "course": 0.1}
+_FLOORS = {
+    "turn": math.radians(0.1),
+    "velocity": 0.02,
+    "acceleration": 0.005,
+    "doppler": 0.005,
+    "course": 0.1,
+}
 """In rad/s and m/s: sound sensors agree no better, so less is no gain."""
+_AGREEING = 0.15  # the residual over the signal; a wrong sign on a minor axis gives more
 _CRAB_SHARE = 0.2  # of the speed: wind and current push a vessel sideways by so much
 
 
@@ -50,6 +56,8 @@ class Comparison:
         self.gyro_bias = 0.0
         self.heading: Any = None
         """As a unit vector: the compass's, or else the gyro's, turned to fit the acceleration."""
+        self.inertial: Agreement | None = None
+        """The better of acceleration and doppler."""
         self._angle = 0.0
         self._fit: tuple[Any, Any, Any, Any] | None = None
         self._moving: tuple[Any, Any] | None = None
@@ -66,13 +74,21 @@ class Comparison:
         for name in names:
             check, before = self.checks.get(name), otherwise.checks[name]
             check = check if check and check.seconds > 0.3 * before.seconds else before
-            total += math.log(math.hypot(check.residual, _FLOORS[name] + _CRAB_SHARE * check.size * (name == "course")))
+            total += math.log(
+                math.hypot(check.residual, _FLOORS[name] + _CRAB_SHARE * check.size * (name == "course"))
+            )
         return total
 
     def mismatch(self) -> float:
         """The residual over the signal, in the check that agrees worst of those that have a signal."""
-        shares = [each.residual / (each.size + 3 * _FLOORS[name]) for name, each in self.checks.items() if name in ("turn", "acceleration")]
+        checks = {"turn": self.checks.get("turn"), "acceleration": self.inertial}
+        shares = [each.residual / (each.size + 3 * _FLOORS[name]) for name, each in checks.items() if each]
         return max(shares, default=1.0)
+
+    def agrees(self, *names: str) -> bool:
+        """Whether those checks leave no room for a wrong sign, axis or unit."""
+        checks = (self.checks[name] for name in names if name in self.checks)
+        return all(each.residual < _AGREEING * each.size for each in checks)
 
     def offsets(self) -> tuple[Offset, Offset, Offset] | None:
         """What fits the acceleration best: the heading's error, and the arm's, horizontally and down."""
@@ -80,12 +96,29 @@ class Comparison:
             return None
         (ours, theirs, nuisance, known), level = self._fit, self.account.imu and self.account.imu.levelled
         swing = self._quick_band(np.gradient(self.heading, self._dt))
-        mast = self._quick_band(np.gradient(self.heading * self._at(self.account.imu.t, level.mast), self._dt))  # type: ignore[union-attr]
-        columns = [1j * ours, swing, 1j * swing, mast, np.gradient(ours, self._dt), *nuisance.T, *(1j * nuisance.T)]
-        A, b = (np.r_[each[known].real, each[known].imag] for each in (np.column_stack(columns), theirs - ours))
+        mast = self._quick_band(
+            np.gradient(self.heading * self._at(self.account.imu.t, level.mast), self._dt)
+        )  # type: ignore[union-attr]
+        columns = [
+            1j * ours,
+            swing,
+            1j * swing,
+            mast,
+            np.gradient(ours, self._dt),
+            *nuisance.T,
+            *(1j * nuisance.T),
+        ]
+        A, b = (
+            np.r_[each[known].real, each[known].imag] for each in (np.column_stack(columns), theirs - ours)
+        )
         inverse = np.linalg.inv(A.T @ A + 1e-9 * np.eye(len(columns)))
         found = inverse @ A.T @ b
-        std = np.sqrt(inverse.diagonal() * (np.mean((b - A @ found) ** 2) + _FLOORS["acceleration"] ** 2) * _INDEPENDENT_S / self._dt)
+        std = np.sqrt(
+            inverse.diagonal()
+            * (np.mean((b - A @ found) ** 2) + _FLOORS["acceleration"] ** 2)
+            * _INDEPENDENT_S
+            / self._dt
+        )
         angle = Offset(math.remainder(self._angle - found[0], math.tau), std[0])
         return angle, Offset(complex(*found[1:3]), math.hypot(*std[1:3])), Offset(found[3], std[3])
 
@@ -102,7 +135,9 @@ class Comparison:
     def _compare(self, account: Account) -> None:
         imu, known = account.imu, {}
         for name in ("imu", "fixes", "velocity", "heading"):
-            known[name] = self._known(part.t) if (part := getattr(account, name)) else np.zeros(len(self._t), bool)
+            known[name] = (
+                self._known(part.t) if (part := getattr(account, name)) else np.zeros(len(self._t), bool)
+            )
         travel = self._rate(self._at(*account.fixes)) if account.fixes else None
         velocity = self._quick(self._at(*account.velocity)) if account.velocity else None
         turned = self._at(imu.t, imu.levelled.turned) if imu else None
@@ -129,7 +164,10 @@ class Comparison:
         imu, (arm, arm_down) = self.account.imu, self.account.arm
         assert imu
         level, theirs = imu.levelled, self._high(self._high(velocity))
-        acceleration, place = self._at(imu.t, level.acceleration), arm + arm_down * self._at(imu.t, level.mast)
+        acceleration, place = (
+            self._at(imu.t, level.acceleration),
+            arm + arm_down * self._at(imu.t, level.mast),
+        )
 
         def predicted(heading: Any) -> Any:
             gained = self._high(self._quick(self._integral(acceleration * heading)))
@@ -138,18 +176,25 @@ class Comparison:
         heading = self.heading if self.account.heading else np.exp(1j * turned)
         if not self.account.heading:
             rates = math.tau * np.fft.fftfreq(8 * len(known), self._dt)
-            spectrum = abs(np.fft.fft(theirs * predicted(heading).conj() * known, len(rates))) * (abs(rates) < _FASTEST_DRIFT)
+            spectrum = abs(np.fft.fft(theirs * predicted(heading).conj() * known, len(rates))) * (
+                abs(rates) < _FASTEST_DRIFT
+            )
             heading = heading * np.exp(1j * rates[np.argmax(spectrum)] * (self._t - self._t[0]))
         ours = predicted(heading)
         # What the biases of the accelerometers and of the gyros add.
         once = self._integral(self._high(heading))
-        nuisance = np.column_stack([self._high(once), self._high(self._integral(self._high(self._integral(heading))))])
+        nuisance = np.column_stack(
+            [self._high(once), self._high(self._integral(self._high(self._integral(heading))))]
+        )
         both = np.column_stack([ours, theirs])
         both = both - nuisance @ np.linalg.lstsq(nuisance[known], both[known], rcond=1e-6)[0]
         angle = float(np.angle(np.vdot(both[known, 1], both[known, 0])))
         turn = np.exp(-1j * angle)
         self._note(name, both[:, 0] * turn, both[:, 1], known)
-        if name == "acceleration" and name in self.checks:
+        if name in self.checks and (
+            self.inertial is None or self.checks[name].residual < self.inertial.residual
+        ):
+            self.inertial = self.checks[name]
             self._fit = ours * turn, theirs, nuisance, known
             self._angle = angle if self.account.heading else 0.0
             self.heading = heading if self.account.heading else heading * turn
@@ -164,19 +209,20 @@ class Comparison:
         after = np.searchsorted(t, self._t).clip(1, len(t) - 1)
         gaps = t[after] - t[after - 1] > max(1.0, 2.5 * np.median(np.diff(t)))
         unknown = gaps | (self._t < t[0]) | (self._t > t[-1])
-        return ~maximum_filter1d(unknown, round(2 * _EDGE_S / self._dt), mode="constant", cval=1)
+        edge = round(_EDGE_S / self._dt)
+        return np.convolve(np.r_[np.ones(edge), unknown, np.ones(edge)], np.ones(2 * edge + 1), "valid") == 0
 
     def _at(self, t: Array, values: Any) -> Any:
         return np.interp(self._t, t, values)
 
     def _quick(self, values: Any) -> Any:
-        return gaussian_filter1d(values, _QUICK_S / self._dt, mode="nearest")
+        return smoothed(values, _QUICK_S / self._dt)
 
     def _rate(self, values: Any) -> Any:
         return self._quick(np.gradient(values, self._dt))
 
     def _high(self, values: Any) -> Any:
-        return values - gaussian_filter1d(values, SLOW_S / self._dt)
+        return values - smoothed(values, SLOW_S / self._dt)
 
     def _quick_band(self, values: Any) -> Any:
         return self._high(self._high(self._quick(values)))
@@ -197,7 +243,9 @@ def lags(check: Agreement, step_s: float, count: int = 3) -> list[float]:
 def gain(check: Agreement) -> Any:
     """Ours over theirs, by a fit that noise on either side does not shrink."""
     product = np.vdot(check.theirs, check.ours)
-    return product / (abs(product) or 1.0) * np.linalg.norm(check.ours) / (np.linalg.norm(check.theirs) or 1.0)
+    return (
+        product / (abs(product) or 1.0) * np.linalg.norm(check.ours) / (np.linalg.norm(check.theirs) or 1.0)
+    )
 
 
 def repeats(signal: Signal) -> Any:

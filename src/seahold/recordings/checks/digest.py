@@ -58,7 +58,9 @@ class Digest:
             if kind is not VelocitySample:
                 self.spans[sensor].add(np.array([each.t for each in records]) if rows is None else rows[:, 0])
             if not self.is_full(*key) and (kind in _ROWS or rows is not None):
-                kept = _thinned(np.array([*map(_ROWS[kind], records)])) if rows is None else means(rows, STEP_S)
+                kept = (
+                    _thinned(np.array([*map(_ROWS[kind], records)])) if rows is None else means(rows, STEP_S)
+                )
                 self._blocks.setdefault(key, []).append(kept)
                 self._counts[key] = self.count(*key) + len(kept)
 

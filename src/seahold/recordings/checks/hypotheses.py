@@ -52,16 +52,16 @@ class Hypotheses:
     def __iter__(self) -> Iterator[Hypothesis]:
         account, checks = self._account, self._now.checks
         yield from self._stale()
-        if account.velocity and "velocity" in checks:
+        if account.velocity and not self._now.agrees("velocity"):
             yield from self._velocity(account.velocity)
-        if account.heading:
+        if account.heading and not self._now.agrees("turn" if "turn" in checks else "course"):
             yield from self._compass(account.heading)
         if account.imu and checks.keys() & {"turn", "acceleration"}:
             yield from self._gyro(account.imu)
         if account.imu and account.fixes and "acceleration" in checks:
             yield from self._accelerometers(account.imu)
             yield from self._lever_arm()
-        if account.fixes:
+        if account.fixes and not self._now.agrees("velocity" if "velocity" in checks else "acceleration"):
             yield from self._fixes(account.fixes)
         yield from self._clocks()
 
@@ -76,7 +76,8 @@ class Hypotheses:
         account, checks = self._account, self._now.checks
         step_s = float(account.grid[1] - account.grid[0])
         found = {name: lags(check, step_s) for name, check in checks.items()}
-        turn, acceleration, course = (found.get(name, []) for name in ("turn", "acceleration", "course"))
+        turn, course = found.get("turn", []), found.get("course", [])
+        acceleration = lags(self._now.inertial, step_s) if self._now.inertial else []
         starts = {
             "gnss": [-lag for lag in acceleration or course],
             "heading": [-lag for lag in turn] or (course if account.imu else []),
@@ -90,13 +91,27 @@ class Hypotheses:
                     tuple(each),
                     step_s,
                 )
-        if "velocity" in found and found["velocity"]:
-            yield Hypothesis(lambda s: account.retimed("velocity", 1, s), self._velocity_lag, tuple(found["velocity"]), step_s)
+        if found.get("velocity"):
+            yield Hypothesis(
+                lambda s: account.retimed("velocity", 1, s),
+                self._velocity_lag,
+                tuple(found["velocity"]),
+                step_s,
+            )
 
     def _clock_cause(self, part: str, seconds: float) -> Cause | None:
         account, checks = self._account, self._now.checks
-        moved = [checks[name].size / std for name, std, of in (("course", account.fix_std, "gnss"), ("turn", account.heading_std / 5, "heading")) if name in checks and part in (of, "imu")]
-        if abs(seconds) < _GROSS_S and (abs(seconds) < _LEAST_LAG_S or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS):
+        moved = [
+            checks[name].size / std
+            for name, std, of in (
+                ("course", account.fix_std, "gnss"),
+                ("turn", account.heading_std / 5, "heading"),
+            )
+            if name in checks and part in (of, "imu")
+        ]
+        if abs(seconds) < _GROSS_S and (
+            abs(seconds) < _LEAST_LAG_S or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS
+        ):
             return None
         others = " and ".join(name for each, name in self._names.items() if each != part)
         return Cause(
@@ -110,16 +125,24 @@ class Hypotheses:
     def _velocity_lag(self, seconds: float) -> Cause | None:
         name = self._names["gnss"]
         text = (
-            f"The velocity of {name} is {abs(seconds):.1f} s {'later' if seconds < 0 else 'earlier'} than its fixes. Turn "
-            f"off the receiver's smoothing, or give --set sensors.{name}.noise.velocity_timing_s={min(abs(seconds), 2):.1f}."
+            f"The velocity of {name} is {abs(seconds):.1f} s "
+            f"{'later' if seconds < 0 else 'earlier'} than its fixes. Turn "
+            "off the receiver's smoothing, "
+            f"or give --set sensors.{name}.noise.velocity_timing_s={min(abs(seconds), 2):.1f}."
         )
         return Cause("velocity-delay", text) if abs(seconds) > _LEAST_VELOCITY_LAG_S else None
 
     def _stale(self) -> Iterator[Hypothesis]:
         account = self._account
-        stale: dict[str, Any] = {part: repeats(each) for part in ("fixes", "heading", "velocity") if (each := getattr(account, part))}
+        stale: dict[str, Any] = {
+            part: repeats(each)
+            for part in ("fixes", "heading", "velocity")
+            if (each := getattr(account, part))
+        }
         if account.imu:
-            stale["imu"] = repeats(Signal(account.imu.t, account.imu.acc.sum(axis=1) + account.imu.gyro.sum(axis=1)))
+            stale["imu"] = repeats(
+                Signal(account.imu.t, account.imu.acc.sum(axis=1) + account.imu.gyro.sum(axis=1))
+            )
         if account.velocity and "velocity" in self._now.checks:
             # Speed and course are rounded apart, so a course that is held is steady only to a tenth of a degree.
             held = np.r_[False, abs(np.diff(np.angle(account.velocity.values))) < 1e-3] & ~stale["velocity"]
@@ -130,19 +153,37 @@ class Hypotheses:
             field = "velocity" if part == "course" else part
             signal, name = getattr(account, field), self._names.get(part, self._names.get("gnss"))
             kept = {field: signal.where(~mask) if (~mask).sum() > 5 else None}
-            if part == "fixes" and (still := stale.get("velocity")) is not None and 5 < still.sum() < len(still) - 5:
+            if (
+                part == "fixes"
+                and (still := stale.get("velocity")) is not None
+                and 5 < still.sum() < len(still) - 5
+            ):
                 kept["velocity"] = account.velocity.where(~still)  # type: ignore[union-attr]
             if kept[field] is None and field == "velocity":
                 kept[field] = Signal(account.grid, self._now.checks["velocity"].theirs)
             what = {"imu": "samples", "fixes": "position"}.get(part, part)
-            way_out = "Turn off the receiver's course freeze." if part == "course" else "Have its driver send only new ones."
-            text = f"{name} holds its {what} while the vessel moves on: {mask.mean():.0%} of them are stale repeats. {way_out}"
+            way_out = (
+                "Turn off the receiver's course freeze."
+                if part == "course"
+                else "Have its driver send only new ones."
+            )
+            text = (
+                f"{name} holds its {what} while the vessel moves on: "
+                f"{mask.mean():.0%} of them are stale repeats. {way_out}"
+            )
             yield _fixed(account.having(**kept), f"stale-{what}", text, is_gross=False)
 
     def _velocity(self, velocity: Signal) -> Iterator[Hypothesis]:
         account, name, (t, v) = self._account, self._names["gnss"], velocity
         ratio = gain(self._now.checks["velocity"])
-        unit = next((f", as if it were in {unit}" for unit, factor in _SPEED_UNITS.items() if abs(abs(ratio) / factor - 1) < 0.05), "")
+        unit = next(
+            (
+                f", as if it were in {unit}"
+                for unit, factor in _SPEED_UNITS.items()
+                if abs(abs(ratio) / factor - 1) < 0.05
+            ),
+            "",
+        )
         forms = [
             ("axes", 1j * v.conj(), "has north and east exchanged"),
             ("sign", v.conj(), "has the wrong sign on east"),
@@ -152,10 +193,15 @@ class Hypotheses:
         if not _GROSS_SCALE[0] < abs(ratio) < _GROSS_SCALE[1] and ratio:
             forms.append(("scale", v / abs(ratio), f"is {abs(ratio):.2f} times that of its fixes{unit}"))
         if abs(angle_deg := math.degrees(np.angle(ratio))) > 5 and abs(angle_deg) < 170:
-            forms.append(("axes", v * abs(ratio) / ratio, f"is turned {angle_deg:.0f}° from the course of its fixes"))
+            forms.append(
+                ("axes", v * abs(ratio) / ratio, f"is turned {angle_deg:.0f}° from the course of its fixes")
+            )
         if self._now.heading is not None:
             heading = np.interp(t, account.grid, self._now.heading)
-            forms += [("axes", each * heading, "is in the vessel's axes") for each in (v, v.conj(), -1j * v, 1j * v.conj())]
+            forms += [
+                ("axes", each * heading, "is in the vessel's axes")
+                for each in (v, v.conj(), -1j * v, 1j * v.conj())
+            ]
         for kind, mended, words in forms:
             text = f"The velocity of {name} {words}. Give it as north and east in m/s, or leave it out."
             yield _fixed(account.having(velocity=Signal(t, mended)), f"velocity-{kind}", text, is_gross=False)
@@ -166,14 +212,21 @@ class Hypotheses:
             text = f"The track of {name} is a mirror image: its {what} has the wrong sign. South and west are negative."
             yield _fixed(account.having(fixes=Signal(fixes.t, mended)), "position-sign", text)
         for check in filter(None, map(self._now.checks.get, ("velocity", "acceleration"))):
-            (north, east), (by_north, by_east) = ((np.linalg.norm(each.real), np.linalg.norm(each.imag)) for each in check[:2])
+            (north, east), (by_north, by_east) = (
+                (np.linalg.norm(each.real), np.linalg.norm(each.imag)) for each in check[:2]
+            )
             if by_north and by_east:
                 exchanged = fixes.values.imag * north / by_east + 1j * fixes.values.real * east / by_north
                 text = f"The track of {name} fits only with its latitude and longitude exchanged. Swap the columns."
                 yield _fixed(account.having(fixes=Signal(fixes.t, exchanged)), "position-axes", text)
             if not 0.3 < (ratio := abs(gain(check))) < 3:
-                text = f"The track of {name} is {1 / (ratio or 1e-9):.3g} times its true size. Give the fixes in decimal degrees."
-                yield _fixed(account.having(fixes=Signal(fixes.t, fixes.values * ratio)), "position-scale", text)
+                text = (
+                    f"The track of {name} is {1 / (ratio or 1e-9):.3g} times its true size. "
+                    "Give the fixes in decimal degrees."
+                )
+                yield _fixed(
+                    account.having(fixes=Signal(fixes.t, fixes.values * ratio)), "position-scale", text
+                )
 
     def _compass(self, heading: Signal) -> Iterator[Hypothesis]:
         account, name, (t, angles) = self._account, self._names["heading"], heading
@@ -183,10 +236,16 @@ class Hypotheses:
             f"from north, but anticlockwise from east in ROS. If its driver sends the bearing as yaw, give --set "
             f"sensors.{name}.ros_yaw=bearing. To go on without it, give --set sensors.{name}=null."
         )
-        yield Hypothesis(lambda start: mirrored.having(heading=Signal(t, start - angles)), lambda _: Cause("compass-sign", text, True), (0.0, math.pi / 2))
+        yield Hypothesis(
+            lambda start: mirrored.having(heading=Signal(t, start - angles)),
+            lambda _: Cause("compass-sign", text, True),
+            (0.0, math.pi / 2),
+        )
         raw = wrap(angles + math.radians(self._sensors["heading"].offset_deg))
         if abs(raw).max() < math.radians(math.tau + 0.1):
-            text = f"{name} turns 1/57 as far as the vessel: its headings are in radians. Give them in degrees."
+            text = (
+                f"{name} turns 1/57 as far as the vessel: its headings are in radians. Give them in degrees."
+            )
             yield _fixed(account.having(heading=Signal(t, np.degrees(raw))), "compass-unit", text)
 
     def _gyro(self, imu: Inertial) -> Iterator[Hypothesis]:
@@ -195,17 +254,46 @@ class Hypotheses:
         forms = [
             ("sign", imu.gyro * (1, 1, -1), "turns the opposite way to the vessel: gz has the wrong sign"),
             ("sign", -imu.gyro, "turns the opposite way to the vessel: all its rates have the wrong sign"),
-            ("sign", imu.gyro * (1, -1, -1), "turns the opposite way to the vessel in pitch and yaw, as in ROS's axes"),
-            ("sign", imu.gyro * (-1, 1, 1), "rolls the opposite way to its accelerometers: gx has the wrong sign"),
-            ("sign", imu.gyro * (1, -1, 1), "pitches the opposite way to its accelerometers: gy has the wrong sign"),
-            *(("axes", imu.gyro[:, order], f"has {pair} exchanged") for order, pair in (([1, 0, 2], "gx and gy"), ([2, 1, 0], "gx and gz"), ([0, 2, 1], "gy and gz"))),
+            (
+                "sign",
+                imu.gyro * (1, -1, -1),
+                "turns the opposite way to the vessel in pitch and yaw, as in ROS's axes",
+            ),
+            (
+                "sign",
+                imu.gyro * (-1, 1, 1),
+                "rolls the opposite way to its accelerometers: gx has the wrong sign",
+            ),
+            (
+                "sign",
+                imu.gyro * (1, -1, 1),
+                "pitches the opposite way to its accelerometers: gy has the wrong sign",
+            ),
+            *(
+                ("axes", imu.gyro[:, order], f"has {pair} exchanged")
+                for order, pair in (
+                    ([1, 0, 2], "gx and gy"),
+                    ([2, 1, 0], "gx and gz"),
+                    ([0, 2, 1], "gy and gz"),
+                )
+            ),
         ]
         for kind, gyro, words in forms:
-            yield _fixed(account.having(imu=Inertial(imu.t, imu.acc, gyro)), f"gyro-{kind}", f"The gyro of {name} {words}. {rates}")
-        ratios = [abs(gain(self._now.checks["turn"]))] if "turn" in self._now.checks else [0.5, 0.8, 1.25, 2, _DEGREES, 1 / _DEGREES]
+            yield _fixed(
+                account.having(imu=Inertial(imu.t, imu.acc, gyro)),
+                f"gyro-{kind}",
+                f"The gyro of {name} {words}. {rates}",
+            )
+        ratios = (
+            [abs(gain(self._now.checks["turn"]))]
+            if "turn" in self._now.checks
+            else [0.5, 0.8, 1.25, 2, _DEGREES, 1 / _DEGREES]
+        )
         for axes in ((1, 1, 1), (0, 0, 1)):
             yield Hypothesis(
-                lambda log, axes=axes: account.having(imu=Inertial(imu.t, imu.acc, imu.gyro * np.exp(-log * np.array(axes)))),  # type: ignore[misc]
+                lambda log, axes=axes: account.having(
+                    imu=Inertial(imu.t, imu.acc, imu.gyro * np.exp(-log * np.array(axes)))
+                ),  # type: ignore[misc]
                 self._gyro_scale,
                 tuple(math.log(each) for each in ratios if each > 0),
                 0.02 if len(ratios) == 1 else 0.15,
@@ -217,8 +305,16 @@ class Hypotheses:
             return None
         words = f"{ratio:.2f} times as far as the vessel. Check the gyro's scale."
         if abs(abs(log) - math.log(_DEGREES)) < 0.25:
-            words = f"{ratio:.0f} times as far as the vessel: its rates are in deg/s." if log > 0 else f"1/{1 / ratio:.0f} as far as the vessel: its rates were converted to rad/s twice."
-        return Cause("gyro-scale", f"The gyro of {name} turns {words} Give its rates in rad/s.", not _GROSS_SCALE[0] < ratio < _GROSS_SCALE[1])
+            words = (
+                f"{ratio:.0f} times as far as the vessel: its rates are in deg/s."
+                if log > 0
+                else f"1/{1 / ratio:.0f} as far as the vessel: its rates were converted to rad/s twice."
+            )
+        return Cause(
+            "gyro-scale",
+            f"The gyro of {name} turns {words} Give its rates in rad/s.",
+            not _GROSS_SCALE[0] < ratio < _GROSS_SCALE[1],
+        )
 
     def _accelerometers(self, imu: Inertial) -> Iterator[Hypothesis]:
         axes = "Its axes must be forward, starboard and down."
@@ -232,7 +328,9 @@ class Hypotheses:
             ("imu-axes", imu.acc * (-1, 1, 1), imu.gyro * (-1, 1, 1), "x points aft"),
         ]
         for kind, acc, gyro, words in forms:
-            text = f"The accelerations of {self._names['imu']} do not fit the track, but do if {words}. {axes}"
+            text = (
+                f"The accelerations of {self._names['imu']} do not fit the track, but do if {words}. {axes}"
+            )
             yield _fixed(self._account.having(imu=Inertial(imu.t, acc, gyro)), kind, text)
 
     def _lever_arm(self) -> Iterator[Hypothesis]:
@@ -243,10 +341,14 @@ class Hypotheses:
         if math.hypot(abs(across), 0.1 * down) > _MATERIAL_SIGMAS * max(account.fix_std, 0.02):
             place = np.add(self._sensors["gnss"].position_m, (across.real, across.imag, down)).round(2) + 0.0
             text = (
-                f"The antenna of {name} swings as if it were {math.hypot(abs(across), down):.1f} m from its stated place: a wrong "
-                f"lever arm. Measure it, run seahold calibrate, or give --set 'sensors.{name}.position_m={place.tolist()}'."
+                f"The antenna of {name} swings as if it were {math.hypot(abs(across), down):.1f} "
+                "m from its stated place: a wrong "
+                "lever arm. Measure it, run seahold calibrate, "
+                f"or give --set 'sensors.{name}.position_m={place.tolist()}'."
             )
-            yield _fixed(account.having(arm=(account.arm[0] + across, account.arm[1] + down)), "lever-arm", text, False)
+            yield _fixed(
+                account.having(arm=(account.arm[0] + across, account.arm[1] + down)), "lever-arm", text, False
+            )
 
 
 def gps_time(seconds: float) -> str:

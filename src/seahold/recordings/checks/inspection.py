@@ -26,7 +26,9 @@ _REFUSED = ("gyro-sign", "gyro-scale", "compass-sign", "compass-unit")
 class Inspection:
     """`add` and `finish` raise InputError. If it is `lenient`, what is wrong with a sensor is only noted."""
 
-    def __init__(self, vessel: Vessel, labels: Mapping[str, str], notes: Notes, lenient: bool = False) -> None:
+    def __init__(
+        self, vessel: Vessel, labels: Mapping[str, str], notes: Notes, lenient: bool = False
+    ) -> None:
         self._vessel = vessel
         self._labels = labels
         self._notes = notes
@@ -44,12 +46,16 @@ class Inspection:
 
     def add(self, stretch: Iterable[Any]) -> None:
         self.digest.add(stretch)
-        if not self._looked and any(self.digest.count(ImuBatch, name) * STEP_S >= _FIRST_LOOK_S for name in self._imus()):
+        if not self._looked and any(
+            self.digest.count(ImuBatch, name) * STEP_S >= _FIRST_LOOK_S for name in self._imus()
+        ):
             self._looked = True
             self._judge_units()
 
     def finish(self) -> None:
-        imus = self._require(("imu",), "usable IMU samples", "Each needs a time, three accelerations and three rates.")
+        imus = self._require(
+            ("imu",), "usable IMU samples", "Each needs a time, three accelerations and three rates."
+        )
         references = self._require(("gnss", "pose"), "valid fix", "Record with a view of the sky.")
         self._judge_units()
         base = imus or references[:1]
@@ -59,8 +65,11 @@ class Inspection:
             offset_s = self.spans[base[0]].first_t - self.spans[name].first_t
             self._object(
                 f"The clocks do not overlap: {self._labels[base[0]]} runs {self.spans[base[0]]}, and "
-                f"{self._labels[name]} {self.spans[name]}. Stamp all sensors in seconds of one clock. {self._lining_up(name, offset_s)}",
-                fatal=abs(offset_s) > 3600 or set(references) <= set(apart) or self._vessel.sensors[name].type == "heading",
+                f"{self._labels[name]} {self.spans[name]}. Stamp all sensors in seconds of one clock. "
+                f"{self._lining_up(name, offset_s)}",
+                fatal=abs(offset_s) > 3600
+                or set(references) <= set(apart)
+                or self._vessel.sensors[name].type == "heading",
             )
         self._judge_turns()
         self._note_short([name for name in (*base, *others) if name not in apart])
@@ -100,9 +109,14 @@ class Inspection:
 
     def _lining_up(self, name: str, offset_s: float) -> str:
         arrivals = self.arrivals()
-        if astray := [each for each in self.spans if each in arrivals and abs(np.median(np.diff(arrivals[each]))) > 1]:
+        if astray := [
+            each for each in self.spans if each in arrivals and abs(np.median(np.diff(arrivals[each]))) > 1
+        ]:
             return f"To use the bag's receive times, give {' '.join(f'--clock {each}=received' for each in astray)}."
-        return f"If they started together, give --clock {name}={self._vessel.sensors[name].clock_offset_s + offset_s:.2f}."
+        return (
+            "If they started together, "
+            f"give --clock {name}={self._vessel.sensors[name].clock_offset_s + offset_s:.2f}."
+        )
 
     def _note_short(self, names: list[str]) -> None:
         """Such sensors leave the estimate to dead reckoning, or are on another clock."""
@@ -115,7 +129,11 @@ class Inspection:
                 self._notes.add(f"{self._labels[name]} runs only {span}, of a recording {whole}.")
 
     def _imus(self) -> dict[str, ImuSettings]:
-        return {name: imu for name, imu in self._vessel.sensors_of(ImuSettings).items() if self.digest.count(ImuBatch, name)}
+        return {
+            name: imu
+            for name, imu in self._vessel.sensors_of(ImuSettings).items()
+            if self.digest.count(ImuBatch, name)
+        }
 
     def _seconds(self, imu: str) -> Array:
         rows = self.digest.rows(ImuBatch, imu)

@@ -7,12 +7,11 @@ import math
 
 import numpy as np
 
-from seahold.geometry import Array, wrap
+from seahold.geometry import Array
 from seahold.vessel.settings.sensors import ImuSettings
 
 _MOST_TILT = math.radians(40)  # more than a boat heels on average, and under half a right angle
 _MOST_RATE_HZ = 5000  # above any navigation IMU's
-
 
 
 def wrong_gravity(acc: Array) -> str | None:

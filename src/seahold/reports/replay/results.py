@@ -11,8 +11,8 @@ from seahold.reports.folder import write_summary
 from seahold.reports.page import Page
 from seahold.reports.replay.plots import ReplayPlots
 from seahold.reports.replay.run import ReplayRun
-from seahold.reports.replay.summary import summarise
 from seahold.reports.replay.sensors import beside_autopilot, over_estimate
+from seahold.reports.replay.summary import summarise
 from seahold.reports.verdict import Verdict
 
 _CHECKS = {
@@ -88,19 +88,29 @@ def _estimate(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str,
 def _sensors(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str, Any]) -> None:
     if any(each["type"] == "gnss" and each["samples"] for each in summary["sensors"].values()):
         page.section("Each sensor over the estimate")
-        page.plot(over_estimate(run, drawn.zero_t), "The first two hours at most. A receiver's values are its antenna's.")
+        page.plot(
+            over_estimate(run, drawn.zero_t),
+            "The first two hours at most. A receiver's values are its antenna's.",
+        )
     rows = []
     for name, check in summary["checks"].items():
         words, unit, scale = _CHECKS[name]
         rows.append([words, unit, scale * check["residual"], scale * check["size"]])
     if rows:
-        page.text("The sensors against each other, with no estimator between them, over the liveliest four minutes.")
+        page.text(
+            "The sensors against each other, with no estimator between them, over the liveliest four minutes."
+        )
         page.table(["Check", "Unit", "Mean difference", "Mean size"], rows)
     if apart := summary["autopilot"]:
         page.section("Beside the autopilot", "Its own estimate uses the same sensors, so it is no truth.")
-        header = [f"{name.split('_')[1].capitalize()}, RMS ({'m' if name.endswith('_m') else '°'})" for name in apart]
+        header = [
+            f"{name.split('_')[1].capitalize()}, RMS ({'m' if name.endswith('_m') else '°'})"
+            for name in apart
+        ]
         page.table(header, [list(apart.values())])
-        page.plot(beside_autopilot(run, drawn.zero_t), "Both attitudes, and the distance between the two positions.")
+        page.plot(
+            beside_autopilot(run, drawn.zero_t), "Both attitudes, and the distance between the two positions."
+        )
 
 
 def _consistency(page: Page, run: ReplayRun, drawn: ReplayPlots, summary: dict[str, Any]) -> None:

@@ -56,12 +56,16 @@ class Aiding:
 
     def median_innovation(self) -> float:
         """The error of the prediction from one sample to the next, before any reset. Of a vector, horizontally."""
-        return float(np.median(np.linalg.norm(np.nan_to_num(self.tested.columns()["innovation"][:, :2]), axis=1)))
+        return float(
+            np.median(np.linalg.norm(np.nan_to_num(self.tested.columns()["innovation"][:, :2]), axis=1))
+        )
 
     def median_sigmas(self) -> float:
         tested = self.tested.columns()
         with np.errstate(all="ignore"):
-            return float(np.median(np.nan_to_num(abs(tested["innovation"] / tested["std"])[:, :2]).max(axis=1)))
+            return float(
+                np.median(np.nan_to_num(abs(tested["innovation"] / tested["std"])[:, :2]).max(axis=1))
+            )
 
 
 _bounds = cache(chi_square_bounds)
@@ -123,7 +127,9 @@ class ReplayRun:
     def _keep_autopilot(self, estimates: list[AutopilotEstimate]) -> None:
         for part, names in (("position", ("lat", "lon")), ("attitude", ("roll", "pitch", "heading"))):
             if known := [each for each in estimates if math.isfinite(getattr(each, names[0]))]:
-                columns = {f"{name}_deg": np.degrees([getattr(each, name) for each in known]) for name in names}
+                columns = {
+                    f"{name}_deg": np.degrees([getattr(each, name) for each in known]) for name in names
+                }
                 self.autopilot[part].add({"t": np.array([each.t for each in known]), **columns})
 
     def _smooth(

@@ -23,7 +23,10 @@ _ANGLES = ("roll_deg", "pitch_deg", "heading_deg")
 def over_estimate(run: ReplayRun, zero_t: float) -> Figure:
     """With the mounting and the delays of the vessel file applied, but not the lever arm."""
     estimate = run.result.estimate.columns()
-    t, origin = estimate["t"] - zero_t, (math.radians(estimate["lat_deg"][0]), math.radians(estimate["lon_deg"][0]))
+    t, origin = (
+        estimate["t"] - zero_t,
+        (math.radians(estimate["lat_deg"][0]), math.radians(estimate["lon_deg"][0])),
+    )
     north, east = _metres(np.radians(estimate["lat_deg"]), np.radians(estimate["lon_deg"]), origin)
     turn_rate = np.gradient(np.unwrap(estimate["heading_deg"], period=360), t) if len(t) > 1 else 0 * t
     ours = {
@@ -41,12 +44,22 @@ def over_estimate(run: ReplayRun, zero_t: float) -> Figure:
     for panel, label in zip(panels, labels, strict=True):
         for name, stamps, values in (each for each in measured if label in each[2]):
             every = len(stamps) // _MOST_DOTS + 1
-            panel.plot(stamps[::every] - zero_t, values[label][::every], ".", ms=3, mew=0, color=colours[name], label=name)
+            panel.plot(
+                stamps[::every] - zero_t,
+                values[label][::every],
+                ".",
+                ms=3,
+                mew=0,
+                color=colours[name],
+                label=name,
+            )
         panel.plot(t, ours[label], color=BLUE, lw=0.9, label="Estimate")
         if label == "Turn (°/s)":  # a reset is a spike that would flatten the rest
             reach = 1.5 * max(np.percentile(abs(line.get_ydata()), 99) for line in panel.lines) + 0.1
             panel.set_ylim(-reach, reach)
-        panel.legend(loc="upper right", ncols=4, markerscale=3, frameon=True, framealpha=0.8, edgecolor="none")
+        panel.legend(
+            loc="upper right", ncols=4, markerscale=3, frameon=True, framealpha=0.8, edgecolor="none"
+        )
     return drawing
 
 
@@ -60,9 +73,17 @@ def _measured(run: ReplayRun, origin: tuple[float, float]) -> Iterator[tuple[str
         if (rows := digest.rows(VelocitySample, name)) is not None:
             yield name, rows[:, 0] - sensor.delay_s, {"North (m/s)": rows[:, 1], "East (m/s)": rows[:, 2]}
         if (rows := digest.rows(HeadingSample, name)) is not None:
-            yield name, rows[:, 0] - sensor.delay_s, {"Heading (°)": (np.degrees(rows[:, 1]) - sensor.offset_deg) % 360}
+            yield (
+                name,
+                rows[:, 0] - sensor.delay_s,
+                {"Heading (°)": (np.degrees(rows[:, 1]) - sensor.offset_deg) % 360},
+            )
         if (rows := digest.rows(ImuBatch, name)) is not None:
-            yield name, rows[:, 0] - sensor.delay_s, {"Turn (°/s)": np.degrees(rows[:, 4:] @ sensor.body_from_sensor[2])}
+            yield (
+                name,
+                rows[:, 0] - sensor.delay_s,
+                {"Turn (°/s)": np.degrees(rows[:, 4:] @ sensor.body_from_sensor[2])},
+            )
 
 
 def from_autopilot(run: ReplayRun) -> dict[str, float] | None:
@@ -72,7 +93,11 @@ def from_autopilot(run: ReplayRun) -> dict[str, float] | None:
 
 
 def beside_autopilot(run: ReplayRun, zero_t: float) -> Figure:
-    estimate, attitude, apart = run.result.estimate.columns(), run.autopilot["attitude"].columns(), _differences(run)
+    estimate, attitude, apart = (
+        run.result.estimate.columns(),
+        run.autopilot["attitude"].columns(),
+        _differences(run),
+    )
     names = _ANGLES if attitude else ()
     labels = [f"{name[:-4].capitalize()} (°)" for name in names] + ["Distance (m)"] * ("distance_m" in apart)
     drawing, panels = plots.time_panels(labels, f"Time after {zero_t:.0f} (s)" if zero_t else "Time (s)")
@@ -93,7 +118,10 @@ def _differences(run: ReplayRun) -> dict[str, tuple[Array, Array]]:
         inside = (theirs["t"] >= estimate["t"][0]) & (theirs["t"] <= estimate["t"][-1])
         t = theirs["t"][inside]
         apart = {
-            name: wrap(np.radians(values[inside]) - np.interp(t, estimate["t"], np.unwrap(np.radians(estimate[name]))))
+            name: wrap(
+                np.radians(values[inside])
+                - np.interp(t, estimate["t"], np.unwrap(np.radians(estimate[name])))
+            )
             for name, values in theirs.items()
             if name != "t"
         }

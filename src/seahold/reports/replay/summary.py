@@ -7,10 +7,10 @@ import numpy as np
 
 from seahold.navigation.offline.consistency import chi_square_bounds, observability
 from seahold.reports.replay.run import Aiding, ReplayRun
+from seahold.reports.replay.sensors import from_autopilot
 from seahold.reports.replay.trace import NEES_DOF, Trace
 from seahold.reports.replay.verdict import failure
 from seahold.reports.verdict import Verdict
-from seahold.reports.replay.sensors import from_autopilot
 
 _MOST_EVENTS = 200
 

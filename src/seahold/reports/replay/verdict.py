@@ -22,7 +22,9 @@ _OF_NAVIGATION = {
     "gyro-bias": "gyro-bias",
     "heading-mirrored": "compass-sign",
     "heading-wrong": "compass-offset",
-    **dict.fromkeys(("heading-conflict", "heading-disagrees", "position-disagrees", "disagrees", "position-drifts"), ""),
+    **dict.fromkeys(
+        ("heading-conflict", "heading-disagrees", "position-disagrees", "disagrees", "position-drifts"), ""
+    ),
 }
 """The faults of navigation that cast doubt on its track, each with the name of its cause, if it has one."""
 
@@ -31,8 +33,13 @@ def judge(run: ReplayRun) -> Verdict:
     inspection = run.playback.inspection
     diagnosis = inspection.diagnosis()
     causes = [Reason(WRONG, text, cause="unusable-sensor") for text in inspection.objections.values()]
-    causes += [Reason(WRONG if each.is_gross else DOUBTFUL, each.text, cause=each.name) for each in diagnosis.causes]
-    signs = [*_of_estimate(run), *(Reason(WRONG if each.is_gross else DOUBTFUL, each.text) for each in diagnosis.unexplained)]
+    causes += [
+        Reason(WRONG if each.is_gross else DOUBTFUL, each.text, cause=each.name) for each in diagnosis.causes
+    ]
+    signs = [
+        *_of_estimate(run),
+        *(Reason(WRONG if each.is_gross else DOUBTFUL, each.text) for each in diagnosis.unexplained),
+    ]
     for reason in _of_navigation(run):
         if not any(reason.cause and reason.cause in each.cause for each in causes):
             (causes if reason.cause else signs).append(reason)
@@ -42,7 +49,9 @@ def judge(run: ReplayRun) -> Verdict:
     # The first cause is what explains the signs, so it is as grave as they are.
     grade = Verdict([*causes, *signs]).grade
     ranked = enumerate([*causes, *signs])
-    return Verdict(Reason(each.grade if rank else grade, each.text, -rank, each.cause) for rank, each in ranked)
+    return Verdict(
+        Reason(each.grade if rank else grade, each.text, -rank, each.cause) for rank, each in ranked
+    )
 
 
 def failure(run: ReplayRun) -> str:
@@ -63,14 +72,24 @@ def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
         return
     resets, lasted = run.playback.replay.resets, run.result.last_t - run.result.first_t
     if resets > lasted // (2 * _RESET_EVERY_S):
-        text = f"The estimate was reset {resets} time{'s' * (resets > 1)} to agree with a sensor, so it is worse than its σ says."
+        text = (
+            f"The estimate was reset {resets} time{'s' * (resets > 1)} to agree with a sensor, "
+            "so it is worse than its σ says."
+        )
         yield Reason(WRONG if resets > _MANY_RESETS + 2 * lasted / _RESET_EVERY_S else DOUBTFUL, text, 0.9)
     for (sensor, kind), aiding in sorted(run.aiding.items()):
         unit, scale = _UNITS[kind]
         if (share := aiding.rejected.count / aiding.tested.count) > _MOST_REJECTED:
-            yield Reason(DOUBTFUL, f"{share:.0%} of the {kind} samples of {sensor} do not fit, and were rejected.", share)
+            yield Reason(
+                DOUBTFUL,
+                f"{share:.0%} of the {kind} samples of {sensor} do not fit, and were rejected.",
+                share,
+            )
         elif (sigmas := aiding.median_sigmas()) > _MOST_SIGMAS:
-            text = f"The {kind} that is predicted from one sample of {sensor} to the next is {scale * aiding.median_innovation():.2g} {unit} off"
+            text = (
+                f"The {kind} that is predicted from one sample of {sensor} to the next is "
+                f"{scale * aiding.median_innovation():.2g} {unit} off"
+            )
             yield Reason(DOUBTFUL, f"{text}, which is {sigmas:.0f} times its σ.")
     if (std := np.median(columns["std_heading_deg"])) > _VAGUE_HEADING_DEG:
         text = (
