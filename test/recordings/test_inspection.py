@@ -80,9 +80,15 @@ def test_a_sensor_that_covers_part_of_the_recording_is_named(voyage, tmp_path):
     assert "gnss.csv runs only from 1.0 to 21.0 s" in note
 
 
-def test_a_recording_with_no_imu_lists_what_it_has(voyage, tmp_path):
-    with pytest.raises(InputError, match=r"no stream of IMU samples.*gnss\.csv \(gnss\)"):
-        Recording(voyage().save(tmp_path, "gnss")).check()
+def test_a_recording_with_no_fixes_lists_what_it_has(voyage, tmp_path):
+    with pytest.raises(InputError, match=r"no stream of positions.*imu\.csv \(imu\)"):
+        Recording(voyage().save(tmp_path, "imu")).check()
+
+
+def test_a_bag_of_fixes_alone_is_taken(shared_data):
+    recording = Recording(shared_data / "bags" / "ros2_db3_novatel")
+    recording.check()
+    assert "/novatel/oem7/fix" in recording.labels()["gnss"]
 
 
 @pytest.mark.parametrize("name", ["car_rtk_drive", "plane_px4"])
@@ -96,7 +102,6 @@ def test_real_recordings_pass_without_a_remark(shared_data, name):
     ("name", "words"),
     [
         ("ros1_husky", r"on its side.*rotation_deg=\[90,0,0\]"),
-        ("ros2_db3_novatel", r"no stream of IMU samples.*/novatel/oem7/fix .*11 messages"),
         ("ros2_mcap_rerun", r"/imu \(sensor_msgs/Imu, 1 message\)"),
     ],
 )

@@ -10,7 +10,7 @@ from seahold.recordings import Recording, read_table
 from seahold.recordings.playback import Playback
 from seahold.recordings.recorder.blocks import RunRecorder
 from seahold.reports.replay.run import ReplayRun
-from seahold.reports.replay.warnings import warnings_of
+from seahold.reports.replay.verdict import judge
 from seahold.signals import Estimate
 from seahold.simulation import Scenario, simulate
 
@@ -81,12 +81,12 @@ def test_the_command_writes_its_files_and_smoothing_bridges_an_outage(voyage, co
 def test_a_track_that_is_worse_than_it_says_gets_a_warning(voyage, tmp_path):
     def warned(sailed, *sensors):
         playback = Playback(Recording(sailed.save(tmp_path / "-".join(sensors), *sensors)))
-        return " ".join(warnings_of(ReplayRun(playback, tmp_path, lambda _: None)))
+        return " ".join(judge(ReplayRun(playback, tmp_path, lambda _: None)).summary()["reasons"])
 
     sailed = voyage()
     assert not warned(sailed, "imu", "gnss", "heading")
     sailed.imu[:, 1:3] = sailed.imu[:, [2, 1]] * (1, -1)  # its x axis points to starboard
-    assert re.search("add about (8[5-9]|9[0-5])°", warned(sailed, "imu", "gnss"))
+    assert re.search(r"rotation_deg=\[0,0,(8[5-9]|9[0-5])\]", warned(sailed, "imu", "gnss"))
     assert re.search(r"was reset \d+ times", warned(sailed, "imu", "gnss", "heading"))
 
 

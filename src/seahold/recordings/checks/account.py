@@ -173,7 +173,7 @@ def account_of(digest: Digest, vessel: Vessel, names: dict[str, str], zero_t: fl
         velocity = Signal(rows[:, 0], np.nan_to_num(rows[:, 1] + 1j * rows[:, 2]))
     rows, sensor = rows_of(HeadingSample, "heading")
     if sensor:
-        heading = Signal(rows[:, 0], rows[:, 1] - math.radians(sensor.offset_deg))
+        heading = Signal(rows[:, 0], sensor.heading(rows[:, 1]))
         heading_std = _stated(rows[:, 2], math.radians(sensor.noise.std_deg))
     return Account(
         imu, fixes, velocity, heading, (complex(arm[0], arm[1]), arm[2]), fix_std, heading_std, np.empty(0)

@@ -74,9 +74,10 @@ class Comparison:
         for name in names:
             check, before = self.checks.get(name), otherwise.checks[name]
             check = check if check and check.seconds > 0.3 * before.seconds else before
-            total += math.log(
-                math.hypot(check.residual, _FLOORS[name] + _CRAB_SHARE * check.size * (name == "course"))
-            )
+            floor = _FLOORS[name] + _CRAB_SHARE * check.size * (name == "course")
+            # To shrink both sides is not to make them agree.
+            shrunk = max(1.0, (before.size + _FLOORS[name]) / (check.size + _FLOORS[name]))
+            total += math.log(math.hypot(check.residual, floor) * shrunk)
         return total
 
     def mismatch(self) -> float:
@@ -231,9 +232,15 @@ class Comparison:
         return (np.cumsum(values) - values / 2) * self._dt
 
 
+def centred(check: Agreement) -> Agreement:
+    """Each side less its mean, so that a bias does not count."""
+    ours, theirs = (each - (each != 0) * each[each != 0].mean() if each.any() else each for each in check[:2])
+    return check._replace(ours=ours, theirs=theirs)
+
+
 def lags(check: Agreement, step_s: float, count: int = 3) -> list[float]:
     """The times to add to our stamps at which the two are most alike, best first."""
-    ours, theirs = (each - (each != 0) * each[each != 0].mean() if each.any() else each for each in check[:2])
+    ours, theirs = centred(check)[:2]
     likeness = np.correlate(theirs, ours, "full")
     likeness = abs(likeness) if np.iscomplexobj(likeness) else likeness
     peaks = 1 + np.flatnonzero((likeness[1:-1] > likeness[:-2]) & (likeness[1:-1] >= likeness[2:]))

@@ -242,7 +242,7 @@ class Diagnosis:
         sensor: Any = self._vessel.sensors[name]
         mend = (
             "If the compass has an offset, give --set "
-            f"sensors.{name}.offset_deg={math.remainder(sensor.offset_deg + angle_deg, 360):.1f}."
+            f"sensors.{name}.offset_deg={math.remainder(sensor.offset_deg + angle_deg * (-1 if sensor.mirrored else 1), 360):.1f}."
         )
         if name not in self._variations:
             return mend
@@ -345,9 +345,8 @@ def _skew(arrivals: Array) -> Array:
 
 
 def _cost(hypothesis: Hypothesis, now: Comparison, value: float) -> float:
-    return Comparison(hypothesis.mended(value)).cost(now.checks, now) + _PARAMETER_COST * bool(
-        hypothesis.step
-    )
+    fit = Comparison(hypothesis.mended(value)).cost(now.checks, now)
+    return fit + hypothesis.prior(value) + _PARAMETER_COST * bool(hypothesis.step)
 
 
 def _best_start(hypothesis: Hypothesis, now: Comparison) -> tuple[float, float]:

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seahold.geometry import wrap
 from seahold.recordings.checks.account import Account, Inertial, Signal
-from seahold.recordings.checks.comparison import Comparison, gain, lags, repeats
+from seahold.recordings.checks.comparison import Comparison, centred, gain, lags, repeats
 from seahold.vessel import Vessel
 
 _DEGREES = math.degrees(1.0)
 _SPEED_UNITS = {"knots": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0, "mm/s": 1000.0, "mph": 1 / 0.44704}
 _DELAY_RANGE_S = (-1.0, 2.0)  # that of the setting delay_s
 _LEAST_LAG_S = 0.08  # a smaller one is within what receivers and filters differ by, and navigation learns it
+_IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
 _LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
 _MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
 _GROSS_S = 1.0
@@ -36,6 +38,8 @@ class Hypothesis(NamedTuple):
     starts: tuple[float, ...] = (0.0,)
     step: float = 0.0
     """With which the parameter is refined. Zero if there is none."""
+    prior: Callable[[float], float] = lambda _: 0.0
+    """A cost for values that are unlikely in themselves."""
 
 
 def _fixed(mended: Account, name: str, text: str, is_gross: bool = True) -> Hypothesis:
@@ -80,7 +84,7 @@ class Hypotheses:
         acceleration = lags(self._now.inertial, step_s) if self._now.inertial else []
         starts = {
             "gnss": [-lag for lag in acceleration or course],
-            "heading": [-lag for lag in turn] or (course if account.imu else []),
+            "heading": ([-lag for lag in turn] or course) if account.heading and account.imu else [],
             "imu": (turn or acceleration) if account.heading else [],
         }
         for part, each in starts.items():
@@ -90,6 +94,7 @@ class Hypotheses:
                     lambda seconds, part=part: self._clock_cause(part, seconds),  # type: ignore[misc]
                     tuple(each),
                     step_s,
+                    partial(self._clock_prior, part),
                 )
         if found.get("velocity"):
             yield Hypothesis(
@@ -98,6 +103,12 @@ class Hypotheses:
                 tuple(found["velocity"]),
                 step_s,
             )
+
+    def _clock_prior(self, part: str, seconds: float) -> float:
+        """Sensors that start together seldom have clocks far apart, though in a slalom half a period fits well."""
+        starts = {each: t[0] for each in self._names if (t := self._account.times(each)) is not None}
+        apart_s = min((abs(t - starts[part]) for each, t in starts.items() if each != part), default=0.0)
+        return float(apart_s < 2 * _GROSS_S < abs(seconds))
 
     def _clock_cause(self, part: str, seconds: float) -> Cause | None:
         account, checks = self._account, self._now.checks
@@ -109,8 +120,10 @@ class Hypotheses:
             )
             if name in checks and part in (of, "imu")
         ]
+        # No fix is stamped before its time. If it seems so, the IMU is late, and the track is still on time.
+        least_s = _IMU_LATENCY_S if part == "gnss" and seconds > 0 and not account.heading else _LEAST_LAG_S
         if abs(seconds) < _GROSS_S and (
-            abs(seconds) < _LEAST_LAG_S or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS
+            abs(seconds) < least_s or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS
         ):
             return None
         others = " and ".join(name for each, name in self._names.items() if each != part)
@@ -144,9 +157,7 @@ class Hypotheses:
                 Signal(account.imu.t, account.imu.acc.sum(axis=1) + account.imu.gyro.sum(axis=1))
             )
         if account.velocity and "velocity" in self._now.checks:
-            # Speed and course are rounded apart, so a course that is held is steady only to a tenth of a degree.
-            held = np.r_[False, abs(np.diff(np.angle(account.velocity.values))) < 1e-3] & ~stale["velocity"]
-            stale["course"] = held & (np.roll(held, 1) | np.roll(held, -1))
+            stale["course"] = _held_course(account.velocity)
         for part, mask in stale.items():
             if mask.sum() < 5:
                 continue
@@ -163,7 +174,7 @@ class Hypotheses:
                 kept[field] = Signal(account.grid, self._now.checks["velocity"].theirs)
             what = {"imu": "samples", "fixes": "position"}.get(part, part)
             way_out = (
-                "Turn off the receiver's course freeze."
+                "Turn off the receiver's course freeze. A speed along the hull is no velocity: leave it out."
                 if part == "course"
                 else "Have its driver send only new ones."
             )
@@ -196,7 +207,7 @@ class Hypotheses:
             forms.append(
                 ("axes", v * abs(ratio) / ratio, f"is turned {angle_deg:.0f}° from the course of its fixes")
             )
-        if self._now.heading is not None:
+        if self._now.heading is not None and _held_course(velocity).mean() < 0.5:
             heading = np.interp(t, account.grid, self._now.heading)
             forms += [
                 ("axes", each * heading, "is in the vessel's axes")
@@ -234,14 +245,15 @@ class Hypotheses:
         text = (
             f"{name} turns the opposite way to the vessel: its heading has the wrong sign. Headings are clockwise "
             f"from north, but anticlockwise from east in ROS. If its driver sends the bearing as yaw, give --set "
-            f"sensors.{name}.ros_yaw=bearing. To go on without it, give --set sensors.{name}=null."
+            f"sensors.{name}.ros_yaw=bearing. Else give --set sensors.{name}.mirrored="
+            f"{str(not self._sensors['heading'].mirrored).lower()}, and check its offset_deg."
         )
         yield Hypothesis(
             lambda start: mirrored.having(heading=Signal(t, start - angles)),
             lambda _: Cause("compass-sign", text, True),
             (0.0, math.pi / 2),
         )
-        raw = wrap(angles + math.radians(self._sensors["heading"].offset_deg))
+        raw = wrap(self._sensors["heading"].reading(angles))
         if abs(raw).max() < math.radians(math.tau + 0.1):
             text = (
                 f"{name} turns 1/57 as far as the vessel: its headings are in radians. Give them in degrees."
@@ -285,7 +297,7 @@ class Hypotheses:
                 f"The gyro of {name} {words}. {rates}",
             )
         ratios = (
-            [abs(gain(self._now.checks["turn"]))]
+            [abs(gain(centred(self._now.checks["turn"])))]
             if "turn" in self._now.checks
             else [0.5, 0.8, 1.25, 2, _DEGREES, 1 / _DEGREES]
         )
@@ -349,6 +361,13 @@ class Hypotheses:
             yield _fixed(
                 account.having(arm=(account.arm[0] + across, account.arm[1] + down)), "lever-arm", text, False
             )
+
+
+def _held_course(velocity: Signal) -> Any:
+    """Speed and course are rounded apart, so a course that is held is steady only to a tenth of a degree."""
+    held = np.r_[False, abs(np.diff(np.angle(velocity.values))) < 1e-3]
+    held &= np.roll(held, 1) | np.roll(held, -1)
+    return held if (held & ~repeats(velocity)).sum() > held.sum() / 2 else np.zeros_like(held)
 
 
 def gps_time(seconds: float) -> str:

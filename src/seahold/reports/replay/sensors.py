@@ -76,7 +76,7 @@ def _measured(run: ReplayRun, origin: tuple[float, float]) -> Iterator[tuple[str
             yield (
                 name,
                 rows[:, 0] - sensor.delay_s,
-                {"Heading (°)": (np.degrees(rows[:, 1]) - sensor.offset_deg) % 360},
+                {"Heading (°)": np.degrees(sensor.heading(rows[:, 1])) % 360},
             )
         if (rows := digest.rows(ImuBatch, name)) is not None:
             yield (

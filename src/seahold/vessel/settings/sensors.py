@@ -126,7 +126,7 @@ class HeadingSettings(TalkerSettings):
         """The vessel's, in radians."""
         return (reading - math.radians(self.offset_deg)) * (-1 if self.mirrored else 1)
 
-    def reading(self, heading: float) -> float:
+    def reading(self, heading: Numbers) -> Numbers:
         return (-heading if self.mirrored else heading) + math.radians(self.offset_deg)
 
 
