@@ -45,10 +45,13 @@ class Conventions:
         return sample
 
     def stamp(self, sample: Any, received: float) -> float:
+        return self.lined_up(sample.t, received, type(sample))
+
+    def lined_up(self, t: float, received: float, kind: type = object) -> float:
         """By `received`, the stamps keep their own spacing, and are lined up with the earliest arrivals."""
-        t = sample.t or received  # some drivers never set the stamp
-        if self._settings.stamps == "received":
-            clock = self._clocks.get(type(sample)) or self._clocks.setdefault(type(sample), DeviceClock())
+        t = t or received  # some drivers never set the stamp
+        if self._settings.stamps == "received" and math.isfinite(t + received):
+            clock = self._clocks.get(kind) or self._clocks.setdefault(kind, DeviceClock())
             clock.observe(t, received)
             t = max(t + clock.offset, received - _MOST_JITTER_S)
         return float(t + self._offset_s)

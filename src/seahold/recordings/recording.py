@@ -12,6 +12,7 @@ import numpy as np
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings import binding, opening
+from seahold.recordings.checks.clues import clues_of
 from seahold.recordings.checks.inspection import Inspection
 from seahold.recordings.formats.bag import BagSource
 from seahold.recordings.formats.source import Notes, Source, Stream
@@ -86,16 +87,6 @@ class Recording:
             labels.setdefault(channel.sensor, []).append(channel.label)
         return {sensor: ", ".join(each) for sensor, each in labels.items()}
 
-    def arrivals(self) -> dict[str, Array]:
-        """Once it has been read: by sensor, rows of a stamp and its receive time, where those were recorded."""
-        return {
-            name: np.array(each.pairs) for source in self._sources for name, each in source.arrivals.items()
-        }
-
-    def variations(self) -> dict[str, tuple[float, str]]:
-        """Once it has been read: by magnetic compass, the variation in degrees, and `model` or `compass`."""
-        return {name: each for source in self._sources for name, each in source.variations.items()}
-
     def field(self, topic: str, path: str) -> tuple[Array, Array]:
         """The times and values of a number in any topic of a bag, such as data[0] or wrench.force.x."""
         if not self._bag:
@@ -157,7 +148,7 @@ class Recording:
                 "Record fixes, as gnss.csv, an NMEA log or a NavSatFix topic."
             )
         inspection = Inspection(self.vessel, labels, self.notes, lenient=self._as_flown)
-        inspection.arrivals, inspection.variations = self.arrivals, self.variations
+        inspection.clues = lambda: clues_of(self._sources)
         return inspection
 
     def check(self, progress: Callable[[float], None] | None = None) -> None:

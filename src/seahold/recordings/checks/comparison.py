@@ -31,6 +31,7 @@ _FLOORS = {
 }
 """In rad/s and m/s: sound sensors agree no better, so less is no gain."""
 _AGREEING = 0.15  # the residual over the signal; a wrong sign on a minor axis gives more
+_EXPLAINED = 0.4  # the same, at which two sensors plainly tell of one motion
 _CRAB_SHARE = 0.2  # of the speed: wind and current push a vessel sideways by so much
 
 
@@ -79,6 +80,15 @@ class Comparison:
             shrunk = max(1.0, (before.size + _FLOORS[name]) / (check.size + _FLOORS[name]))
             total += math.log(math.hypot(check.residual, floor) * shrunk)
         return total
+
+    def explains(self, before: "Comparison") -> bool:
+        """Whether some check has come to agree. To be less bad is no sign of a cause."""
+        return any(
+            check.residual
+            < min(0.8 * before.checks[name].residual, _EXPLAINED * check.size + 3 * _FLOORS[name])
+            for name, check in self.checks.items()
+            if name in before.checks
+        )
 
     def mismatch(self) -> float:
         """The residual over the signal, in the check that agrees worst of those that have a signal."""

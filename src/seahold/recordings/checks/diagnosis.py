@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.recordings.checks.account import Account, account_of, scatter
+from seahold.recordings.checks.account import Account, Inertial, account_of, scatter
+from seahold.recordings.checks.clues import Clues
 from seahold.recordings.checks.comparison import Comparison
 from seahold.recordings.checks.digest import Digest
 from seahold.recordings.checks.hypotheses import Cause, Hypotheses, Hypothesis, gps_time
@@ -28,6 +29,7 @@ _UNDER_WAY_MPS, _SLOW_MPS = (
 _LEAST_OFFSET = math.radians(1.5)  # compasses and IMUs are seldom mounted better
 _GROSS_OFFSET = math.radians(45)
 _MOST_SCATTER = 4.0  # over the stated accuracy
+_LEAST_TURN = math.radians(0.2)  # in a step of seconds: well above a gyro's noise
 _GRAVITY = 9.81
 
 
@@ -38,14 +40,13 @@ class Diagnosis:
         self,
         digest: Digest,
         vessel: Vessel,
-        arrivals: Mapping[str, Array],
-        variations: Mapping[str, tuple[float, str]],
+        clues: Clues,
     ) -> None:
         self.causes: list[Cause] = []
         self.unexplained: list[Cause] = []
         self.checks: dict[str, dict[str, float]] = {}
         """Of the recording as it is."""
-        self._vessel, self._variations = vessel, variations
+        self._vessel, self._variations = vessel, clues.variations
         self._names = {
             part: names[0]
             for part, kind in _KINDS.items()
@@ -65,13 +66,16 @@ class Diagnosis:
             return
         now = Comparison(whole.excerpt())
         self.checks = {name: {"residual": c.residual, "size": c.size} for name, c in now.checks.items()}
-        whole = self._by_arrivals(whole, now, {name: each - zero_t for name, each in arrivals.items()})
+        whole = self._by_arrivals(whole, now, {name: each - zero_t for name, each in clues.arrivals.items()})
         now = self._by_spans(whole, Comparison(whole.excerpt()) if self.causes else now)
         self.causes += self._gravity(now.account)
+        is_recorded_so = not any(each.name.startswith("clock") for each in self.causes)
         for _ in range(_MOST_FAULTS):
             if not now.checks or (mended := self._mend_one(now)) is None:
                 break
             now = mended
+        if is_recorded_so and whole.imu and (yaws := clues.yaws.get(self._names["imu"])) is not None:
+            self.causes[:0] = self._by_own_yaw(whole.imu, yaws - (zero_t, 0))
         self.causes += [*self._heading_offset(now), *self._gyro_bias(now), *self._accuracies(now)]
         self.unexplained = list(self._disagreements(now))
 
@@ -98,7 +102,11 @@ class Diagnosis:
         for parts in groups.values():
             first, last = ends[parts[0]] - ends[reference]
             names = [self._names[part] for part in parts]
-            mend = " ".join(f"--clock {name}=received" for name in names)
+            # If the recorder's clock is another again, all must move to it.
+            moved = (
+                names if abs(ends[reference]).max() < _LEAST_SKEW_S else [self._names[each] for each in lines]
+            )
+            mend = " ".join(f"--clock {name}=received" for name in moved)
             if abs(last - first) > _LEAST_SKEW_S / 2:
                 rate = (1 + lines[parts[0]][0]) / (1 + lines[reference][0])
                 text = (
@@ -163,6 +171,28 @@ class Diagnosis:
             )
         return best
 
+    def _by_own_yaw(self, imu: Inertial, yaws: Array) -> list[Cause]:
+        """An IMU works out its yaw by its own clock. So its stamps can be judged though no other sensor fits."""
+        t = np.arange(
+            max(imu.t[0], yaws[0, 0]), min(imu.t[-1], yaws[-1, 0]), max(2.0, np.ptp(yaws[:, 0]) / 1000)
+        )
+        if len(t) < 10 or any(each.name.startswith(("gyro", "clock")) for each in self.causes):
+            return []
+        ours = np.diff(np.interp(t, imu.t, imu.levelled.turned))
+        its = np.diff(np.interp(t, yaws[:, 0], np.unwrap(yaws[:, 1])))
+        if min(ours.std(), its.std()) < _LEAST_TURN or abs(np.corrcoef(ours, its)[0, 1]) < 0.95:
+            return []
+        if 0.8 < (ratio := ours.std() / its.std()) < 1.25:
+            return []
+        name = self._names["imu"]
+        text = (
+            f"By its stamps, the gyro of {name} turns {ratio:.1f} times as far as the unit's own orientation. "
+            f"So the stamps are {'stretched' if ratio > 1 else 'squeezed'} {max(ratio, 1 / ratio):.1f} times, "
+            "or else the rates are scaled. A driver that reads the unit too slowly stamps old samples as new: "
+            f"have it read them all. To go on without the IMU, give --set sensors.{name}=null."
+        )
+        return [Cause(f"clock-rate of {name}", text, True)]
+
     def _mend_one(self, now: Comparison) -> Comparison | None:
         tried = [
             (*_best_start(each, now), each)
@@ -174,14 +204,14 @@ class Diagnosis:
         # Only the most promising are worth refining.
         refined = [(*_refined(each, now, cost, value), each) for cost, value, each in tried[:4]]
         for cost, value, each in sorted(refined, key=lambda each: each[0]):
-            if cost < most:
+            if cost < most and (mended := Comparison(each.mended(value))).explains(now):
                 # One that is too small to matter still explains the data better than those behind it.
                 cause, named = (
                     each.cause(value),
                     [known.name.replace("rate", "offset") for known in self.causes],
                 )
                 self.causes += [cause] if cause and cause.name not in named else []
-                return Comparison(each.mended(value))
+                return mended
         return None
 
     def _heading_offset(self, now: Comparison) -> Iterator[Cause]:
@@ -211,7 +241,8 @@ class Diagnosis:
                 either = (
                     ""
                     if lead > _MOST_CRAB / 3
-                    else f" Or else the IMU is turned, which the course cannot tell here. {self._turn_imu(-angle)}"
+                    else " Or else the IMU is turned, which the course cannot tell here. "
+                    f"{self._turn_imu(-angle)}"
                 )
                 yield Cause(
                     "compass-offset",

@@ -19,6 +19,7 @@ _LEAST_LAG_S = 0.08  # a smaller one is within what receivers and filters differ
 _IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
 _LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
 _MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
+_RARE = 0.7  # in cost: a rare fault must halve the residuals once more
 _GROSS_S = 1.0
 _GROSS_SCALE = (0.85, 1.18)
 
@@ -68,6 +69,8 @@ class Hypotheses:
         if account.fixes and not self._now.agrees("velocity" if "velocity" in checks else "acceleration"):
             yield from self._fixes(account.fixes)
         yield from self._clocks()
+        if account.imu and self._now.mismatch() > 0.3:
+            yield from self._clock_rate(account.imu)
 
     def clock_option(self, part: str, seconds: float) -> str:
         """The option that adds those seconds to a sensor's stamps."""
@@ -104,11 +107,48 @@ class Hypotheses:
                 step_s,
             )
 
+    def _clock_rate(self, imu: Inertial) -> Iterator[Hypothesis]:
+        """A driver that falls behind stamps ever older samples as new, so the recording's span does not show it."""
+        account, name = self._account, self._names["imu"]
+        other = account.heading or (
+            account.fixes and Signal(account.fixes.t, np.angle(np.gradient(account.fixes.values)))
+        )
+        if not other:
+            return
+        t = np.arange(max(imu.t[0], other.t[0]), other.t[-1])
+        theirs = np.diff(np.interp(t, other.t, np.unwrap(other.values))).clip(-0.5, 0.5)
+        rates = np.gradient(imu.levelled.turned, imu.t)
+
+        def likeness(log: float) -> float:
+            ours = np.interp(
+                t[1:] - 0.5, imu.t[0] + (imu.t - imu.t[0]) * math.exp(-log), rates, right=math.nan
+            )
+            known = np.isfinite(ours)
+            size = np.sum(ours[known] ** 2 + theirs[known] ** 2) + 1e-9
+            return float(ours[known] @ theirs[known] / size) if known.sum() > 20 else 0.0
+
+        def cause(log: float) -> Cause | None:
+            text = (
+                f"The stamps of {name} are {'stretched' if log > 0 else 'squeezed'} {math.exp(abs(log)):.2f} times: "
+                "a wrong clock, or a driver that reads the unit too slowly and stamps old samples as new. "
+                f"Divide its times from the first by {math.exp(log):.3f}, or give --set sensors.{name}=null."
+            )
+            return Cause(f"clock-rate of {name}", text, True)
+
+        if abs(best := max(np.arange(-2.4, 2.4, 0.005), key=likeness)) > 0.012:
+            yield Hypothesis(
+                lambda log: account.retimed("imu", math.exp(-log), imu.t[0] * (1 - math.exp(-log))),
+                cause,
+                (best,),
+                0.005,
+                lambda _: _RARE,
+            )
+
     def _clock_prior(self, part: str, seconds: float) -> float:
         """Sensors that start together seldom have clocks far apart, though in a slalom half a period fits well."""
         starts = {each: t[0] for each in self._names if (t := self._account.times(each)) is not None}
         apart_s = min((abs(t - starts[part]) for each, t in starts.items() if each != part), default=0.0)
-        return float(apart_s < 2 * _GROSS_S < abs(seconds))
+        return _RARE * (apart_s < 2 * _GROSS_S < abs(seconds))
 
     def _clock_cause(self, part: str, seconds: float) -> Cause | None:
         account, checks = self._account, self._now.checks

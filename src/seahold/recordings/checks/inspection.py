@@ -8,6 +8,7 @@ import numpy as np
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings.checks import symptoms
+from seahold.recordings.checks.clues import Clues, clues_of
 from seahold.recordings.checks.digest import STEP_S, Digest, Span, means
 from seahold.recordings.formats.source import Notes
 from seahold.signals import ImuBatch
@@ -41,8 +42,7 @@ class Inspection:
         """By subject, what would have been refused but for leniency."""
         self.any_way_up: Collection[str] = ()
         """The IMUs whose mounting is not judged."""
-        self.arrivals: Callable[[], Mapping[str, Array]] = dict
-        self.variations: Callable[[], Mapping[str, tuple[float, str]]] = dict
+        self.clues: Callable[[], Clues] = lambda: clues_of([])
 
     def add(self, stretch: Iterable[Any]) -> None:
         self.digest.add(stretch)
@@ -85,7 +85,7 @@ class Inspection:
         if self._diagnosis is None:
             unmounted = {f"sensors.{name}": None for name in self.any_way_up if self._is_tilted(name)}
             vessel = self._vessel.with_values(unmounted) if unmounted else self._vessel
-            self._diagnosis = Diagnosis(self.digest, vessel, self.arrivals(), self.variations())
+            self._diagnosis = Diagnosis(self.digest, vessel, self.clues())
         return self._diagnosis
 
     def _judge_units(self) -> None:
@@ -108,11 +108,13 @@ class Inspection:
                 raise InputError(cause.text)
 
     def _lining_up(self, name: str, offset_s: float) -> str:
-        arrivals = self.arrivals()
+        arrivals = self.clues().arrivals
         if astray := [
             each for each in self.spans if each in arrivals and abs(np.median(np.diff(arrivals[each]))) > 1
         ]:
-            return f"To use the bag's receive times, give {' '.join(f'--clock {each}=received' for each in astray)}."
+            return (
+                f"To use the receive times, give {' '.join(f'--clock {each}=received' for each in astray)}."
+            )
         return (
             "If they started together, "
             f"give --clock {name}={self._vessel.sensors[name].clock_offset_s + offset_s:.2f}."

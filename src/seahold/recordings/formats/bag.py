@@ -11,7 +11,8 @@ from typing import Any
 from seahold.errors import InputError, suggestion
 from seahold.messages import SAMPLE_READERS, TOPICS, seconds, topic_named
 from seahold.messages.conventions import Conventions
-from seahold.recordings.formats.source import Arrivals, Channel, Notes, Source, Stream, Use, natural_order
+from seahold.recordings.formats.columns import yaw_of
+from seahold.recordings.formats.source import Channel, Notes, Pairs, Source, Stream, Use, natural_order
 from seahold.recordings.formats.static_frames import StaticFrames
 from seahold.recordings.ordering import records_in_order
 from seahold.recordings.storage import FLIGHT_FORMAT, FLIGHT_METADATA, Message, StoredTopic, bag_files, is_bag
@@ -102,7 +103,8 @@ class BagSource(Source):
         """Records in the order of the files, each with the time at which the recorder got it."""
         from seahold.recordings.formats.bag_decoder import UNDECODABLE, decode  # rosbags is slow to import
 
-        conventions, arrivals = self._conventions(), defaultdict[str, Arrivals](Arrivals)
+        conventions = self._conventions()
+        arrivals, yaws = defaultdict[str, Pairs](Pairs), defaultdict[str, Pairs](Pairs)
         readers = {
             name: [(r.read, r.channel.sensor if r.channel else "") for r in chosen]
             for name, every in self._readers.items()
@@ -124,10 +126,12 @@ class BagSource(Source):
                 if sensor := getattr(record, "sensor", ""):
                     record.t = conventions[sensor].stamp(record, received)
                     arrivals[sensor].add(record.t, received)
+                    if type(record) is ImuSample and (q := getattr(message, "orientation", None)):
+                        yaws[sensor].add(record.t, float(yaw_of(q.x, q.y, q.z, q.w)))
                 else:
                     record.t = record.t or received
                 yield received, record
-        self.arrivals = {**arrivals, **self.arrivals}
+        self.arrivals, self.yaws = {**arrivals, **self.arrivals}, {**yaws, **self.yaws}
         for sensor, each in conventions.items():
             if each.unknown_status:
                 self._notes.add(f"{sensor}: {each.status_advice()}", f"status of {sensor}")

@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+from seahold.sensors.protocols.nmea.stamps import split_stamp
+
 _UNKNOWN = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\u2014"})
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "'": None, "\u2019": None, "\u200b": None})
 _GROUPS = {
@@ -11,6 +13,7 @@ _GROUPS = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*|(?<=\.\d{3}\.\d{3}))"),
 }
 _EITHER = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:")
 _SPACED = re.compile(r"(?<=\d)\s(?=\d{3}(\D|$))")
 
 
@@ -41,13 +44,15 @@ def decimal_mark(cells: Sequence[str], others: Sequence[str] = (), delimiter: st
 
 def _mark_of(cell: str) -> str:
     marks = re.findall(r"[.,]", cell)
-    if not marks or _EITHER.fullmatch(cell):
+    if not marks or _EITHER.fullmatch(cell) or DATE.match(cell):
         return ""
     return {".": ",", ",": "."}[marks[0]] if len(marks) > 1 and len({*marks}) == 1 else marks[-1]
 
 
 def number(cell: str, mark: str) -> float:
-    """Raises a ValueError whose words follow the column's name."""
+    """Raises a ValueError whose words follow the column's name. A date and time is given in UNIX seconds."""
+    if DATE.match(cell) and (t := split_stamp(f"{cell} $".encode())[0]) is not None:
+        return t
     text = (
         _SPACED.sub("", cell.translate(_PLAIN)) if not cell.isascii() or " " in cell or "'" in cell else cell
     )

@@ -72,13 +72,14 @@ ROS2_ECHO = {
             *("status.status", "status.service", "latitude", "longitude", "altitude"),
             *_fields("position_covariance", *range(9), "_type"),
         ],
+        [*_HEADER, *_fields("quaternion.", *"xyzw")],
     )
 }
-"""`ros2 topic echo --csv` writes no header. By their number, the columns of Imu and NavSatFix."""
+"""`ros2 topic echo --csv` writes no header. By their number, the columns of Imu, NavSatFix and QuaternionStamped."""
 
 
 def from_ros(names: Sequence[str]) -> dict[str, Derived]:
-    """For the fields of Imu and NavSatFix, as rostopic, ros2 topic, PlotJuggler and bagpy name them."""
+    """For the fields of those messages, as rostopic, ros2 topic, PlotJuggler and bagpy name them."""
 
     def find(*fields: str) -> str:
         patterns = [r"(?:^|[./_])" + re.sub(r"[./]", "[./_]?", field) + "$" for field in fields]
@@ -97,7 +98,16 @@ def from_ros(names: Sequence[str]) -> dict[str, Derived]:
         for target, place in (("std_e", 0), ("std_n", 4), ("std_d", 8)):
             if source := find(f"position_covariance.{place}"):
                 found[target] = Derived((source,), lambda variance: np.sqrt(np.maximum(variance, 0)))
+    for target, field in (("yaw", "orientation"), ("heading_deg", "quaternion")):
+        if all(parts := tuple(find(f"{field}.{axis}") for axis in "xyzw")) and (found or target != "yaw"):
+            found[target] = Derived(
+                parts, yaw_of if target == "yaw" else lambda *q: 90 - np.degrees(yaw_of(*q))
+            )
     return found | _ros_time(names, find) if found else {}
+
+
+def yaw_of(x: Any, y: Any, z: Any, w: Any) -> Any:
+    return np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def _if_fixed(values: Array, status: Array) -> Array:
@@ -109,7 +119,14 @@ def _ros_time(names: Sequence[str], find: Callable[..., str]) -> dict[str, Deriv
     is_merged = (
         sum("stamp" in name for name in names) > 2 or sum(name.endswith("stamp") for name in names) > 1
     )
-    if whole and part and not is_merged:
-        return {"t": Derived((whole, part), lambda seconds, nanoseconds: seconds + 1e-9 * nanoseconds)}
-    source = ("" if is_merged else find("header.stamp")) or find("time", "timestamp")
-    return {"t": Derived((source,), lambda t: np.where(t > 1e17, t * 1e-9, t))} if source else {}
+    stamp, received = (
+        _seconds(source) if source else None for source in (find("header.stamp"), find("time", "timestamp"))
+    )
+    if whole and part:
+        stamp = Derived((whole, part), lambda seconds, nanoseconds: seconds + 1e-9 * nanoseconds)
+    times = {"t": stamp, "received": received} if stamp and not is_merged else {"t": received}
+    return {name: each for name, each in times.items() if each}
+
+
+def _seconds(source: str) -> Derived:
+    return Derived((source,), lambda t: np.where(t > 1e17, t * 1e-9, t))

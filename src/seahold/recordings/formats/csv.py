@@ -9,9 +9,10 @@ import numpy as np
 
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array, wrap
+from seahold.messages.conventions import Conventions
 from seahold.recordings import logs
 from seahold.recordings.formats.cells import column_name
-from seahold.recordings.formats.source import Channel, Notes, Source, Stream
+from seahold.recordings.formats.source import Channel, Notes, Pairs, Source, Stream
 from seahold.recordings.formats.table import Table
 from seahold.recordings.ordering import batch_of, rows_in_order
 from seahold.signals import AttitudeSample, HeadingSample, PoseSample, PositionFix, VelocitySample, WindSample
@@ -133,18 +134,15 @@ class CsvSource(Source):
         self._layout = LAYOUTS[kind]
         self._notes = notes
         self.channels = [Channel(str(table.path), kind, kind if is_merged else table.path.stem)]
-        self._repeats, self._offset_s = is_merged and kind != "imu", 0.0
+        self._repeats = is_merged and kind != "imu"
+        self._settings: Any = None
+        self._holds_quaternion = kind == "heading" and any(
+            "quaternion" in name for each in table.derived.values() for name in each.sources
+        )
         next(table.blocks(self._layout.needed, self._layout.optional), None)  # a wrong column fails at once
         known = {*self._layout.needed, *self._layout.optional, ""}
-        if (
-            not (is_merged or table.derived)
-            and (others := [name for name in table.names if name not in known])
-            and not known
-            <= {
-                *table.names,
-                "",
-            }
-        ):
+        others = [name for name in table.names if name not in known]
+        if others and not (is_merged or table.derived or known <= {*table.names, ""}):
             notes.add(
                 f"{table.path}: the columns {', '.join(others)[:200]} are not used. "
                 f"A {kind} file can have {','.join(self._layout.needed + self._layout.optional)}."
@@ -174,11 +172,13 @@ class CsvSource(Source):
 
     def use(self, vessel: Vessel) -> None:
         if sensor := self.channels[0].sensor:
-            self._offset_s = vessel.sensors[sensor].clock_offset_s
-            if vessel.sensors[sensor].stamps == "received":
+            self._settings = vessel.sensors[sensor]
+            if self._settings.stamps == "received" and "received" not in self._table.derived:
                 self._notes.add(
                     f"{self.path} has no receive times. Line it up with --clock {sensor}=SECONDS."
                 )
+            if self._holds_quaternion and not self._settings.ros_yaw:
+                self._notes.add(f"{sensor}: {Conventions(sensor, self._settings).yaw_advice()}")
 
     def contents(self) -> str:
         return f"{self.path.name} ({self.channels[0].type})"
@@ -187,16 +187,33 @@ class CsvSource(Source):
         sensor, layout = self.channels[0].sensor, self._layout
         if not sensor:
             return
-        blocks = rows_in_order(
-            self._table.blocks(layout.needed, layout.optional), str(self.path), self._notes
-        )
-        for block in _without_repeats(blocks, len(layout.needed) - 1) if self._repeats else blocks:
-            rows = np.column_stack([block[:, 0] + self._offset_s, block[:, 1:]]) if self._offset_s else block
+        blocks = rows_in_order(self._blocks(sensor), str(self.path), self._notes)
+        for rows in _without_repeats(blocks, len(layout.needed) - 1) if self._repeats else blocks:
             self.share_read = self._table.share_read
             if layout is LAYOUTS["gnss"]:
                 self._check_degrees(rows)
             yield from (sample for sample in layout.samples(rows, sensor) if type(sample) in kinds)
         self._notes.add(self._table.warning)
+
+    def _blocks(self, sensor: str) -> Iterator[Array]:
+        """As the sensor's settings say to read them. What a table from ROS tells beside them is kept."""
+        settings, layout, derived = self._settings, self._layout, self._table.derived
+        conventions, arrivals, yaws = Conventions(sensor, settings), Pairs(), Pairs()
+        clues = [name for name in ("received", "yaw") if name in derived]
+        for block in self._table.blocks(layout.needed, (*layout.optional, *clues)):
+            rows, beside = np.hsplit(block, [block.shape[1] - len(clues)])
+            told = dict(zip(clues, beside.T.tolist(), strict=True))
+            if "received" in told:
+                rows[:, 0] = [*map(conventions.lined_up, rows[:, 0].tolist(), told["received"])]
+            else:
+                rows[:, 0] += settings.clock_offset_s
+            for pairs, name in ((arrivals, "received"), (yaws, "yaw")):
+                for t, value in zip(rows[:, 0].tolist(), told[name], strict=True) if name in told else ():
+                    pairs.add(t, value)
+            if self._holds_quaternion and settings.ros_yaw == "bearing":
+                rows[:, 1] = 90 - rows[:, 1]
+            yield rows
+        self.arrivals, self.yaws = {sensor: arrivals}, {sensor: yaws}
 
     def _check_degrees(self, rows: Array) -> None:
         outside = (abs(rows[:, 1]) > 90) | (abs(rows[:, 2]) > 360)

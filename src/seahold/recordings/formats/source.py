@@ -1,5 +1,6 @@
 """What every format of recording offers."""
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -15,7 +16,7 @@ Stream = Iterator[Any]
 """Records in order of time. The samples of an IMU may come in batches of any length."""
 
 
-_MOST_ARRIVALS = 2000
+_MOST_PAIRS = 4000
 
 
 class Use(Enum):
@@ -59,17 +60,17 @@ class Notes:
         return iter(self._by_subject.values())
 
 
-class Arrivals:
-    """Some thousand stamps of one sensor, evenly spread, each with the time at which it was received."""
+class Pairs:
+    """Some thousand stamps of one sensor, evenly spread, each with a value."""
 
     def __init__(self) -> None:
         self.pairs: list[tuple[float, float]] = []
         self._count, self._stride = 0, 1
 
-    def add(self, stamp: float, received: float) -> None:
-        if self._count % self._stride == 0:
-            self.pairs.append((stamp, received))
-            if len(self.pairs) > _MOST_ARRIVALS:
+    def add(self, stamp: float, value: float) -> None:
+        if self._count % self._stride == 0 and math.isfinite(stamp + value):
+            self.pairs.append((stamp, value))
+            if len(self.pairs) > _MOST_PAIRS:
                 self.pairs, self._stride = self.pairs[::2], 2 * self._stride
         self._count += 1
 
@@ -86,8 +87,10 @@ class Source(ABC):
     """If it `needs_position`, as a magnetic compass does, it is given the recording's first fix."""
     variations: Mapping[str, tuple[float, str]] = MappingProxyType({})
     """By magnetic compass: the variation in degrees that was added, and whether it is the model's or its own."""
-    arrivals: Mapping[str, "Arrivals"] = MappingProxyType({})
+    arrivals: Mapping[str, Pairs] = MappingProxyType({})
     """By sensor, where the recording has the times at which its samples were received."""
+    yaws: Mapping[str, Pairs] = MappingProxyType({})
+    """By IMU, where the recording has the orientation that the unit itself worked out."""
 
     @classmethod
     @abstractmethod

@@ -12,7 +12,7 @@ import numpy as np
 
 from seahold.errors import InputError
 from seahold.geometry import Array
-from seahold.recordings.formats.cells import column_name, decimal_mark, number
+from seahold.recordings.formats.cells import DATE, column_name, decimal_mark, number
 from seahold.recordings.formats.columns import ROS2_ECHO, Derived, from_mapping, from_ros
 from seahold.text import open_text
 
@@ -231,7 +231,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _is_number(cell: str) -> bool:
     """Or meant as one: an accountant's (5) and 5- are refused later, with their line."""
     pattern = r"[-+\u2212\u2013'(]?[\d.,' \u00a0\u202f]*\d\.?([eE][-+]?\d+)?(?:[-)]| ?%)?"
-    return re.fullmatch(pattern, cell) is not None
+    return bool(re.fullmatch(pattern, cell) or DATE.match(cell))
 
 
 def _is_data(cells: list[str]) -> bool:
