@@ -137,6 +137,10 @@ def _turned(values: Array, axis: str, degrees: float) -> Array:
     return np.hstack([values[:, :3] @ turn, values[:, 3:] @ turn])
 
 
+def _slowed(values: Array, times: float) -> Array:
+    return values[(np.arange(len(values)) / times).astype(int)] + _noisy(0 * values, 1e-4)
+
+
 def _noisy(values: Array, std: float) -> Array:
     return values + np.random.default_rng(0).normal(0, std, values.shape)
 
@@ -191,6 +195,27 @@ BREAKAGES = {
         slice(1, 7),
         lambda x, t, size, sign: _held(x, t, size(25, 50), size(5, 20)),
         ("stale-samples",),
+    ),
+    "IMU read too slowly": Breakage(
+        "imu", slice(1, 7), lambda x, t, size, sign: _slowed(x, size(1.2, 4)), ("clock-rate",)
+    ),
+    "Gyro's bias": Breakage(
+        "imu", 6, lambda x, t, size, sign: x + sign * math.radians(size(2, 5)), ("gyro-bias",)
+    ),
+    "Compass jumps": Breakage(
+        "heading",
+        1,
+        lambda x, t, size, sign: (x + sign * size(8, 90) * (t > t[0] + size(20, 70))) % 360,
+        ("heading-jump",),
+    ),
+    "Fixes jump": Breakage(
+        "gnss",
+        1,
+        lambda x, t, size, sign: x + sign * size(2, 100) / 1e5 * (t > t[0] + size(20, 70)),
+        ("position-jump",),
+    ),
+    "Latitude and longitude exchanged": Breakage(
+        "gnss", slice(1, 3), lambda x, t, size, sign: x[:, ::-1], ("position-axes", "not a latitude")
     ),
     "Compass's offset": Breakage(
         "heading", 1, lambda x, t, size, sign: (x + sign * size(5, 180)) % 360, ("compass-offset",)

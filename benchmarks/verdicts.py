@@ -8,9 +8,10 @@ as named if it is the first reason. It is asked for wherever the verdict is not 
 """
 
 import math
-import os
+import multiprocessing
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -26,8 +27,8 @@ from seahold.recordings.playback import Playback
 from seahold.reports.replay.run import ReplayRun
 from seahold.reports.replay.verdict import judge
 
-_CAR = ("sensors.gnss.position_m=[0,-0.05,0]",)
-_PLANE = ("sensors.gnss.delay_s=0.35",)
+_REAL = {"car_rtk_drive": "sensors.gnss.position_m=[0,-0.05,0]", "plane_px4": "sensors.gnss.delay_s=0.35"}
+_SEED = 1
 _SOUND_BOATS = 24
 
 
@@ -39,12 +40,13 @@ class Outcome(NamedTuple):
     track: np.ndarray | None
 
 
-def replayed(tables: Tables, folder: Path) -> Outcome:
-    try:
-        recording = Recording(tables.save(folder / "in"), settings=tables.settings)
-        run = ReplayRun(Playback(recording), folder, lambda _: None)
-    except InputError as refusal:
-        return Outcome("wrong", f"refused: {refusal}", 0.0, None)
+def replayed(tables: Tables) -> Outcome:
+    with TemporaryDirectory() as scratch:
+        try:
+            recording = Recording(tables.save(Path(scratch) / "in"), settings=tables.settings)
+            run = ReplayRun(Playback(recording), Path(scratch), lambda _: None)
+        except InputError as refusal:
+            return Outcome("wrong", f"refused: {refusal}", 0.0, None)
     verdict, columns = judge(run), run.result.estimate.columns()
     first = next((f"{each.cause}: {each.text}" for each in verdict.reasons), "")
     if not columns:
@@ -72,30 +74,38 @@ def sound_boat(random: np.random.Generator, kind: int) -> Tables:
     return tables
 
 
+def bases(random: np.random.Generator) -> list[Tables]:
+    found = [sound_boat(random, kind) for kind in range(4)]
+    for name, from_s in (("car_rtk_drive", 30), ("plane_px4", 0)):
+        found.append(tables := real(SHARED_DATA / "recordings" / name, from_s, from_s + 120, _REAL[name]))
+        tables.truth = replayed(tables).track
+    return found
+
+
 def figures() -> Iterator[Figure]:
-    random, count = np.random.default_rng(int(os.environ.get("SEED", "17"))), Counter[str]()
-    with TemporaryDirectory() as scratch:
-        folder, data = Path(scratch), SHARED_DATA / "recordings"
-        bases = [sound_boat(random, kind) for kind in range(4)]
-        bases += [real(data / "car_rtk_drive", 30, 150, *_CAR), real(data / "plane_px4", 0, 120, *_PLANE)]
-        for tables in [*bases, *(sound_boat(random, kind % 4) for kind in range(_SOUND_BOATS))]:
-            outcome = replayed(tables, folder)
-            tables.truth = outcome.track if tables.truth is None else tables.truth
+    random, count = np.random.default_rng(_SEED), Counter[str]()
+    sound = bases(random)
+    broken = [
+        (breakage, breakage.applied(tables, random))
+        for breakage in BREAKAGES.values()
+        for tables in sound
+        if getattr(tables, breakage.sensor) is not None
+    ]
+    sound += [sound_boat(random, kind % 4) for kind in range(_SOUND_BOATS)]
+    whole = [
+        real(SHARED_DATA / "recordings" / name, -math.inf, math.inf, each) for name, each in _REAL.items()
+    ]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        real_good = sum(outcome.grade == "good" for outcome in pool.map(replayed, whole))
+        for outcome in pool.map(replayed, sound):
             count.update(["sound", f"sound {outcome.grade}"])
-        for breakage in BREAKAGES.values():
-            for tables in (each for each in bases if getattr(each, breakage.sensor) is not None):
-                outcome = replayed(breakage.applied(tables, random), folder)
-                is_named = any(words in outcome.first for words in breakage.named_by)
-                matters = outcome.grade != "good" or outcome.sigmas > 10
-                count.update(broken=1, matters=matters, named=is_named, far=outcome.sigmas > 10)
-                count.update(
-                    missed=outcome.grade == "good" and matters, unknown="Cause unknown" in outcome.first
-                )
-        whole = [
-            real(data / name, -math.inf, math.inf, *settings)
-            for name, settings in (("car_rtk_drive", _CAR), ("plane_px4", _PLANE))
-        ]
-        real_good = sum(replayed(tables, folder).grade == "good" for tables in whole)
+        for (breakage, _), outcome in zip(
+            broken, pool.map(replayed, [each for _, each in broken]), strict=True
+        ):
+            is_named = any(words in outcome.first for words in breakage.named_by)
+            matters = outcome.grade != "good" or outcome.sigmas > 10
+            count.update(broken=1, matters=matters, named=is_named, far=outcome.sigmas > 10)
+            count.update(missed=outcome.grade == "good" and matters, unknown="Cause unknown" in outcome.first)
     yield Figure("Ways of breaking a recording", len(BREAKAGES), at_least=20)
     yield Figure("Broken recordings", count["broken"])
     yield Figure("Of them, replays that are more than ten stated sigmas wrong", count["far"])

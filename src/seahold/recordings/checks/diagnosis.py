@@ -271,10 +271,8 @@ class Diagnosis:
     def _turn_compass(self, angle: float) -> str:
         name, angle_deg = self._names["heading"], math.degrees(angle)
         sensor: Any = self._vessel.sensors[name]
-        mend = (
-            "If the compass has an offset, give --set "
-            f"sensors.{name}.offset_deg={math.remainder(sensor.offset_deg + angle_deg * (-1 if sensor.mirrored else 1), 360):.1f}."
-        )
+        offset_deg = math.remainder(math.degrees(sensor.reading(angle)), 360)
+        mend = f"If the compass has an offset, give --set sensors.{name}.offset_deg={offset_deg:.1f}."
         if name not in self._variations:
             return mend
         used_deg, origin = self._variations[name]
@@ -356,7 +354,8 @@ class Diagnosis:
             )
             yield Cause("", text, check.residual > max(0.8 * check.size, math.radians(2)))
         if (check := now.checks.get("acceleration")) and check.residual > max(
-            0.6 * check.size, 0.1 + 1.5 * account.fix_std
+            0.6 * check.size,
+            0.1 + 1.5 * max(account.fix_std, scatter(account.fixes.values, 4) if account.fixes else 0.0),
         ):
             text = (
                 f"The changes of velocity by {names['imu']} and by {names['gnss']} disagree by "

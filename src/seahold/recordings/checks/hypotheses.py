@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from seahold.geometry import wrap
-from seahold.recordings.checks.account import Account, Inertial, Signal
+from seahold.recordings.checks.account import Account, Inertial, Signal, scatter
 from seahold.recordings.checks.comparison import Comparison, centred, gain, lags, repeats
 from seahold.vessel import Vessel
 
@@ -20,6 +21,7 @@ _IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
 _LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
 _MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
 _RARE = 0.7  # in cost: a rare fault must halve the residuals once more
+_JUMP_SIGMAS = 10.0
 _GROSS_S = 1.0
 _GROSS_SCALE = (0.85, 1.18)
 
@@ -57,6 +59,7 @@ class Hypotheses:
     def __iter__(self) -> Iterator[Hypothesis]:
         account, checks = self._account, self._now.checks
         yield from self._stale()
+        yield from self._jumps()
         if account.velocity and not self._now.agrees("velocity"):
             yield from self._velocity(account.velocity)
         if account.heading and not self._now.agrees("turn" if "turn" in checks else "course"):
@@ -210,8 +213,9 @@ class Hypotheses:
                 and 5 < still.sum() < len(still) - 5
             ):
                 kept["velocity"] = account.velocity.where(~still)  # type: ignore[union-attr]
-            if kept[field] is None and field == "velocity":
-                kept[field] = Signal(account.grid, self._now.checks["velocity"].theirs)
+            if kept[field] is None and field == "velocity" and "velocity" in self._now.checks:
+                travel = self._now.checks["velocity"].theirs
+                kept[field] = Signal(account.grid, travel).where(travel != 0)
             what = {"imu": "samples", "fixes": "position"}.get(part, part)
             way_out = (
                 "Turn off the receiver's course freeze. A speed along the hull is no velocity: leave it out."
@@ -223,6 +227,46 @@ class Hypotheses:
                 f"{mask.mean():.0%} of them are stale repeats. {way_out}"
             )
             yield _fixed(account.having(**kept), f"stale-{what}", text, is_gross=False)
+
+    def _jumps(self) -> Iterator[Hypothesis]:
+        account = self._account
+        for field, part, std in (
+            ("fixes", "gnss", account.fix_std),
+            ("heading", "heading", account.heading_std),
+        ):
+            if not (signal := getattr(account, field)):
+                continue
+            t, values = signal.t, np.unwrap(signal.values) if field == "heading" else signal.values
+            rates = np.diff(values) / np.diff(t)
+            around = median_filter(rates.real, 5) + (
+                1j * median_filter(rates.imag, 5) if part == "gnss" else 0
+            )
+            steps = (rates - around) * np.diff(t)
+            steps *= (abs(steps) > _JUMP_SIGMAS * max(std, scatter(values, 2))) & (
+                np.diff(t) < 3 * signal.step_s
+            )
+            if steps[largest := np.argmax(abs(steps))]:
+                size = (
+                    f"{abs(steps[largest]):.1f} m"
+                    if part == "gnss"
+                    else f"{math.degrees(abs(steps[largest])):.0f}°"
+                )
+                text = (
+                    f"{self._names[part]} jumps by {size}, {t[largest] - t[0]:.0f} s after its start, and no other "
+                    "sensor shows it. The data cannot tell which side is right. "
+                    + (
+                        "Check the corrections and the base station."
+                        if part == "gnss"
+                        else "Look for iron or current near it."
+                    )
+                )
+                mended = Signal(t, values - np.r_[0, np.cumsum(steps)])
+                yield _fixed(
+                    account.having(**{field: mended}),
+                    f"{'position' if part == 'gnss' else part}-jump",
+                    text,
+                    False,
+                )
 
     def _velocity(self, velocity: Signal) -> Iterator[Hypothesis]:
         account, name, (t, v) = self._account, self._names["gnss"], velocity

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from seahold.geometry import Array
 from seahold.navigation.offline.consistency import chi_square_bounds
 from seahold.recordings.autopilot import AutopilotEstimate
 from seahold.recordings.playback import Playback
@@ -61,11 +62,16 @@ class Aiding:
         )
 
     def median_sigmas(self) -> float:
-        tested = self.tested.columns()
-        with np.errstate(all="ignore"):
-            return float(
-                np.median(np.nan_to_num(abs(tested["innovation"] / tested["std"])[:, :2]).max(axis=1))
-            )
+        return float(np.median(_sigmas(self.tested.columns())))
+
+    def largest_sigmas(self) -> float:
+        """Of those that were rejected."""
+        return float(_sigmas(self.rejected.columns()).max()) if self.rejected.count else 0.0
+
+
+def _sigmas(columns: Columns) -> Array:
+    with np.errstate(all="ignore"):
+        return np.asarray(np.nan_to_num(abs(columns["innovation"] / columns["std"])[:, :2]).max(axis=1))
 
 
 _bounds = cache(chi_square_bounds)

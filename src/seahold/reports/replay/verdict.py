@@ -10,6 +10,7 @@ from seahold.signals import Severity
 
 _VAGUE_HEADING_DEG = 15.0  # too much to steer by
 _RESET_EVERY_S = 120.0  # sound receivers jump less often
+_SMALL_JUMP_SIGMAS = 10.0  # one reset by less, as when the satellites change, spoils no track
 _MANY_RESETS = 5
 _MOST_REJECTED = 0.05  # a sound sensor loses under 1 %
 _MOST_SIGMAS = 3.0  # for the median innovation; it is 0.7 if the stated accuracies are true
@@ -40,8 +41,11 @@ def judge(run: ReplayRun) -> Verdict:
         *_of_estimate(run),
         *(Reason(WRONG if each.is_gross else DOUBTFUL, each.text) for each in diagnosis.unexplained),
     ]
-    for reason in _of_navigation(run):
-        if not any(reason.cause and reason.cause in each.cause for each in causes):
+    # After a gross fault, what navigation suspects is only its wake.
+    for reason in () if any(each.grade == WRONG for each in causes) else _of_navigation(run):
+        if reason.cause == "velocity" or not any(
+            reason.cause and reason.cause in each.cause for each in causes
+        ):
             (causes if reason.cause else signs).append(reason)
     signs = Verdict(signs).reasons
     if signs and not causes and run.result.estimate.count and not signs[0].cause:
@@ -71,7 +75,8 @@ def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
     if not (columns := run.result.estimate.columns()):
         return
     resets, lasted = run.playback.replay.resets, run.result.last_t - run.result.first_t
-    if resets > lasted // (2 * _RESET_EVERY_S):
+    worst = max((aiding.largest_sigmas() for aiding in run.aiding.values()), default=0.0)
+    if resets > lasted // (2 * _RESET_EVERY_S) + (worst < _SMALL_JUMP_SIGMAS):
         text = (
             f"The estimate was reset {resets} time{'s' * (resets > 1)} to agree with a sensor, "
             "so it is worse than its σ says."
