@@ -1,4 +1,4 @@
--- Lets Seahold drive three or more motors through ArduPilot Rover. docs/links.md says how to install it.
+-- Lets Seahold drive three or more motors through ArduPilot Rover. docs/ardupilot.md says how to install it.
 --
 -- An order is a TUNNEL message: "SEAHOLD1", a count, and for each motor its output (1 byte) and pulse (2 bytes).
 -- The pulses are set for a moment only. When orders cease, or this script stops, each output goes back to its

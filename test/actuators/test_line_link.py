@@ -162,7 +162,25 @@ def test_check_says_what_the_boards_timeout_costs_and_sends_nothing(twin, cable)
 
     (finding,) = survey(with_line(twin, address=cable.url, board_timeout_s=3), 0.2, lambda share: None)
     assert "3 s after its last order" in finding.remark and "24.0 m at top speed" in finding.remark
-    assert "thruster_feedback to false" in finding.remark and cable.read() == b""
+    assert cable.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("changes", "reporting"),
+    [
+        ({}, ()),
+        ({"outputs.link.feedback": "S,{takeover},{battery_v}"}, ()),
+        ({"outputs.link.feedback": ["S,{takeover}", "R,{port.shaft}"]}, ("port",)),
+        ({"outputs.link.feedback": "R,{surge:.2f},{yaw:.2f}"}, ("starboard", "port")),
+        (
+            {"outputs.feedback_topics": [{"name": "/n", "type": "a/B", "fields": {"data": ["-port.shaft"]}}]},
+            ("port",),
+        ),
+        ({"supervision.thruster_feedback": True}, ("starboard", "port")),
+    ],
+)
+def test_feedback_is_awaited_only_where_the_link_can_bring_it(twin, changes, reporting):
+    assert with_line(twin).with_values(changes).reporting_thrusters == reporting
 
 
 class Bytes(LinkProtocol):

@@ -87,6 +87,7 @@ def test_a_blueboat_as_shipped_is_refused_with_each_parameter_and_is_neither_dri
         ({"RC_OVERRIDE_TIME": 0}, "RC_OVERRIDE_TIME is 0"),
         ({"PILOT_STEER_TYPE": 0}, "PILOT_STEER_TYPE is 0"),
         ({"RC_OPTIONS": 37, **SWITCHES}, "RC_OPTIONS is 37: set 36"),
+        ({"RC_OPTIONS": 38}, "RC_OPTIONS is 38"),
         ({"SERVO3_FUNCTION": 53}, "skid steering"),
     ],
 )

@@ -112,7 +112,8 @@ class Allocation(Block):
                 angle = np.where(others, angle, math.nan)
                 thrust = np.where(others | (code == codes.WRONG_ANGLE), thrust, math.nan)
             if self._feedback_t == -math.inf:
-                self._allocator.resume(_or(thrust, self._output[0]), _or(angle, self._output[1]))
+                # Not its thrust: noise round zero would have a stopped propeller start astern.
+                self._allocator.resume(self._delivered.thrust, _or(angle, self._output[1]))
             self._allocator.observe(thrust, angle)
             self._feedback, self._feedback_t = None, now
         elif now - self._feedback_t > _STALE_S:

@@ -56,7 +56,9 @@ class Simulator(Block):
             )
             for name, sensor in scenario.real(vessel).sensors.items()
         }
-        self._has_feedback = vessel.supervision.thruster_feedback
+        reporting = vessel.reporting_thrusters
+        self._has_feedback = bool(reporting)
+        self._mute = [index for index, name in enumerate(vessel.thrusters) if name not in reporting]
         self._wiring = Wiring(scenario.real(vessel))
         self._start: float | None = None
         self._in_transit: list[tuple[int, int, Any]] = []
@@ -84,7 +86,10 @@ class Simulator(Block):
             published.append(heapq.heappop(self._in_transit)[2])
         published.append(self.world.truth(self._start))
         if self._has_feedback:
-            published.append(self._wiring.wired(self.world.feedback(self._start)))
+            feedback = self.world.feedback(self._start)
+            for index in self._mute:
+                feedback.thrust[index] = feedback.angle[index] = math.nan
+            published.append(self._wiring.wired(feedback))
         return published
 
     def _order(self, output: ThrusterOutput, now: float) -> None:

@@ -65,14 +65,15 @@ def feedback_in_words(protocol: LinkProtocol, records: Sequence[Any]) -> tuple[i
         for name, thrust in zip(each.names, each.thrust, strict=True)
         if math.isfinite(thrust)
     }
-    silent, remark = [name for name in protocol.names if name not in thrusts], ""
-    if silent and vessel.supervision.thruster_feedback and protocol.gives_feedback:
+    awaited, remark = {*vessel.reporting_thrusters} - thrusts.keys(), ""
+    silent = [name for name in protocol.names if name in awaited]
+    if silent and protocol.gives_feedback:
         cause = (
             protocol.refusals.summary()
             if protocol.refusals.counts
             else "Some answer only to orders, and none is sent."
         )
         remark = f"No {'TRD' if protocol.settings.protocol == 'trc' else 'feedback'} from {', '.join(silent)}. {cause}"
-    elif silent and vessel.supervision.thruster_feedback and not vessel.outputs.feedback_topics:
+    elif silent and not vessel.outputs.feedback_topics:
         remark = "It gives no feedback. Unless a topic does, set supervision.thruster_feedback to false."
     return len(rounds), ", ".join(thrusts.values()), remark

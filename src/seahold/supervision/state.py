@@ -97,8 +97,8 @@ class SupervisorState:
             return [f"The {INTERLOCK} node is not running."]
         if reasons := self.heartbeats.links_not_ready():
             return reasons
-        silent = [name for name in self.feedback.silent(self.t) if name not in self.thrusters_out]
-        if silent and settings.thruster_feedback:
+        expected = {*self.vessel.reporting_thrusters} - {*self.thrusters_out}
+        if silent := [name for name in self.feedback.silent(self.t) if name in expected]:
             way_out = "If they give none, set supervision.thruster_feedback to false."
             return [f"No feedback from {', '.join(silent)}. {way_out}"]
         return []

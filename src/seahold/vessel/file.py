@@ -69,6 +69,17 @@ class Vessel(Document):
     def period_s(self) -> float:
         return 1 / self.rate_hz
 
+    @property
+    def reporting_thrusters(self) -> tuple[str, ...]:
+        """Those whose feedback is expected. Unless the file says, that is all whose link can carry it."""
+        if "thruster_feedback" in self.supervision.model_fields_set:
+            return tuple(self.thrusters) if self.supervision.thruster_feedback else ()
+        return tuple(
+            name
+            for name, each in self.thrusters.items()
+            if self.outputs.carries_feedback(each.channel or name)
+        )
+
     def sensors_of(self, kind: type[_Kind]) -> dict[str, _Kind]:
         return {name: sensor for name, sensor in self.sensors.items() if isinstance(sensor, kind)}
 

@@ -64,6 +64,8 @@ def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
             from seahold.ros.runtime.mapped_topics import check_mapped_topics
 
             check_mapped_topics(vessel)
+        if plan.outside_clock and "thrusters" in names and (links := vessel.outputs.all_links):
+            tell(f"Warning: time is simulated, but {', '.join(links)} is opened. Keep real thrusters off it.")
         tell(f"Preparing {vessel.name}.")
         _warm_up(plan, vessel, scenario)
         prepare(Path(plan.out), map(Path, plan.inputs), ["track.csv", "estimate.csv"])

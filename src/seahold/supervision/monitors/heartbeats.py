@@ -60,9 +60,9 @@ class HeartbeatMonitor:
             if fault.code == codes.TAKEN_OVER:
                 return Finding(Response.HAND_OVER, fault.source, fault.code, fault.message)
             if fault.severity is Severity.ALARM:
-                return Finding(
-                    Response.STANDBY, fault.source, codes.LOST, "The link to the thrusters is down."
-                )
+                state = "unsafe" if fault.code == codes.UNSAFE else "down"
+                message = f"The link to the thrusters is {state}."
+                return Finding(Response.STANDBY, fault.source, codes.LOST, message)
         return None
 
     def links_not_ready(self) -> list[str]:

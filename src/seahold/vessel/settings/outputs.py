@@ -1,5 +1,6 @@
 """The `outputs` section."""
 
+import re
 from typing import Annotated
 
 from pydantic import Field, model_validator
@@ -38,6 +39,14 @@ class OutputSettings(Settings):
         if self.thrusters:
             return {"outputs.thrusters": LinkSettings(protocol="trc", address=self.thrusters), **links}
         return {"outputs.link": self.link, **links} if self.link else links
+
+    def carries_feedback(self, thruster: str) -> bool:
+        """With no link it may come on the plain topics, and a plug-in's link may bring it too."""
+        links = [link for link in self.all_links.values() if thruster in (link.thrusters or [thruster])]
+        if not links or links[0].protocol not in ("line", "topic", "mavlink"):
+            return True
+        mapped = [links[0].feedback, *(list(topic.fields.values()) for topic in self.feedback_topics)]
+        return bool(re.search(rf"[{{']-?({re.escape(thruster)}\.|surge\b)", str(mapped)))
 
     @model_validator(mode="after")
     def _one_way(self) -> "OutputSettings":

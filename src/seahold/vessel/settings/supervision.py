@@ -81,7 +81,9 @@ class SupervisionSettings(Settings):
         description="Whether to warn, while holding, that the failure of one thruster would lose position.",
     )
     thruster_feedback: bool = Field(
-        True, description="Whether arming waits for every thruster to report. Turn it off if they cannot."
+        True,
+        description="Whether arming waits for every thruster to report. Turn it off if they cannot. "
+        "Left out, it does not wait for those whose link has no feedback.",
     )
     thruster_fault_s: float = Field(
         3.0, ge=0.5, le=120, description="Time for which a thruster may disobey before it is taken out."

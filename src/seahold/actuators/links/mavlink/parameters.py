@@ -38,6 +38,7 @@ _OVERRIDES: list[Rule] = [
     ("FS_THR_ENABLE", lambda value: value in (1, 2), "1, or the last throttle stays on when Seahold dies"),
     *_FAILSAFE,
     ("FS_TIMEOUT", lambda value: value <= 1.5, "1, or HOLD comes late"),
+    ("RC_OPTIONS", lambda value: value % 4 < 2, "2 less, or Seahold's orders are ignored"),
     _is("MOT_SLEWRATE", 0, "stopping is slowed"),
     _is("PILOT_STEER_TYPE", 3, "steering is mirrored astern"),
     _is("MOT_THST_ASYM", 1, _BENT),
