@@ -9,7 +9,7 @@ import socket
 from collections.abc import Callable
 
 SOURCE = "the command line"
-LATCHED = "The emergency stop is latched, and thrust is zero. To unlatch it: seahold order release"
+LATCHED = "The emergency stop is latched, and zero thrust is ordered. To unlatch it: seahold order release"
 
 _STOP = b"stop"
 _ANSWER_S = 0.3  # after that the node hangs, and the topic is tried

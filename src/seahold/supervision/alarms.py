@@ -52,6 +52,12 @@ class AlarmList:
         self._events.add((event.source, event.code))
         self._raise(event, now, is_new=True)
 
+    def reword(self, ending: str, new: str) -> None:
+        """For alarms whose outcome has changed."""
+        for key, alarm in self._alarms.items():
+            if alarm.message.endswith(ending):
+                self._alarms[key] = replace(alarm, message=alarm.message.removesuffix(ending) + new)
+
     def acknowledge(self, alarm_id: int | None = None) -> bool:
         """One alarm, or all. False if there is no such one."""
         keys = [key for key, alarm in self._alarms.items() if alarm_id in (None, alarm.id)]

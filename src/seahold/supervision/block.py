@@ -74,7 +74,7 @@ class Supervisor(Block):
 
     def __init__(self, vessel: Vessel, world: str = "") -> None:
         """`world` is as in Progress. Left out, it is simulated if the simulator's truth is on the same bus."""
-        self._world = world
+        self._world, self._world_is_told = world, bool(world)
         self.period_s = vessel.period_s
         self._clock = WatchdogClock(longest_step_s=1.5 * vessel.period_s)
         self._state = SupervisorState(vessel)
@@ -116,7 +116,7 @@ class Supervisor(Block):
             Delivered: self._note_delivered,
             ThrusterOutput: unwiring(self._note_output),
             ThrusterFeedback: unwiring(self._note_feedback),
-            **({} if self._world else {Truth: self._note_truth}),
+            **({} if self._world_is_told else {Truth: self._note_truth}),
         }
 
     def tick(self, now: float) -> Records:
@@ -144,6 +144,7 @@ class Supervisor(Block):
         if faults:
             state.count_thrusters()
         self._respond([self._moves.check()], now)
+        self._modes.update_thrust_words()
         faults = self._isolation.faults() + faults + state.heartbeats.faults(t)
         faults += self._conditions.faults(dt)
         faults += self._consequence.faults()

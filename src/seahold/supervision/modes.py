@@ -12,12 +12,14 @@ from seahold.supervision.findings import Finding, Response
 from seahold.supervision.state import SupervisorState
 
 NAME = "supervisor"
-_DRIFTING = " Thrust is off and the vessel is drifting. Arm again, or steer by hand."
+THRUST_OFF = "Thrust is off."
+_DRIFTING = "Thrust is off and the vessel is drifting. Arm again, or steer by hand."
+_ARMED_AGAIN = "The vessel has since been armed again."
 _RESPONSES = {
     Response.WARN: (None, Severity.WARNING, ""),
     Response.WEATHERVANE: (None, Severity.WARNING, " The bow turns into the weather."),
     Response.HOLD: (Mode.HOLD, Severity.ALARM, " The vessel stops and holds."),
-    Response.STANDBY: (Mode.STANDBY, Severity.EMERGENCY, _DRIFTING),
+    Response.STANDBY: (Mode.STANDBY, Severity.EMERGENCY, ""),
     Response.HAND_OVER: (Mode.STANDBY, Severity.ALARM, " Seahold stays in standby until it is armed again."),
 }
 
@@ -40,6 +42,8 @@ class ModeManager:
         self.accepts_plans = False
         """A trajectory may take over from hold, until the operator or a failsafe chooses anything else."""
         self.settings: tuple[str, ...] = ()
+        self._thrust_words = _DRIFTING
+        """How the alarms of the present standby end."""
 
     @property
     def open_loop(self) -> bool:
@@ -58,6 +62,7 @@ class ModeManager:
         self.task = Task(now, self.task.number + 1, mode, **details)  # type: ignore[arg-type]
         self.mode, self.confirmed = mode, False
         self.began_t, self.began_at = self._state.t, self._state.motion.pose[:2]
+        self.update_thrust_words()
 
     def respond(self, finding: Finding, now: float) -> None:
         """Does what a monitor has asked for, and announces it."""
@@ -71,8 +76,22 @@ class ModeManager:
         mode, severity, outcome = _RESPONSES[response]
         if mode:
             self.begin(mode, now)
+        if response is Response.STANDBY:
+            outcome = f" {self._thrust_words}"
         self.weathervane |= response is Response.WEATHERVANE
         self._state.alarms.announce(Fault(source, code, severity, cause + outcome), now)
+
+    def zero_not_sent(self) -> str:
+        state = self._state
+        return state.heartbeats.zero_not_sent(state.t, state.vessel.supervision.command_timeout_s)
+
+    def update_thrust_words(self) -> None:
+        """An alarm may stay listed for long, and says that thrust is off only while zero is being sent."""
+        words = (self.zero_not_sent() or _DRIFTING) if self.mode is Mode.STANDBY else _ARMED_AGAIN
+        if self._thrust_words not in (words, _ARMED_AGAIN):
+            for ending in (self._thrust_words, THRUST_OFF):
+                self._state.alarms.reword(ending, words)
+        self._thrust_words = words
 
     def emergency_stop(self, source: str, now: float) -> None:
         if self.stopped_by is None:
@@ -96,7 +115,7 @@ class ModeManager:
             # Guidance works on a task that this supervisor never gave.
             self.task = Task(now, reference.task, Mode.STANDBY)
             self.begin(Mode.STANDBY, now)
-            message = "The supervisor has restarted. Thrust is off, and live changes of settings are undone."
+            message = f"The supervisor has restarted, and live settings are undone. {self._thrust_words}"
             self._state.alarms.announce(Fault(NAME, codes.TASK_LOST, Severity.EMERGENCY, message), now)
 
     def setpoint(self) -> Array:

@@ -5,7 +5,7 @@ import math
 from seahold.geometry import wrap
 from seahold.guidance import Limits
 from seahold.signals import Fault, Mode, Severity, codes
-from seahold.supervision.modes import ModeManager
+from seahold.supervision.modes import THRUST_OFF, ModeManager
 from seahold.supervision.monitors.heartbeats import INTERLOCK
 from seahold.supervision.state import SupervisorState
 from seahold.vessel import Vessel
@@ -53,7 +53,8 @@ class ConditionMonitor:
         state, modes = self._state, self._modes
         faults = []
         if modes.stopped_by is not None:
-            message = f"Emergency stop{' from ' * bool(modes.stopped_by)}{modes.stopped_by}. Thrust is off."
+            thrust = modes.zero_not_sent() or THRUST_OFF
+            message = f"Emergency stop{' from ' * bool(modes.stopped_by)}{modes.stopped_by}. {thrust}"
             faults.append(Fault("emergency-stop", codes.LATCHED, Severity.EMERGENCY, message))
         if modes.mode is Mode.STANDBY or modes.open_loop:
             self._saturated_s, self.overloaded = 0.0, False

@@ -65,6 +65,16 @@ class HeartbeatMonitor:
                 return Finding(Response.STANDBY, fault.source, codes.LOST, message)
         return None
 
+    def zero_not_sent(self, t: float, timeout_s: float) -> str:
+        """What to say in place of "Thrust is off", if standby's zero does not reach the thrusters."""
+        link = self.link_finding()
+        if link and link.response is Response.HAND_OVER:
+            return "The thrusters obey someone else."
+        # A supervisor that has only just started has had no time to hear the interlock.
+        if link or (t > timeout_s and self.interlock_silent(t, timeout_s)):
+            return "Seahold cannot stop the thrusters. If one still pushes, cut its power."
+        return ""
+
     def links_not_ready(self) -> list[str]:
         faults = [fault for fault in self._link_faults() if fault.severity is not Severity.WARNING]
         blocked = any(
