@@ -1,13 +1,20 @@
 """The two ways in which a command fails, and the wording that its messages share."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 __all__ = ["InputError", "RunError"]
 
+_PASSWORD = re.compile(r"(://[^/\s:@]*:)\S*(?=@)|(\.password=|[{,] ?password: ).+?(?=: |$)")
+"""In a URL or a setting. A message quotes what was typed, and may end in a log."""
+
 
 class InputError(Exception):
     """Bad input or usage (exit status 2). The message names the place, the cause and the way out."""
+
+    def __str__(self) -> str:
+        return _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", super().__str__())
 
 
 class RunError(Exception):

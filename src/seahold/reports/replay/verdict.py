@@ -11,6 +11,7 @@ from seahold.signals import Severity
 _VAGUE_HEADING_DEG = 15.0  # too much to steer by
 _RESET_EVERY_S = 120.0  # sound receivers jump less often
 _SMALL_JUMP_SIGMAS = 10.0  # one reset by less, as when the satellites change, spoils no track
+_SLIDING_S = 3.0  # before a reset, samples are rejected for less long
 _MANY_RESETS = 5
 _MOST_REJECTED = 0.05  # a sound sensor loses under 1 %
 _MOST_SIGMAS = 3.0  # for the median innovation; it is 0.7 if the stated accuracies are true
@@ -23,6 +24,7 @@ _OF_NAVIGATION = {
     "gyro-bias": "gyro-bias",
     "heading-mirrored": "compass-sign",
     "heading-wrong": "compass-offset",
+    "heading-misfit": "compass-offset",
     **dict.fromkeys(
         ("heading-conflict", "heading-disagrees", "position-disagrees", "disagrees", "position-drifts"), ""
     ),
@@ -75,8 +77,7 @@ def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
     if not (columns := run.result.estimate.columns()):
         return
     resets, lasted = run.playback.replay.resets, run.result.last_t - run.result.first_t
-    worst = max((aiding.largest_sigmas() for aiding in run.aiding.values()), default=0.0)
-    if resets > lasted // (2 * _RESET_EVERY_S) + (worst < _SMALL_JUMP_SIGMAS):
+    if resets > lasted // (2 * _RESET_EVERY_S) + _is_first_reset_harmless(run):
         text = (
             f"The estimate was reset {resets} time{'s' * (resets > 1)} to agree with a sensor, "
             "so it is worse than its σ says."
@@ -103,6 +104,16 @@ def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
             "heading_deg where std_heading_deg is large: it takes a compass, better fixes or brisker turns."
         )
         yield Reason(DOUBTFUL, text, cause="heading-unobservable")
+
+
+def _is_first_reset_harmless(run: ReplayRun) -> bool:
+    """It is small, or it came as the vessel got under way, before its heading could be known."""
+    if max((aiding.largest_sigmas() for aiding in run.aiding.values()), default=0.0) < _SMALL_JUMP_SIGMAS:
+        return True
+    columns = run.filtered.estimate.columns()
+    reset_t = next((t for t, fault in run.playback.replay.faults if fault.code.endswith("reset")), -np.inf)
+    before = columns["std_heading_deg"][columns["t"] < reset_t - _SLIDING_S]
+    return bool(len(before) and before.min() > _VAGUE_HEADING_DEG)
 
 
 def _of_navigation(run: ReplayRun) -> Iterator[Reason]:
