@@ -28,7 +28,9 @@ def for_recording(vessel: Vessel, knows_thrust: bool) -> Vessel:
     """With the model-based filter in place of one that needs an IMU, if there is none."""
     if vessel.sensors_of(ImuSettings) or vessel.navigation.estimator not in _INERTIAL:
         return vessel
-    changes: dict[str, Any] = {"navigation.estimator": "model-kf", "navigation.options": None}
+    changes: dict[str, Any] = {"navigation.estimator": "model-kf"}
+    if vessel.navigation.options:
+        changes["navigation.options"] = None
     if not knows_thrust:
         changes["navigation.model_kf.force_noise"] = UNKNOWN_THRUST_NOISE
     return vessel.with_values(changes)

@@ -9,6 +9,7 @@ from seahold.reports.verdict import DOUBTFUL, WRONG, Reason, Verdict
 from seahold.signals import Severity
 
 _VAGUE_HEADING_DEG = 15.0  # too much to steer by
+_SETTLED_HEADING_DEG = 5.0  # with less error, an estimator's linear model holds
 _RESET_EVERY_S = 120.0  # sound receivers jump less often
 _SMALL_JUMP_SIGMAS = 10.0  # one reset by less, as when the satellites change, spoils no track
 _SLIDING_S = 3.0  # before a reset, samples are rejected for less long
@@ -113,7 +114,7 @@ def _is_first_reset_harmless(run: ReplayRun) -> bool:
     columns = run.filtered.estimate.columns()
     reset_t = next((t for t, fault in run.playback.replay.faults if fault.code.endswith("reset")), -np.inf)
     before = columns["std_heading_deg"][columns["t"] < reset_t - _SLIDING_S]
-    return bool(len(before) and before.min() > _VAGUE_HEADING_DEG)
+    return bool(len(before) and before.min() > _SETTLED_HEADING_DEG)
 
 
 def _of_navigation(run: ReplayRun) -> Iterator[Reason]:
