@@ -53,7 +53,7 @@ def figures() -> Iterator[Figure]:
             yield Figure(
                 "CPU with `--one-process`", sum(_shares(small.processes, 15).values()), "cores", at_most=1
             )
-            yield Figure("Memory with `--one-process`", small.memory_mb(), "MB")
+            yield Figure("Memory with `--one-process`", small.memory_mb(), "MB", at_most=350)
 
 
 def _beside_a_bare_node(folder: Path) -> Iterator[Figure]:
@@ -67,10 +67,10 @@ def _beside_a_bare_node(folder: Path) -> Iterator[Figure]:
     yield Figure("IMU bytes to published state, median", np.median(latency_ms), "ms")
     yield Figure("The same, 99th percentile", np.percentile(latency_ms, 99), "ms", at_most=10)
     yield Figure("Jitter of the thrust orders' period, 99th percentile", np.percentile(jitter_ms, 99), "ms")
-    yield Figure("CPU of the whole graph", sum(cpu.values()), "cores", at_most=1)
+    yield Figure("CPU of the whole graph", sum(cpu.values()), "cores", at_most=0.5)
     yield Figure("CPU of the navigation node", cpu["navigation"], "cores")
     yield Figure("The same over a bare rclpy node's", pair["ours"] / pair["bare"], "times", at_most=1.5)
-    yield Figure("Memory of the whole graph (proportional set size)", memory_mb, "MB")
+    yield Figure("Memory of the whole graph (proportional set size)", memory_mb, "MB", at_most=350)
 
 
 def _shares(measured: dict[str, psutil.Process], duration_s: float) -> dict[str, float]:

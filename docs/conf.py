@@ -2,7 +2,6 @@
 
 project = "Seahold"
 extensions = ["myst_parser"]
-myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 html_theme = "furo"
 html_title = "Seahold"

@@ -15,7 +15,7 @@ _PAGE = """\
 A name without a leading slash is within the vessel's namespace.
 
 Standard messages are east-north-up and forward-left-up (REP 103 and 145). Those of `seahold_gnc` are
-north-east-down and forward-starboard-down, in SI units and radians: their fields are in [msg/](../msg).
+north-east-down and forward-starboard-down, in SI units and radians: their fields are in `msg/`.
 
 ## Orders in standard messages
 
