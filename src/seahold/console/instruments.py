@@ -69,11 +69,13 @@ def power(latest: Latest) -> dict[str, Any]:
 def _gnss(driver: Mapping[str, str], navigation: Mapping[str, str], name: str) -> str:
     fix = navigation.get(f"{name} fix", "unknown")
     fix = driver.get("quality", "") if fix == "unknown" else fix
+    # The receiver knows what it uses, also over a radio. The NTRIP client only knows what it has passed on.
+    age = driver.get("receiver correction age s") or driver.get("correction age s")
     parts = (
         ("{}", _QUALITIES.get(fix, fix)),
         ("±{} m", navigation.get(f"{name} accuracy m")),
         ("{} satellites", driver.get("satellites")),
-        ("corrections {} s old", driver.get("correction age s")),
+        ("no corrections yet" if age == "never" else "corrections {} s old", age),
     )
     return " · ".join(words.format(value) for words, value in parts if value)
 

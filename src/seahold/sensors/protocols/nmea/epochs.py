@@ -50,6 +50,8 @@ class EpochAssembler:
     def __init__(
         self, refusals: Refusals, stamp: Callable[[float, float], float], eager: bool = True
     ) -> None:
+        self.correction_age = ""
+        """In seconds, as the receiver stated it with its latest fix."""
         self._refusals = refusals
         self._stamp = stamp
         self._eager = eager
@@ -140,6 +142,7 @@ class EpochAssembler:
         readings: list[Position | Velocity] = []
         if "position" in epoch.facts and "position" not in epoch.given:
             readings.append(_position(epoch, epoch.t, utc, self._dilution))
+            self.correction_age = epoch.facts.get("correction_age", "")
         if "velocity" in epoch.facts and "velocity" not in epoch.given:
             readings.append(Velocity(epoch.t, utc, *epoch.facts["velocity"]))
         epoch.given.update(epoch.facts)

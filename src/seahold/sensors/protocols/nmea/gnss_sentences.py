@@ -1,5 +1,6 @@
 """The sentences of a satellite receiver. `f[1]` is the first field after the address."""
 
+import contextlib
 import math
 from typing import Any
 
@@ -30,7 +31,7 @@ def gga(f: list[str]) -> list[Any]:
         return _void(time, mode)
     if f[10] not in ("M", "") or f[12] not in ("M", ""):
         raise RefusalError("the height is not in metres")
-    return [GnssPart(_solution(f[2:6], mode, f[7], f[8], f[9], f[11]), time)]
+    return [GnssPart(_solution(f[2:6], mode, f[7], f[8], f[9], f[11]) | _correction_age(f[13:14]), time)]
 
 
 def gns(f: list[str]) -> list[Any]:
@@ -40,7 +41,7 @@ def gns(f: list[str]) -> list[Any]:
     mode = next((letter for letter in (*_QUALITIES, *_NOT_MEASURED) if letter in f[6]), "N")
     if mode not in _QUALITIES:
         return _void(time, mode)
-    return [GnssPart(_solution(f[2:6], mode, f[7], f[8], f[9], f[10]), time)]
+    return [GnssPart(_solution(f[2:6], mode, f[7], f[8], f[9], f[10]) | _correction_age(f[11:12]), time)]
 
 
 def rmc(f: list[str]) -> list[Any]:
@@ -110,6 +111,14 @@ def _position(f: list[str]) -> dict[str, Any]:
 
 def _quality(mode: str) -> dict[str, Any]:
     return {"quality": _QUALITIES[mode]} if mode else {}
+
+
+def _correction_age(field: list[str]) -> dict[str, Any]:
+    """It is only shown, so a bad one costs no fix."""
+    with contextlib.suppress(RefusalError):
+        if (age_s := number("".join(field), "age of corrections", 0, 9999)) >= 0:
+            return {"correction_age": f"{age_s:g}"}
+    return {}
 
 
 def _solution(

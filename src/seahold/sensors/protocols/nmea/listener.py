@@ -140,6 +140,7 @@ class Listener:
             figures["variation_deg"] = f"{self.variation.used_deg:.1f}, from the {self.variation.origin}"
         if fix := self.fix:
             figures |= {"quality": fix.quality, "satellites": f"{fix.satellites:g}", "hdop": f"{fix.hdop:g}"}
+            figures["receiver correction age s"] = self._epochs.correction_age
         return {key: text for key, text in figures.items() if text not in ("", "nan")}
 
     def _is_in_use(self, parsed: Parsed, quantity: Any, t: float) -> bool:

@@ -23,6 +23,8 @@ DATE_AND_TIME_VALID = 0b11
 RELATIVE_VALID, RELATIVE_FIXED, MOVING_BASE, HEADING_VALID = 0x005, 0x010, 0x020, 0x100
 _USELESS_MM_S = 10_000  # a velocity that is no surer says nothing of a boat
 _WEEK_S = 7 * DAY_S
+_CORRECTION_AGES = (*(f"under {age_s}" for age_s in (1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120)), "over 120")
+"""In seconds, by NAV-PVT's lastCorrectionAge."""
 _LONGEST_EPOCH_S = 5.0  # beyond it, the latest NAV-PVT is too old to give the time
 
 
@@ -71,6 +73,8 @@ class UbxMessages:
                 speed_std / 1e3 or math.nan,
             ),
         }
+        if 0 < (age := fields[-1] >> 1 & 0xF) <= len(_CORRECTION_AGES):
+            facts["correction_age"] = _CORRECTION_AGES[age - 1]
         if speed_std > _USELESS_MM_S:
             del facts["velocity"]
         if fix_type == 2:
