@@ -208,7 +208,12 @@ def test_a_chart_is_found_beside_its_vessel_file_and_a_bad_one_is_named_before_t
             "CREATE TABLE tiles (zoom_level, tile_data); INSERT INTO tiles VALUES (1, x'1f8b')"
         )
     (tmp_path / "utm.json").write_text('{"type": "Point", "coordinates": [569000, 7034000]}')
+    (tmp_path / "flat.json").write_text(
+        '{"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": null},'
+        '{"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [[5, 60], [6, 60], [6, 61]]}}]}'
+    )
     for line, cause in (
+        ("overlays: [flat.json]", "feature 2: its coordinates are not nested"),
         ("charts: [vector.mbtiles]", "raster"),
         ("charts: [utm.json]", "not an MBTiles"),
         ("charts: [none]", "does not exist"),

@@ -106,6 +106,11 @@ WAYPOINTS = """QGC WPL 110
 """
 
 
+@pytest.mark.parametrize("between", [",", ";", '"\t"'])
+def test_a_waypoints_file_that_a_spreadsheet_has_saved_reads_the_same(between):
+    assert read(WAYPOINTS.replace("\t", between))[1] == same([[60.1, 5.1, 2], [-60.2, 5.2, 2]])
+
+
 def test_a_waypoints_file_loses_its_home_and_names_what_it_cannot_do():
     reading, rows = read(WAYPOINTS)
     assert rows == same([[60.1, 5.1, 2], [-60.2, 5.2, 2]])

@@ -7,14 +7,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seahold.errors import InputError
+from seahold.errors import InputError, suggestion
+from seahold.guidance.routes.reading import number
 from seahold.text import read_text
 from seahold.vessel import Vessel
 
 MAX_ZOOM = 30
 _MAX_OVERLAY_CHARACTERS = 20_000_000  # a tablet draws no more without stalling
 _IMAGE_TYPES = {b"\x89PNG": "image/png", b"\xff\xd8\xff": "image/jpeg", b"RIFF": "image/webp"}
-_GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+_DEPTHS = {
+    "Point": 0,
+    "MultiPoint": 1,
+    "LineString": 1,
+    "MultiLineString": 2,
+    "Polygon": 2,
+    "MultiPolygon": 3,
+}
+"""By geometry: how many lists enclose each position."""
 
 
 class TileFile:
@@ -33,9 +42,8 @@ class TileFile:
             raise InputError(f"{path} holds no PNG, JPEG or WebP tiles. Export the chart as raster tiles.")
         self.credit = ""
         with contextlib.suppress(sqlite3.Error):
-            self.credit = str(self._query("SELECT value FROM metadata WHERE name = 'attribution'") or "")[
-                :500
-            ]
+            credit = self._query("SELECT value FROM metadata WHERE name = 'attribution'")
+            self.credit = str(credit or "")[:500]
 
     def tile(self, zoom: int, x: int, y: int) -> tuple[bytes, str] | None:
         """The picture and its media type. `y` counts from the north, and the file's rows from the south."""
@@ -92,42 +100,51 @@ def _image_type(data: object) -> str:
 
 def _read_overlay(path: Path) -> bytes:
     """As a flat FeatureCollection, with only the properties that the page uses."""
+    text = read_text(path, _MAX_OVERLAY_CHARACTERS).rstrip("\x1a\x00")
+    if not text.strip():
+        raise InputError(f"{path} is empty. Export it again.")
+    place = str(path)
     try:
-        features = list(
-            _features(json.loads(read_text(path, _MAX_OVERLAY_CHARACTERS).rstrip("\x1a\x00")), {})
-        )
+        document, features = json.loads(text), []
+        is_collection = document["type"] == "FeatureCollection"
+        for count, feature in enumerate(document["features"] if is_collection else [document], 1):
+            place = f"{path}, feature {count}"
+            features += _features(feature, {})
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: this is not JSON: {error.msg}.") from None
     except ValueError as error:
-        raise InputError(f"{path} has {error}") from None
+        raise InputError(f"{place}: {error}") from None
     except (LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(f"{path} is not GeoJSON. Export it again.") from None
+        raise InputError(f"{place} is not GeoJSON. Export it again.") from None
     return json.dumps({"type": "FeatureCollection", "features": features}, separators=(",", ":")).encode()
 
 
 def _features(node: Any, properties: dict[str, str]) -> Iterator[dict[str, Any]]:
     kind = node["type"]
-    if kind in _GEOMETRIES:
+    if kind in _DEPTHS:
         if node["coordinates"]:
-            geometry = {"type": kind, "coordinates": _checked(node["coordinates"])}
+            geometry = {"type": kind, "coordinates": _checked(node["coordinates"], _DEPTHS[kind])}
             yield {"type": "Feature", "geometry": geometry, "properties": properties}
     elif kind == "Feature":
         given = {key.lower(): value for key, value in (node.get("properties") or {}).items()}
+        texts = {key: str(given.get(key) or "").strip()[:80] for key in ("name", "kind")}
         if node.get("geometry"):
-            yield from _features(
-                node["geometry"], {key: str(given.get(key) or "")[:80] for key in ("name", "kind")}
-            )
-    else:
-        for inner in node[{"FeatureCollection": "features", "GeometryCollection": "geometries"}[kind]]:
+            yield from _features(node["geometry"], texts)
+    elif kind == "GeometryCollection":
+        for inner in node["geometries"]:
             yield from _features(inner, properties)
-
-
-def _checked(coordinates: list[Any]) -> list[Any]:
-    if isinstance(coordinates[0], list):
-        return [_checked(inner) for inner in coordinates]
-    lon, lat = coordinates[:2]
-    if not (abs(lon) <= 360 and abs(lat) <= 90):
+    else:
         raise ValueError(
-            f"the point {lon:g}, {lat:g}, which is no longitude and latitude. Export it in WGS 84."
+            f"{kind!r:.40} is no type of GeoJSON. {suggestion(str(kind), [*_DEPTHS, 'Feature'])}"
         )
+
+
+def _checked(coordinates: Any, depth: int) -> list[Any]:
+    if not isinstance(coordinates, list):
+        raise ValueError("its coordinates are not nested as its type needs. Export it again.")
+    if depth:
+        return [_checked(inner, depth - 1) for inner in coordinates if inner != []]
+    lon, lat = map(number, [*coordinates, None, None][:2])
+    if not (abs(lon) <= 360 and abs(lat) <= 90):
+        raise ValueError(f"{json.dumps(coordinates):.60} is no longitude and latitude. Export it in WGS 84.")
     return [lon, lat]

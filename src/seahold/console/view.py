@@ -14,6 +14,7 @@ from seahold.control import controllers
 from seahold.errors import InputError
 from seahold.geometry import Array, LocalFrame, ned_from_heading, wrap
 from seahold.guidance.trials.programmes import TRIALS
+from seahold.guidance.trials.wiring import WIRING
 from seahold.signals import (
     Alarm,
     Delivered,
@@ -70,7 +71,7 @@ class View:
             ],
             "watch_heading": vessel.supervision.watch_heading_deg,
             "controllers": list(dict.fromkeys([*controllers.FAMILY.names(), vessel.control.controller])),
-            "trials": list(TRIALS),
+            "trials": [WIRING, *TRIALS],
         }
 
     def now(self) -> Json:

@@ -8,7 +8,7 @@ _NO_DATA = (codes.PORT, codes.NO_DATA, codes.NO_TOPIC, codes.BLOCKED)
 _HEADING_LOST = codes.aiding("heading", "lost")
 _NODE_DOWN = (codes.STOPPED, codes.SILENT)
 _NO_POSITION = (codes.POSITION_LOST, codes.aiding("position", "rejected"))
-_THRUSTER_OUT = (codes.DEAD, codes.STUCK, codes.RUNAWAY)
+_THRUSTER_OUT = (codes.DEAD, codes.STUCK, codes.RUNAWAY, codes.WRONG_DIRECTION, codes.SWAPPED)
 
 _BY_THE_SAME_SOURCE = {
     **dict.fromkeys((codes.LOST, codes.POSITION_LOST, _HEADING_LOST), (*_NO_DATA, *_NODE_DOWN)),
@@ -34,6 +34,7 @@ _BY_ANOTHER_SOURCE = {
         codes.MOUNTING,
         codes.GYRO_BIAS,
     ),
+    ("navigation", codes.NO_HEADING): (_HEADING_LOST,),
     ("navigation", codes.FALLBACK): (codes.LOST,),
     ("thrusters", codes.HEADING_GIVEN_UP): _THRUSTER_OUT,
     ("thrusters", codes.WEATHERVANING): _THRUSTER_OUT,
@@ -41,6 +42,7 @@ _BY_ANOTHER_SOURCE = {
     ("thrusters", codes.TOO_FEW): _THRUSTER_OUT,
     ("thrusters", codes.CUT): (codes.STOPPED,),
     ("thrusters", codes.EMERGENCY_STOP): (codes.LATCHED,),
+    ("capability", codes.ONE_FAILURE): _THRUSTER_OUT,
     ("watch-circle", codes.POSITION): (codes.SATURATED,),
     ("watch-circle", codes.HEADING): (codes.SATURATED,),
 }

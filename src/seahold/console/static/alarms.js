@@ -55,7 +55,7 @@ export class Alarms {
     const outcome = first?.consequences.find((each) => each.active && each.severity === first.severity)?.message ?? "";
     const more = groups.length > 1 ? ` (and ${groups.length - 1} more)` : "";
     $("#headline").className = first ? `${first.severity} ${calling.length ? "unacknowledged" : ""}` : "";
-    write($("#headline-text"), first ? `${first.source}: ${first.message} ${outcome}`.trim() + more : "No alarms");
+    write($("#headline-text"), first ? `${first.active === false ? "Cleared · " : ""}${first.source}: ${first.message} ${outcome}`.trim() + more : "No alarms");
     Object.assign($("#acknowledge-all"), { hidden: !calling.length, disabled: !mayAcknowledge });
     $("#silence").hidden = !calling.length || silenced;
     this.horn.sound(silenced ? null : gravest(calling));

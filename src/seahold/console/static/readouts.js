@@ -62,7 +62,7 @@ function showErrors(vessel, view) {
     level = `reckoned ${level === "alarm" ? level : "warning"}`;
   }
   showError($("#position-error"), distance, 2, level, detail);
-  const free = view?.reference && view.status?.sideways === false ? "the bow is free" : "";
+  const free = view?.reference && view.status?.sideways === false ? `the bow ${crossTrack == null ? "is free" : "steers the route"}` : "";
   const side = `to ${error[2] < 0 ? "port" : "starboard"} of ${compass(pose?.[2])}`;
   showError($("#heading-error"), error[2], 1, error[2] == null ? "" : passed(error[2], vessel.watch_heading), error[2] == null ? free : side);
 }

@@ -61,6 +61,6 @@ export class Weather {
       const limit = now[Math.round(((angle + 720) * now.length) / 360) % now.length];
       used = limit ? `The load (dot) is ${fixed((100 * load[0]) / limit, 0)} % of what can be held${weathervanes ? ", bow to the weather" : ""}. ` : "";
     }
-    write($("#capability p"), `${used}Dashed: after the worst failure of one thruster.`);
+    write($("#capability p"), used + (Math.max(...afterFailure) > 0 ? "Dashed: after the worst failure of one thruster." : "If one thruster fails, the rest may hold nothing."));
   }
 }

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import ClassVar
@@ -125,6 +126,6 @@ def _foreign_reader(text: str, name: str) -> Callable[[str, str], RouteReading] 
         raise InputError(f"{name} is empty. Save or export the route again.")
     if head.startswith("<"):
         return read_gpx
-    if head.startswith(TEXT_HEADER):
+    if head.lstrip('"').startswith(TEXT_HEADER):
         return read_waypoints
-    return read_plan if head.startswith("{") and ('"fileType"' in head or '"mission"' in head) else None
+    return read_plan if re.search(r'"(fileType|mission)"\s*:', head) else None

@@ -63,11 +63,11 @@ def read_plan(text: str, name: str) -> RouteReading:
 def read_waypoints(text: str, name: str) -> RouteReading:
     items = []
     for line_number, line in enumerate(text.rstrip("\x1a\x00").split("\n"), 1):
-        line = line.strip()  # noqa: PLW2901
+        line = line.replace('"', "").strip()  # noqa: PLW2901 - a spreadsheet may quote each cell
         if not line or line.startswith(("#", TEXT_HEADER)):
             continue
         words, place = line.split(), f"{name}, line {line_number}"
-        words = words if len(words) > 1 else line.split(",")
+        words = words if len(words) > 1 else line.split(";" if ";" in line else ",")
         values = [number(word) for word in words[:12]]
         if len(values) < 12 or not all(value.is_integer() for value in values[:4]):
             raise InputError(f"{place}: this is not a mission item of 12 numbers. Save the mission again.")
