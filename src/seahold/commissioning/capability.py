@@ -16,6 +16,7 @@ from seahold.simulation.plant.sea import regular_waves
 from seahold.simulation.scenario import Waves
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.weather import current_load, wave_drift_load, wind_load, windage
 
 MARGIN = 1.25
@@ -32,6 +33,7 @@ _ANSWERED_SURGE, _ANSWERED_YAW = 0.1, 0.8
 The wave filter hides most of the surge and sway from it, but little of the yaw, which is quicker.
 """
 _BESIDE = math.radians(1.0)  # finer than the plot's own step
+_SWING = math.radians(10.0)  # of a bow that is kept in gusting weather, assumed
 _ALL_ROUND = np.radians(np.arange(2.5, 363.0, 5.0)).tolist()
 
 Load = Callable[[float], Array]
@@ -76,7 +78,8 @@ class Capability:
         self._windage = windage(self._hull.settings)
         self._envelope = ThrustEnvelope(vessel, without)
         self.keeps_heading = self._envelope.axes == 3
-        """If not, the hull trails behind its thrusters, and the limit is the same from all round."""
+        """If not, it heads into the weather or trails behind its thruster, and the limit is the same from all round."""
+        self._steerage = Steerage.of(vessel, without)
 
     def standard_load(self, direction: float, weather: Weather) -> Array:
         """Surge, sway and yaw moment, without the margin."""
@@ -89,11 +92,15 @@ class Capability:
         loads: list[Load] = [partial(self.standard_load, weather=weather)]
         if not conditions.standard_only and (weather.current_mps or weather.hs_m):
             force, moment = self._spent_on_waves(weather)
-            moments = {moment, -moment} if self.keeps_heading else {0.0}
+            moments = {moment, -moment} if self.keeps_heading or self._steerage.by_heading else {0.0}
             loads += [partial(self._own_load, weather=weather, force=force, moment=each) for each in moments]
         if self.keeps_heading:
             return conditions.margin * max(self._envelope.share(-load(direction)) for load in loads)
-        return conditions.margin * max(map(self._share_trailing, loads))
+        if not (self._steerage.by_heading or self._steerage.trails):
+            return math.inf
+        return conditions.margin * max(
+            map(self._share_trailing if self._steerage.trails else self._share_heading_up, loads)
+        )
 
     def _wind_and_drift(self, direction: float, weather: Weather) -> Array:
         hull = self._hull.settings
@@ -117,6 +124,16 @@ class Capability:
         )
         surge_gain, _, yaw_gain = self._damping_gains
         return float(_ANSWERED_SURGE * surge_gain * speed), float(_ANSWERED_YAW * yaw_gain * yaw_rate)
+
+    def _share_heading_up(self, load: Load) -> float:
+        """The bow is in the weather, but swings to each side of it. Steering takes its thrust from the pull ahead."""
+        steerage, shares = self._steerage, []
+        for surge, _, moment in np.abs([load(direction) for direction in (0.0, _SWING, -_SWING)]).tolist():
+            if steerage.turns_on_the_spot:
+                shares.append(surge / steerage.ahead_n + moment / steerage.moment_nm)
+            else:  # the same thrust drives and steers
+                shares.append(max(surge, moment / steerage.lever_m) / steerage.ahead_n)
+        return max(shares)
 
     def _share_trailing(self, load: Load) -> float:
         """The hull comes to rest where the weather has no moment about the pivot, and would turn it back there.

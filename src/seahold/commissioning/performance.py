@@ -107,7 +107,7 @@ def moves(voyage: Voyage) -> list[tuple[Leg, Voyage]]:
     for part in _setpoints(voyage):
         start, goal = part.reference[0], part.goal[0]
         length = math.dist(start[:2], goal[:2])
-        is_small = length < _LEAST_MOVE_M and abs(wrap(goal[2] - start[2])) < _LEAST_TURN
+        is_small = length < _LEAST_MOVE_M and not abs(wrap(goal[2] - start[2])) >= _LEAST_TURN
         if is_small or part.duration_s < _SHORTEST_STEP_S:
             continue
         # A trial ends its own legs, each of which starts up to an operating circle from the last corner.

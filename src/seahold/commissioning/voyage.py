@@ -65,12 +65,14 @@ class Voyage:
             return series.held(field, t) if series else np.full((len(t), *np.shape(blank)), blank)
 
         unknown = np.full(3, math.nan)
+        goal, automatic = held(reference, "goal", unknown), held(reference, "automatic", np.ones(3))
+        goal[automatic[:, 2] == 0, 2] = math.nan  # the weather decides it
         return cls(
             t=t - first_t,
             pose=pose,
             velocity=motion["velocity_body"],
             reference=held(reference, "pose", unknown),
-            goal=held(reference, "goal", unknown),
+            goal=goal,
             mode=held(directive, "mode", ""),
             stage=held(reference, "stage", ""),
             ordered_force=held(reference, "force_body", unknown),

@@ -17,6 +17,7 @@ from seahold.reports.metrics import LABELS, closed_loop_metrics
 from seahold.simulation import Scenario
 from seahold.simulation.sweep import Case, run_all
 from seahold.vessel import Vessel
+from seahold.vessel.steerage import Steerage
 from seahold.vessel.thrusters import Thrusters
 
 if TYPE_CHECKING:
@@ -135,11 +136,14 @@ def tuning_scenario(vessel: Vessel) -> Scenario:
     design, length = Design(vessel), vessel.required_hull().length_m
     unit_s = max(7.5 / vessel.guidance.natural_frequency_rad_s, 10 / design.bandwidth)
     load, side = _LOAD_SHARE * float(min(design.full_force[:2])), min(length, 10.0) * 0.7
+    moment = load * length / 20
+    if not Steerage.of(vessel).sideways:  # it must have room to turn, and all its thrust acts one way
+        load, side, moment = load / 2, 3 * length, 0.0
     return Scenario().with_values(
         {
             "duration_s": 4 * unit_s,
             "score_from_s": unit_s,
-            "load_ned": [load, load, load * length / 20],
+            "load_ned": [load, load, moment],
             "setpoints": [{"t_s": unit_s, "north_m": side, "east_m": -side, "heading_deg": 45}],
             "load_changes": [{"t_s": 2.7 * unit_s, "load_ned": [load, 0, 0], "over_s": unit_s / 3}],
         }
@@ -164,6 +168,7 @@ def _scored(case: Case) -> Metrics:
         return {}
     thrusters, scored = Thrusters(run.vessel), run.track["t"] >= case.scenario.score_from_s
     lasted_s, arm = np.ptp(run.track["t"][scored]), math.radians(run.vessel.required_hull().length_m / 2)
+    arm *= Steerage.of(run.vessel).sideways  # else the weather decides the heading
     thrust = np.column_stack([run.track[f"{name}_thrust_n"][scored] for name in thrusters.names])
     strokes = (
         np.nansum(abs(np.diff(thrust, axis=0)) / thrusters.max_thrust) + metrics["azimuth_travel_deg"] / 180
