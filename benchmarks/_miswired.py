@@ -51,7 +51,10 @@ def draw_faults(vessel: Vessel, count: int, random: np.random.Generator) -> list
 
     types = {name: part.type for name, part in {**vessel.thrusters, **vessel.sensors}.items()}
     thrusters = list(vessel.thrusters)
-    named = {kind: [name for name in types if types[name] == kind] for kind in ("azimuth", "rudder", "heading", "imu")}
+    named = {
+        kind: [name for name in types if types[name] == kind]
+        for kind in ("azimuth", "rudder", "heading", "imu")
+    }
     tilt = [[0, 0], [0, 0], [180, 0], [90, 0], [0, -90]][random.integers(5)]
     kinds: list[tuple[str, list[str], Fault]] = [
         ("reversed", thrusters, {}),
@@ -99,7 +102,11 @@ def holding_error_m(vessel: Vessel, faults: Sequence[Fault], mends: Mapping[str,
     scenario = tuning_scenario(vessel)
     with TemporaryDirectory() as folder:
         (real := Path(folder, "real.yaml")).write_text(vessel.to_yaml(), encoding="utf-8")
-        changes = {"true_vessel": str(real), "faults": list(faults), "duration_s": 2.5 * scenario.score_from_s}
+        changes = {
+            "true_vessel": str(real),
+            "faults": list(faults),
+            "duration_s": 2.5 * scenario.score_from_s,
+        }
         run = simulate(vessel.with_values(mends), scenario.with_values(changes))
     if run.problems or run.track["mode"][-1] != "hold":
         return math.inf

@@ -51,9 +51,13 @@ def figures() -> Iterator[Figure]:
                 for seed, each in enumerate(outcomes)
             ]
             named = [each.blamed == at_fault(job[1]) for job, each in zip(cases, outcomes, strict=True)]
-            unmended_but_good += sum(e.verdict == GOOD and not h for e, h in zip(outcomes, holds, strict=True))
+            unmended_but_good += sum(
+                e.verdict == GOOD and not h for e, h in zip(outcomes, holds, strict=True)
+            )
             yield Figure(f"{name}: the trial lasts", max(each.lasted_s for each in outcomes), "s")
             yield Figure(f"{name}: it moves at most, drift included", max(e.moved_m for e in outcomes), "m")
             yield Figure(f"{name}: of {len(cases)} boats, just the faulty parts are named in", sum(named))
-            yield Figure(f"{name}: those that then hold as well as a sound one", sum(holds), at_least=len(cases))
+            yield Figure(
+                f"{name}: those that then hold as well as a sound one", sum(holds), at_least=len(cases)
+            )
     yield Figure("Boats that hold worse after a verdict of good", unmended_but_good, at_most=0)

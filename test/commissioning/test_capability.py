@@ -80,3 +80,11 @@ def test_the_command_gives_each_failure_and_says_that_it_is_no_approval(seahold,
     ]
     assert failures[1]["wind_mps"][0] == pytest.approx(intact["wind_mps"][0] / math.sqrt(2), rel=0.005)
     assert "not a class approval" in (tmp_path / "report.html").read_text()
+
+
+def test_a_twin_screw_boat_holds_the_same_wind_from_any_side_and_none_on_one_propeller():
+    otter, wind_alone = Vessel.load("otter"), Conditions(margin=5, waves=False, current_mps=0.0)
+    ahead, abeam = (Capability(otter).wind_limit(direction, wind_alone) for direction in (0.0, math.pi / 2))
+    head_on = math.sqrt(2 * 119.7 / 5 / (0.5 * 1.226 * 0.45 * 0.7))  # with no thrust for steering
+    assert 0.7 * head_on < ahead == abeam < head_on
+    assert Capability(otter, ("port",)).wind_limit(0.0, wind_alone) == 0

@@ -70,3 +70,17 @@ def test_fixes_alone_give_the_footprint_of_the_origin_and_not_of_the_antenna(sea
     assert spell["worst_distance_m"] < 0.01
     late = seahold(*arguments, "--from", 500)
     assert late.returncode == 2 and "from 0 to 100 s" in late.stderr
+
+
+@pytest.mark.parametrize(("speed_mps", "verdict"), [(0.01, "good"), (2.0, "doubtful")])
+def test_a_plain_nmea_log_is_reported_by_its_own_utc(command, sentence, tmp_path, speed_mps, verdict):
+    fixes = (
+        f"GPGGA,12{s // 60:02}{s % 60:02}.00,60{speed_mps * s / 1857:09.6f},N,00500.0,E,4,12,0.8,1,M,40,M,,"
+        for s in range(101)
+    )
+    (tmp_path / "boat.nmea").write_bytes(b"".join(map(sentence, fixes)))
+    command("report", tmp_path / "boat.nmea", "--out", tmp_path / "out")
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    (spell,) = summary["station_keeping"]
+    assert (spell["duration_s"], spell["worst_distance_m"]) == pytest.approx((100, 50 * speed_mps), rel=0.01)
+    assert summary["verdict"] == verdict

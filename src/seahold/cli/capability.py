@@ -51,6 +51,10 @@ def capability(
         tell(f"Note: {warning}")
     for case in cases:
         least, most = case.wind_mps.min(), case.wind_mps.max()
-        heading = "" if case.keeps_heading else ", with heading given up"
-        tell(f"{boat.name} {case.name}: {least:.1f} to {most:.1f} m/s{heading}.")
+        if case.keeps_heading:
+            tell(f"{boat.name} {case.name}: {least:.1f} to {most:.1f} m/s.")
+        elif most:
+            tell(f"{boat.name} {case.name}: {most:.1f} m/s from any side, with heading given up.")
+        else:
+            tell(f"{boat.name} {case.name}: it cannot hold its position.")
     tell(f"{INDICATIVE}\nReport: {out / 'report.html'}")

@@ -7,9 +7,9 @@ import typer
 
 from seahold.cli.options import OutOption, SetOption, VesselOption
 from seahold.cli.replay import ClockOption, ColumnOption, InputsArgument, TopicOption, reading_settings
-from seahold.cli.terminal import progress_bar, tell
+from seahold.cli.terminal import conclude, progress_bar, tell
 from seahold.cli.trial_results import open_flight
-from seahold.errors import InputError, RunError
+from seahold.errors import InputError
 
 
 def report(
@@ -48,12 +48,7 @@ def report(
     from seahold.commissioning.performance_report import write_performance
 
     notes = list(recording.notes)
-    found = write_performance(out, recording.name, recording.whole_vessel, voyage, notes)
+    found, verdict = write_performance(out, recording.name, recording.whole_vessel, voyage, notes)
     for line in (*(f"Note: {note}" for note in notes), *found):
         tell(line)
-    if not found:
-        raise RunError(
-            f"{recording.name} holds no agility trial, no move to a setpoint and no station keeping of 20 s "
-            "or more. Record one of them."
-        )
-    tell(f"Report: {out / 'report.html'}")
+    conclude(verdict, f"Report: {out / 'report.html'}")

@@ -90,7 +90,8 @@ class Log:
 
     def required(self, kind: type, what: str, way_out: str) -> Series:
         if (series := self.of(kind)) is None:
-            raise InputError(f"{self.recording.name} has no {what}. {way_out}")
+            notes = "".join(f"\nNote: {note}" for note in self.recording.notes)  # they may say why
+            raise InputError(f"{self.recording.name} has no {what}. {way_out}{notes}")
         return series
 
     def stages(self) -> list[Stage]:

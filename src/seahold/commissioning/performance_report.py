@@ -1,7 +1,7 @@
 """summary.json and report.html of `seahold report`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -17,19 +17,27 @@ from seahold.reports.folder import write_summary
 from seahold.reports.page import Page
 from seahold.reports.plots import BLUE, GREY, ORANGE, RED, figure, legend_below
 from seahold.reports.track_plots import draw_chart
+from seahold.reports.verdict import DOUBTFUL, WRONG, Reason, Verdict
 from seahold.vessel import Vessel
 
 _SERIES = {"half": "Half effort", "whole": "Whole effort", "turning": "With a yaw moment"}
 _MOST_FOOTPRINTS = 6
 _MOST_DOTS = 6000
+_WIDEST_FOOTPRINT_M = 10.0  # beyond the wander of standalone fixes and a usual loiter radius together
+_NOTHING = (
+    "The recording holds no agility trial, no move to a setpoint and no station keeping of 20 s or more. "
+    "Record one of them."
+)
 
 
 def write_performance(
     out: Path, source: str, vessel: Vessel, voyage: Voyage, notes: Sequence[str]
-) -> list[str]:
+) -> tuple[list[str], Verdict]:
     """Returns a sentence on each kind of test that the voyage holds."""
     steps, legs, kept = agility_steps(voyage), moves(voyage), spells(voyage)
+    verdict = Verdict(_doubts(vessel, voyage, kept) if steps or legs or kept else [Reason(WRONG, _NOTHING)])
     summary = {
+        **verdict.summary(),
         "input": source,
         "vessel": vessel.name,
         "agility": [asdict(step) for step in steps],
@@ -40,6 +48,7 @@ def write_performance(
     write_summary(out, summary)
 
     page = Page("Sea-trial report", f"{vessel.name} · {source}")
+    page.verdict(verdict)
     for note in notes:
         page.warning(note)
     found = [
@@ -47,10 +56,20 @@ def write_performance(
         *([_add_legs(page, vessel, legs)] if legs else []),
         *([_add_spells(page, kept, voyage.has_setpoints)] if kept else []),
     ]
-    if not found:
-        page.warning("There is no agility trial, move to a setpoint or station keeping in it.")
     page.write(out)
-    return found
+    return found, verdict
+
+
+def _doubts(vessel: Vessel, voyage: Voyage, kept: Sequence[tuple[Spell, Array]]) -> Iterator[Reason]:
+    """A log with no setpoints does not say when the vessel was holding."""
+    radius = max((spell.radius_95_m for spell, _ in kept), default=0.0)
+    length_m = vessel.hull.length_m if vessel.hull else 0.0
+    if not voyage.has_setpoints and radius > max(_WIDEST_FOOTPRINT_M, 2 * length_m):
+        text = (
+            f"The positions spread over {2 * radius:,.0f} m, so the vessel was probably not holding all the time. "
+            "Choose the part in which it was, with --from and --to."
+        )
+        yield Reason(DOUBTFUL, text, cause="under-way")
 
 
 def _add_agility(page: Page, steps: Sequence[AgilityStep]) -> str:

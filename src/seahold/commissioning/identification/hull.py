@@ -28,7 +28,7 @@ _DRIVEN = 0.15  # of the force in the hardest driven axis: an axis with less nee
 _TRIAL = "Run the commissioning trial"
 _MANOEUVRES = (
     f"{_TRIAL}, or step the thrust ahead and astern at two strengths, and coast between.",
-    f"{_TRIAL}, or push sideways both ways at two strengths, and coast between.",
+    f"{_TRIAL}, or circle both ways at two speeds, and push sideways if the vessel can.",
     f"{_TRIAL}, or spin both ways at two strengths, and coast between.",
 )
 _COUPLED = f"{_TRIAL}, or circle both ways at two speeds."
@@ -147,8 +147,10 @@ def identify_hull(
         model, fit, check = _attempt(data, other, rest)
     notes = [*data.notes, *(other.notes if other else ())]
     poor = model.fits_axis & ~driven & ~check.failed & (check.ratios()[0] >= _MOST_OF_BASELINE)
+    poor &= fit.fitted[:LAG].any()
     notes += [
-        f"No thrust drove {name}, so it is predicted poorly. Its terms serve the other axes."
+        f"No thrust drove {name}, so it is predicted poorly. Its terms are no measurements: they are those with "
+        "which the other axes are predicted best."
         for name in np.compress(poor, AXES)
     ]
     if fit.fitted[:LAG].any():

@@ -279,6 +279,10 @@ def _quarter_turn_cost(turn: Any) -> Any:
     return np.minimum(turn_cost(wrap(4 * turn) / 4), FAULT / 2)
 
 
+def _called(kind: str, name: str) -> str:
+    return f"The {kind}" + f" ({name})" * (name != kind.lower())
+
+
 def _rounded_deg(turn: float) -> float:
     """Zero if it is too small to count, and a round angle if it is as near to one as the trial can tell."""
     degrees = math.degrees(turn)
@@ -319,7 +323,7 @@ def _imu_mend(name: str, imu: LevelledImu, turn: float | None) -> list[Mend]:
         euler = euler_from_matrix(rotation)
     angles = [_half_turn_up(round(math.degrees(each), 1)) for each in euler]
     how = f"tilted by {math.degrees(imu.tilt):.0f}°" if imu.is_tilted else f"turned by {turn_deg:g}°"
-    text = f"The IMU ({name}) is {how}: its roll, pitch and yaw are {angles[0]:g}°, {angles[1]:g}° and {angles[2]:g}°."
+    text = f"{_called('IMU', name)} is {how}: its roll, pitch and yaw are {angles[0]:g}°, {angles[1]:g}° and {angles[2]:g}°."
     return [Mend(name, text, {f"sensors.{name}.rotation_deg": angles})]
 
 
@@ -328,14 +332,14 @@ def _compass_mend(
 ) -> list[Mend]:
     mends, is_mirrored = [], compass.mirrored != (sense < 0)
     if sense < 0:
-        text = f"The compass ({name}) is mirrored: it counts the wrong way round."
+        text = f"{_called('compass', name)} is mirrored: it counts the wrong way round."
         mends.append(Mend(name, text, {f"sensors.{name}.mirrored": is_mirrored}))
     if turn is not None and (turn_deg := _rounded_deg(wrap(turn + beyond) * (-1 if is_mirrored else 1))):
         value = _half_turn_up(compass.offset_deg + turn_deg)
         mends.append(
             Mend(
                 name,
-                f"The compass ({name}) is turned by {turn_deg:g}°.",
+                f"{_called('compass', name)} is turned by {turn_deg:g}°.",
                 {f"sensors.{name}.offset_deg": value},
             )
         )

@@ -246,7 +246,8 @@ class Trial(Manoeuvre):
         """Stops, and goes to where the next part begins."""
         yield from self._stop()
         stage = "taking up position" if offset.any() else "returning"
-        yield from self._go(stage, offset, 0.05 * self._hull.settings.length_m)
+        lengths = 0.05 if self._steerage.sideways else 0.5  # without sideways thrust, the last bit is slow
+        yield from self._go(stage, offset, lengths * self._hull.settings.length_m)
 
     def _go(self, stage: str, offset: Array, near: float) -> Programme:
         pose = self._base + ned_from_heading(self._base[2]) @ offset
