@@ -323,7 +323,8 @@ def _imu_mend(name: str, imu: LevelledImu, turn: float | None) -> list[Mend]:
         euler = euler_from_matrix(rotation)
     angles = [_half_turn_up(round(math.degrees(each), 1)) for each in euler]
     how = f"tilted by {math.degrees(imu.tilt):.0f}°" if imu.is_tilted else f"turned by {turn_deg:g}°"
-    text = f"{_called('IMU', name)} is {how}: its roll, pitch and yaw are {angles[0]:g}°, {angles[1]:g}° and {angles[2]:g}°."
+    roll, pitch, yaw = angles
+    text = f"{_called('IMU', name)} is {how}: its roll, pitch and yaw are {roll:g}°, {pitch:g}° and {yaw:g}°."
     return [Mend(name, text, {f"sensors.{name}.rotation_deg": angles})]
 
 
