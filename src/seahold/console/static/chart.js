@@ -55,6 +55,23 @@ function describe(place, pose, origin) {
   return [...parts, ...(pose ? [`${length(Math.hypot(north, east))} at ${compass(degrees(Math.atan2(east, north)), 0)}`] : [])].join("  ");
 }
 
+/** The parts of a line that lie on a canvas of this size (Liang and Barsky). */
+function clipped(pixels, size) {
+  const kept = [];
+  pixels.forEach((to, index) => {
+    const from = pixels[index - 1];
+    if (!from || !to) return;
+    const crossings = size.map((edge, axis) => [0, edge].map((side) => (side - from[axis]) / (to[axis] - from[axis])));
+    const enters = Math.max(0, ...crossings.map((shares) => Math.min(...shares)));
+    const leaves = Math.min(1, ...crossings.map((shares) => Math.max(...shares)));
+    if (!(enters < leaves)) return;
+    const at = (share) => from.map((value, axis) => value + share * (to[axis] - value));
+    if (kept.at(-1) !== from) kept.push(null, at(enters));
+    kept.push(leaves < 1 ? at(leaves) : to);
+  });
+  return kept;
+}
+
 class Chart {
   constructor(viewport, vessel) {
     Object.assign(this, drawingContext(viewport.canvas), { viewport, vessel, pixel: viewport.projection() });
@@ -69,11 +86,16 @@ class Chart {
 
   stroke(pixels, colour, width, dash = []) {
     const { ctx } = this;
-    ctx.beginPath();
-    pixels.forEach((pixel, index) => pixel && ctx[pixels[index - 1] ? "lineTo" : "moveTo"](...pixel));
+    // The browser works out every dash, also those far outside. A line of 100 km would stall the page for seconds.
+    this.trace(dash.length ? clipped(pixels, [this.width, this.height]) : pixels);
     Object.assign(ctx, { strokeStyle: this.colour(colour), lineWidth: width });
     ctx.setLineDash(dash);
     ctx.stroke();
+  }
+
+  trace(pixels) {
+    this.ctx.beginPath();
+    pixels.forEach((pixel, index) => pixel && this.ctx[pixels[index - 1] ? "lineTo" : "moveTo"](...pixel));
   }
 
   fill(colour) {
@@ -117,10 +139,11 @@ class Chart {
 
   area(corners, colour, dash, shade = 0) {
     if (!corners.length) return;
-    this.line([...corners, corners[0]], colour, 2, dash);
+    this.trace(corners.map(this.pixel));
     this.ctx.globalAlpha = shade;
     this.fill(colour);
     this.ctx.globalAlpha = 1;
+    this.line([...corners, corners[0]], colour, 2, dash);
   }
 
   /** The legs are thin, and the path that will be sailed is bold. */
