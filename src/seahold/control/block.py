@@ -10,8 +10,8 @@ from seahold.control.contact import Contact
 from seahold.control.controllers import CONTROLLERS, build_controller
 from seahold.control.feedforward.drift import DriftLoad
 from seahold.control.feedforward.wind import WindFeedforward
-from seahold.control.steering import Steering
-from seahold.control.swing import SwingDamper
+from seahold.control.steering.line_of_sight import LineOfSight
+from seahold.control.steering.swing import SwingDamper
 from seahold.errors import InputError
 from seahold.geometry import Array, ned_from_heading
 from seahold.guidance import Limits
@@ -204,7 +204,10 @@ class Control(Block):
                 motion, self._drift.load_ned(np.zeros(3)) if catching else self._demand.load_ned
             )
         self._steered = steering is not None
-        return steering.reference(motion, reference, delivered, dt) if steering else reference
+        if steering is None:
+            return reference
+        on_a_line = self._directive.mode in (Mode.ROUTE, Mode.TRAJECTORY)
+        return steering.reference(motion, reference, delivered, on_a_line, self.law.loop.share, dt)
 
     def _blended(self, force: Array, dt: float) -> Array:
         """Fades out the step that a change would have made."""
@@ -242,12 +245,12 @@ class Control(Block):
         """A vessel that cannot push sideways, as built or after a failure, is steered by its heading."""
         vessel, self._steered = self._vessel, False
         self._steerage = Steerage.of(vessel, without).during(mode)
-        self._steering: Steering | None = None
+        self._steering: LineOfSight | None = None
         self._swing = (
             SwingDamper(self.law.design, Thrusters(vessel), without) if self._steerage.trails else None
         )
         if self._steerage.by_heading:
-            self._steering = Steering(
+            self._steering = LineOfSight(
                 self.law.design, Limits.of(vessel, without), vessel.guidance.hold_radius_m
             )
 

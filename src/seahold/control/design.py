@@ -16,6 +16,8 @@ _PHASE_LAG_RAD = (
 _LATENCY_S = 0.15  # allowed for the estimator, the middleware and the link to the thrusters
 _MOST_BANDWIDTH_RAD_S, _MOST_ADAPTATION_RAD_S = 1.0, 4.0  # above these, noise and waves reach the thrusters
 _BRAKING_SHARE = 0.12  # of the force limit, for a return from far off: azimuths must first turn round
+_STEERING_BRAKING_SHARE = 0.4  # the same under steering, which asks for no speed that cannot be braked
+_USUAL_SPEED = 0.1  # m/s at the hull's ends, in a small correction
 _INTEGRAL_TIME_RAD = 6.0  # of the PID's natural frequency: the integral then costs 10° of phase
 
 
@@ -30,7 +32,8 @@ class Design:
         self.per_metre: Array = np.array([1.0, 1.0, 2 / self.hull.settings.length_m])
         """The error on each axis that puts the hull's ends a metre off."""
         self.full_force = thrusters.full_force()
-        if not Steerage.of(vessel).sideways:
+        self._underactuated = not Steerage.of(vessel).sideways
+        if self._underactuated:
             self.full_force[1] = self.full_force[0]  # only a scale, since no sway force is asked for
         self.force_limit: Array = np.array(settings.force_limit or self.full_force)
         self.response_s = thrusters.response_s() + vessel.period_s / 2
@@ -42,7 +45,8 @@ class Design:
         useful = min(_PHASE_LAG_RAD / delay_s, _MOST_ADAPTATION_RAD_S) * self.bandwidth / usual
         self.adaptation = settings.l1.adaptation_rad_s or min(useful, 10.0)
         """The natural frequency of the L1 laws' load estimate."""
-        self.braking: Array = _BRAKING_SHARE * np.minimum(self.full_force, self.force_limit) / self.inertia
+        share = _STEERING_BRAKING_SHARE if self._underactuated else _BRAKING_SHARE
+        self.braking: Array = share * np.minimum(self.full_force, self.force_limit) / self.inertia
         """The deceleration that a return from far off may count on."""
 
     def _by_force(self) -> float:
@@ -53,7 +57,12 @@ class Design:
     def pid_gains(self) -> tuple[Array, Array, Array]:
         """Kp, Ki and Kd that place each axis's poles."""
         pid = self.settings.pid
-        kp = np.array(pid.kp or self.inertia * np.square(pid.bandwidth_rad_s or self.bandwidth / 2))
+        stiffness = self.inertia * np.square(pid.bandwidth_rad_s or self.bandwidth / 2)
+        if self._underactuated and not pid.bandwidth_rad_s:
+            # Steering commands these loops, so they must be quick. A small boat's drag outweighs its inertia.
+            drag = np.diag(self.hull.damping(_USUAL_SPEED * self.per_metre))
+            stiffness = self.bandwidth * (self.inertia * self.bandwidth + drag)
+        kp = np.array(pid.kp or stiffness)
         frequency = np.sqrt(kp / self.inertia)
         ki = np.array(pid.ki or kp / (pid.integral_time_s or _INTEGRAL_TIME_RAD / frequency))
         kd = np.array(pid.kd or 2 * self.inertia * frequency * pid.damping_ratio)

@@ -17,7 +17,6 @@ _LONGEST_LEAD_M, _LEAST_LEAD_M = (
     1.0,
 )  # of the reference: the watch circle's warning, and a small boat's length
 _LEAD_RATE = 0.2  # 1/s: the reference then sets off at a creep, and waits for the bow to come round
-_ASTERN_LENGTHS = 6.0  # a longer way is worth turning round for, since a hull steers badly astern
 
 
 @dataclass
@@ -122,8 +121,8 @@ class Hold(Manoeuvre):
         place = complex(*self.model.pose.tolist()[:2])
         distance, course = cmath.polar(complex(north, east) - place)
         length = situation.vessel.required_hull().length_m
-        if distance > _ASTERN_LENGTHS * length and not self._stopping:
-            heading = course
+        if distance > max(self.model.limits.steerage.astern_m, length) and not self._stopping:
+            self.model.shift(np.array([0.0, 0.0, (heading := course) - self.model.pose[2]]))
         elif distance > length / 10 or math.isnan(heading):
             self.model.seat(situation.motion, position=False)
             heading = self.model.pose.item(2)

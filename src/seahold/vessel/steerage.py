@@ -20,6 +20,7 @@ _LOITER_TURNS = 4.0  # turning radii: two to drift, and two to come round
 _TURN_STEPS = 600  # of a tenth of the hull's quickest time constant, to settle in a turn
 _MOST_HELM = math.radians(40)  # with more, an outboard swings from stop to stop for little more moment
 _PULLING_SHARE = 0.3  # of the thrust ahead: with less astern, it would hold too little weather stern first
+_ASTERN_LENGTHS = 6.0  # a longer way is worth turning round for, since a hull steers badly astern
 _known: dict[tuple[str, tuple[str, ...]], "Steerage"] = {}
 
 
@@ -44,6 +45,8 @@ class Steerage:
     """Of its tightest steady turn. Zero if it turns on the spot."""
     loiter_radius_m: float = 0.0
     """Within this it stays, if it cannot turn on the spot. Else zero."""
+    astern_m: float = math.inf
+    """The longest move that it makes stern first."""
     trails: bool = False
     """Its one thruster can pull any way. It then holds a spot with that, and the hull trails behind."""
 
@@ -127,13 +130,33 @@ def _steerage(vessel: Vessel, without: tuple[str, ...]) -> Steerage:
             False, False, False, ahead, astern, trails=pivot is not None and min(ahead, astern) > least_n
         )
     if standing > least_nm and all(len(reach) == 2 for reach in reaches):  # fixed thrusters only
-        return Steerage(False, True, True, ahead, astern, standing, pivot)
+        return Steerage(
+            False,
+            True,
+            True,
+            ahead,
+            astern,
+            standing,
+            pivot,
+            astern_m=_ASTERN_LENGTHS * hull.settings.length_m,
+        )
     hard_over = _hard_over(reaches)
     moment, radius = abs(hard_over.item(2)), _turning_radius(hull, STEERAGE_SHARE * hard_over)
     loiter = max(vessel.guidance.loiter_radius_m or 0.0, _LOITER_TURNS * radius, 2 * hull.settings.length_m)
     trails = standing > least_nm and astern > _PULLING_SHARE * ahead
     return Steerage(
-        False, True, False, ahead, astern, moment, pivot, moment / hard_over.item(0), radius, loiter, trails
+        False,
+        True,
+        False,
+        ahead,
+        astern,
+        moment,
+        pivot,
+        moment / hard_over.item(0),
+        radius,
+        loiter,
+        0.0,
+        trails,
     )
 
 

@@ -16,6 +16,8 @@ _ARRIVED = 0.05, math.radians(1)  # the reference's tail after that is slow
 _LINED_UP = 0.3, math.radians(3)  # near enough for the final approach to take up the rest
 _TURNED = math.radians(15)  # the rest of a turn on the spot is done while it gathers way
 _CRAWL_MPS = 0.02  # the least planned speed, so that a stop is reached
+_SATURATED_SHARE = 0.25  # of the time: at half, the supervisor would raise its alarm
+_SATURATED_S = 1.5  # longer than it takes a hull that has gathered way to draw level
 _EASING, _REGAINING = 0.5, 0.03  # of the acceleration: the speed then settles where thrust is seldom used up
 
 
@@ -27,7 +29,7 @@ class FollowPath(Manoeuvre):
         model, self.goal, self._legs = self.model, goal, len(waypoints)
         self.path = Path(situation.vessel, model.limits, model.pose, complex(*model.state[1, :2]), waypoints)
         self._index, self._along, self._speed, self._most_speed = 0, 0.0, model.speed, math.inf
-        self.finished = not self.path.pieces
+        self._saturated_s, self.finished = 0.0, not self.path.pieces
 
     def steer(self, dt: float) -> None:
         pieces, model, limits = self.path.pieces, self.model, self.model.limits
@@ -61,7 +63,8 @@ class FollowPath(Manoeuvre):
     def _next_speed(self, dt: float) -> float:
         piece, situation, acceleration = self.path.pieces[self._index], self.situation, self.path.acceleration
         point, course = piece.at(min(self._along, piece.length))
-        if situation.saturated:  # the plan asks for more than this hull can do
+        self._saturated_s = min(max(self._saturated_s + dt * (situation.saturated - _SATURATED_SHARE), 0.0), 1.1 * _SATURATED_S)
+        if self._saturated_s > _SATURATED_S:  # the plan asks for more than this hull can do
             slower = min(self._most_speed, self._speed) - _EASING * acceleration * dt
             self._most_speed = max(slower, self.model.limits.speed / 2)
         else:
@@ -69,6 +72,8 @@ class FollowPath(Manoeuvre):
         left = max(piece.length - self._along - self._speed * dt, 0.0)
         planned = max(min(piece.speed, math.sqrt(piece.end_speed**2 + 2 * acceleration * left)), _CRAWL_MPS)
         wanted = min(planned, self._most_speed, situation.followable_speed(course, point))
+        if situation.saturated and self._speed > self.model.limits.speed / 2:
+            wanted = min(wanted, self._speed)
         if not self.model.limits.steerage.turns_on_the_spot:
             # It needs thrust to steer, so it cannot wait for the reference, and would have to circle.
             wanted += min(situation.gaining_speed(course, point), piece.speed)

@@ -1,0 +1,146 @@
+"""Points the hull along the velocity that is wanted through the water: that over the ground, less the leeway.
+
+On a line this is adaptive line-of-sight steering, and the leeway is the crab angle. On a spot it heads into the
+weather. The constants were tuned on BlueBoat, Otter and a 4 m skiff, with hulls of 0.6 to 1.4 times their models.
+"""
+
+import cmath
+import math
+
+import numpy as np
+
+from seahold.control.design import Design
+from seahold.control.steering.command import Command
+from seahold.control.steering.leeway import LeewayObserver
+from seahold.geometry import Array, wrap
+from seahold.guidance.limits import Limits
+from seahold.signals import Delivered, Motion, Reference
+
+# Rates, over the control bandwidth. Each loop is at least twice as slow as the one that it commands.
+_HEADING_RATE, _LEEWAY_RATE, _CLOSING_RATE = 1.2, 0.6, 0.25
+_LEAST_URGENCY = 0.4  # of those three, for an error well inside the hold radius, to spare the thrusters
+_SWAY_RATE = 0.6  # a hull whose own drag stops its sway more slowly gets the rest from feedback
+
+# Speeds, over that at which an error of the hold radius is closed.
+_CALM, _WEATHER = 0.3, 0.6  # below the first drift it may rest, and above the second the bow goes into it
+_SOFTENING = 0.6  # is added to the speed through the water, so that a small one gives no large turn
+_STEERAGE_WAY = 4.0  # above this, a turn of the bow is sure to move the hull sideways
+
+_HOLD_LENGTHS, _HOLD_RADIUS_M = 0.1, (0.2, 1.0)  # the least is well clear of RTK's noise and of small waves
+_COMING_ROUND = 2.5  # turning radii by which a loitering boat may overshoot, as it gathers way and turns back
+_OTHER_END = math.radians(110)  # past the beam by enough that noise cannot swap bow and stern
+_STERN_WISHED = math.radians(35)  # a setpoint's heading this near to stern-on is taken to ask for that
+_ASTERN_SHARE = 0.5  # of full thrust astern: under more load it turns round, while it has thrust to steer
+_RETRY_S = 120.0  # of rest, before a heading that the drift has spoilt is tried again
+
+
+class LineOfSight:
+    """Turns a reference for position into one for surge and yaw."""
+
+    def __init__(self, design: Design, limits: Limits, hold_radius_m: float | None) -> None:
+        self._hull, self._limits, self._steerage = design.hull, limits, limits.steerage
+        self._bandwidth, length = design.bandwidth, design.hull.settings.length_m
+        self._hold_radius = hold_radius_m or float(np.clip(_HOLD_LENGTHS * length, *_HOLD_RADIUS_M))
+        self._small_speed = _CLOSING_RATE * design.bandwidth * min(self._hold_radius, _HOLD_RADIUS_M[1])
+        self._command = Command(design, limits)
+        self.take_over(Motion(0.0, np.zeros(3), np.zeros(3)), np.zeros(3))
+
+    def take_over(self, motion: Motion, load_ned: Array) -> None:
+        self._command.seat(motion)
+        self._leeway = LeewayObserver(self._hull, motion, load_ned)
+        self._end, self._urgency = 1.0, 1.0
+        self._resting, self._rested_s, self._spoilt_heading = True, 0.0, math.nan
+
+    def reference(
+        self,
+        motion: Motion,
+        wanted: Reference,
+        delivered: Delivered,
+        on_a_line: bool,
+        share: float,
+        dt: float,
+    ) -> Reference:
+        """On a line, the end that the reference leads with goes first. `share` is of the bandwidth."""
+        (north, east, heading), (surge, sway, _) = motion.pose.tolist(), motion.velocity_body.tolist()
+        place, along, change = (
+            complex(*row.tolist()[:2]) for row in (wanted.pose, wanted.velocity_ned, wanted.acceleration_ned)
+        )
+        bow, error, leeway, small = (
+            cmath.rect(1, heading),
+            complex(north, east) - place,
+            self._leeway,
+            self._small_speed,
+        )
+        rate, moving = share * self._scheduled_rate(error, along, dt), abs(along) > small
+        self._command.note_reset(motion)
+        leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
+        damping = max(leeway.drag, _SWAY_RATE * self._bandwidth * self._hull.mass.item(1, 1))
+        weather = leeway.weather_n / damping / small
+        closing = self._closing(error, along * moving, _CLOSING_RATE * rate)
+        self._rest(error / bow, moving, weather, wanted.goal.item(2), dt)
+
+        if not self._resting:
+            turn_rate = (change * along.conjugate()).imag / (abs(along) ** 2 + (_STEERAGE_WAY * small) ** 2)
+            across = (damping - leeway.drag) * sway - leeway.turning_force(surge, turn_rate)
+            through_water = along + closing - (leeway.load + 1j * bow * across) / damping
+            far = abs(complex(*wanted.goal.tolist()[:2]) - place) > self._steerage.astern_m
+            self._choose_end(through_water, wanted, on_a_line or far, weather)
+            turn = cmath.phase(self._end * through_water / bow + _SOFTENING * small)
+            # In a calm it turns before it closes in. Otherwise it would circle the spot.
+            closing *= max(max(math.cos(turn), 0.0) ** 2, min(weather / _STEERAGE_WAY, 1.0))
+            steer = heading + turn, turn_rate
+        elif self._steerage.turns_on_the_spot:
+            wished = math.isfinite(wanted.goal[2]) and wanted.goal[2] != self._spoilt_heading
+            steer = wanted.pose.item(2) if wished else self._command.heading, 0.0
+        else:
+            self._command.seat(motion)
+            return Reference(wanted.t, motion.pose, np.zeros(3), np.zeros(3), automatic=np.zeros(3))
+        speed = ((along + closing) / bow).real, (change / bow).real
+        return self._command.follow(motion, steer, speed, _HEADING_RATE * rate, delivered.saturated, dt)
+
+    def _scheduled_rate(self, error: complex, along: complex, dt: float) -> float:
+        """The bandwidth rises at once with the error or the speed, and falls slowly."""
+        needed = max(abs(error) / self._hold_radius, abs(along) / (_STEERAGE_WAY * self._small_speed))
+        faded = self._urgency * (1 - dt * _CLOSING_RATE * self._bandwidth / 2)
+        self._urgency = max(min(needed, 1.0), faded, _LEAST_URGENCY)
+        return self._urgency * self._bandwidth
+
+    def _closing(self, error: complex, along: complex, rate: float) -> complex:
+        """The velocity that closes the error, and can be braked."""
+        distance, limits = abs(error) + 1e-9, self._limits
+        speed = min(rate * distance, math.sqrt(limits.acceleration * distance), limits.setpoint_speed)
+        closing = -error * speed / distance
+        if (
+            along and not self._steerage.turns_on_the_spot
+        ):  # it never turns back for a reference that will come
+            closing -= along * min((closing / along).real + 0.5, 0.0)
+        return closing
+
+    def _rest(self, error_body: complex, moving: bool, weather: float, wished: float, dt: float) -> None:
+        """It stops steering once it is well inside its radius, and starts again at the edge."""
+        steerage, radius, distance = self._steerage, self._hold_radius, abs(error_body)
+        if steerage.turns_on_the_spot:
+            outside = abs(error_body.imag) > radius or distance > 3 * radius or weather > _WEATHER
+            arrived = distance < radius / 2 and weather < _CALM
+        else:
+            radius = steerage.loiter_radius_m - _COMING_ROUND * steerage.turning_radius_m
+            outside, arrived = distance > radius, error_body.real > 0 and distance < 0.8 * radius
+        if self._resting and outside and self._rested_s > 0:
+            self._spoilt_heading = wished
+        self._resting = not moving and (not outside if self._resting else arrived)
+        self._rested_s = self._rested_s + dt if self._resting else 0.0
+        if moving or self._rested_s > _RETRY_S:
+            self._spoilt_heading = math.nan
+
+    def _choose_end(self, through_water: complex, wanted: Reference, under_way: bool, weather: float) -> None:
+        """Bow or stern first: whichever keeps the bow along the way, or else into the weather, or else as it is."""
+        if not self._steerage.turns_on_the_spot:
+            return
+        preferred = wanted.pose.item(2) if under_way else self._command.heading
+        if weather > _WEATHER and not under_way:
+            into = cmath.phase(-self._leeway.mean_load)
+            stern_wished = abs(wrap(wanted.goal.item(2) - into)) > math.pi - _STERN_WISHED
+            can = abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n
+            preferred = into + math.pi * (stern_wished and can)
+        if abs(wrap(cmath.phase(self._end * through_water) - preferred)) > _OTHER_END:
+            self._end = -self._end
