@@ -17,6 +17,7 @@ _LATENCY_S = 0.15  # allowed for the estimator, the middleware and the link to t
 _MOST_BANDWIDTH_RAD_S, _MOST_ADAPTATION_RAD_S = 1.0, 4.0  # above these, noise and waves reach the thrusters
 _BRAKING_SHARE = 0.12  # of the force limit, for a return from far off: azimuths must first turn round
 _STEERING_BRAKING_SHARE = 0.4  # the same under steering, which asks for no speed that cannot be braked
+_STEERING_MARGIN = 1.4  # in gain: with sway left free, L1 cannot learn that the hull is lighter than its model
 _USUAL_SPEED = 0.1  # m/s at the hull's ends, in a small correction
 _INTEGRAL_TIME_RAD = 6.0  # of the PID's natural frequency: the integral then costs 10° of phase
 
@@ -32,15 +33,19 @@ class Design:
         self.per_metre: Array = np.array([1.0, 1.0, 2 / self.hull.settings.length_m])
         """The error on each axis that puts the hull's ends a metre off."""
         self.full_force = thrusters.full_force()
-        self._underactuated = not Steerage.of(vessel).sideways
+        steerage = Steerage.of(vessel)
+        self._underactuated = not steerage.sideways
         if self._underactuated:
             self.full_force[1] = self.full_force[0]  # only a scale, since no sway force is asked for
         self.force_limit: Array = np.array(settings.force_limit or self.full_force)
         self.response_s = thrusters.response_s() + vessel.period_s / 2
         """How long a small change in demand takes to reach the hull."""
-        delay_s = self.response_s + vessel.period_s / 2 + _estimator_lag_s(vessel)
-        usual = min(_PHASE_LAG_RAD / (delay_s + _LATENCY_S), self._by_force(), _MOST_BANDWIDTH_RAD_S)
+        delay_s = self.response_s + vessel.period_s / 2 + _estimator_lag_s(vessel) + steerage.helm_s / 4
+        margin = _STEERING_MARGIN if self._underactuated else 1.0
+        usual = min(_PHASE_LAG_RAD / (delay_s + _LATENCY_S), self._by_force(), _MOST_BANDWIDTH_RAD_S) / margin
         self.bandwidth = settings.bandwidth_rad_s or usual
+        self.steering_rate = margin * self.bandwidth
+        """What steering by the heading is tuned from. Its commands are fed forward, so it may be the quicker."""
         # The predictor knows what the thrusters deliver, so it is bounded by what they can use, not by stability.
         useful = min(_PHASE_LAG_RAD / delay_s, _MOST_ADAPTATION_RAD_S) * self.bandwidth / usual
         self.adaptation = settings.l1.adaptation_rad_s or min(useful, 10.0)
@@ -61,7 +66,7 @@ class Design:
         if self._underactuated and not pid.bandwidth_rad_s:
             # Steering commands these loops, so they must be quick. A small boat's drag outweighs its inertia.
             drag = np.diag(self.hull.damping(_USUAL_SPEED * self.per_metre))
-            stiffness = self.bandwidth * (self.inertia * self.bandwidth + drag)
+            stiffness = self.steering_rate * (self.inertia * self.bandwidth + drag)
         kp = np.array(pid.kp or stiffness)
         frequency = np.sqrt(kp / self.inertia)
         ki = np.array(pid.ki or kp / (pid.integral_time_s or _INTEGRAL_TIME_RAD / frequency))

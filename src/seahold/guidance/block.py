@@ -128,7 +128,8 @@ class Guidance(Block):
                 self._situation.plan = None
             if not self._model.limits.steerage.sideways:
                 self._set_limits(task.mode)
-                self._model.seat(self._situation.motion, position=False)
+                loitering = task.mode is not Mode.HOLD and not self._limits.steerage.turns_on_the_spot
+                self._model.seat(self._situation.motion, position=loitering)
             self._manoeuvre, self._task = self._manoeuvre_for(task), task
 
     def _manoeuvre_for(self, task: Task) -> Manoeuvre:

@@ -259,11 +259,12 @@ class Moves:
         state = self._state
         if task.mode is Mode.DOCKING and not state.steerage.sideways:
             raise InputError(state.steerage.docking_refusal())
-        # With no sideways thrust, guidance starts from the vessel's own heading.
+        # With no sideways thrust, guidance starts from the vessel's own heading; in a loiter, from its place too.
         heading = (state.reference if state.steerage.sideways else state.motion).pose[2]
+        place = (state.reference if state.steerage.turns_on_the_spot else state.motion).pose[:2]
         path = sailed_path(
             state.vessel,
-            np.array([*state.reference.pose[:2], heading]),
+            np.array([*place, heading]),
             task.waypoints,
             task.goal[2],
             task.mode is Mode.DOCKING,

@@ -13,7 +13,7 @@ from seahold.vessel.file import Vessel
 from seahold.vessel.hull import Hull
 from seahold.vessel.thrusters import Thrusters
 
-STEERAGE_SHARE = 0.3  # of full thrust ahead: what a boat that steers by its thrust may use just to turn
+STEERAGE_SHARE = 0.2  # of full thrust ahead: what a boat that steers by its thrust may use just to turn
 _NEGLIGIBLE = 0.02  # of full thrust, or of its moment at the hull's end: less is within a dead band
 _ABEAM = 0.2  # the cosine of the direction from which thrust turns the hull more than it drives it
 _LOITER_TURNS = 4.0  # turning radii: two to drift, and two to come round
@@ -45,6 +45,8 @@ class Steerage:
     """Of its tightest steady turn. Zero if it turns on the spot."""
     loiter_radius_m: float = 0.0
     """Within this it stays, if it cannot turn on the spot. Else zero."""
+    helm_s: float = 0.0
+    """From amidships to hard over, if it cannot turn on the spot."""
     astern_m: float = math.inf
     """The longest move that it makes stern first."""
     trails: bool = False
@@ -129,34 +131,22 @@ def _steerage(vessel: Vessel, without: tuple[str, ...]) -> Steerage:
         return Steerage(
             False, False, False, ahead, astern, trails=pivot is not None and min(ahead, astern) > least_n
         )
+    steered = Steerage(sideways=False, ahead_n=ahead, astern_n=astern, pivot=pivot)
     if standing > least_nm and all(len(reach) == 2 for reach in reaches):  # fixed thrusters only
-        return Steerage(
-            False,
-            True,
-            True,
-            ahead,
-            astern,
-            standing,
-            pivot,
-            astern_m=_ASTERN_LENGTHS * hull.settings.length_m,
-        )
+        return replace(steered, moment_nm=standing, astern_m=_ASTERN_LENGTHS * hull.settings.length_m)
     hard_over = _hard_over(reaches)
     moment, radius = abs(hard_over.item(2)), _turning_radius(hull, STEERAGE_SHARE * hard_over)
-    loiter = max(vessel.guidance.loiter_radius_m or 0.0, _LOITER_TURNS * radius, 2 * hull.settings.length_m)
-    trails = standing > least_nm and astern > _PULLING_SHARE * ahead
-    return Steerage(
-        False,
-        True,
-        False,
-        ahead,
-        astern,
-        moment,
-        pivot,
-        moment / hard_over.item(0),
-        radius,
-        loiter,
-        0.0,
-        trails,
+    helms = [each for name, each in zip(thrusters.names, thrusters.specification, strict=True) if name not in without and each["turn_rate"]]
+    return replace(
+        steered,
+        turns_on_the_spot=False,
+        moment_nm=moment,
+        lever_m=moment / hard_over.item(0),
+        turning_radius_m=radius,
+        loiter_radius_m=max(vessel.guidance.loiter_radius_m or 0.0, _LOITER_TURNS * radius, 2 * hull.settings.length_m),
+        helm_s=max((float(min(each["max_angle"], _MOST_HELM) / each["turn_rate"]) for each in helms), default=0.0),
+        astern_m=0.0,
+        trails=standing > least_nm and astern > _PULLING_SHARE * ahead,
     )
 
 

@@ -13,6 +13,7 @@ from seahold.signals import Motion, Reference
 _SURGE_AND_YAW = np.array([1.0, 0.0, 1.0])
 _MARGIN = 2.0  # over the limits of guidance, so that steering can catch up with it
 _TURN_SHARE = 0.6  # of the moment, against drag in the fastest turn: a heavier hull then still has some left
+_FASTEST_TURN = math.radians(35)  # a second: an autopilot's filtered gyro then lags the compass by 2°
 _TURN_RATE_RATIO, _SPEED_RATIO = 4.0, 2.0  # over the heading's rate. The first damps the heading critically
 _MOST_TURN_LEAD = 1.0  # radians by which the command may run ahead of a hull that cannot follow
 
@@ -22,12 +23,12 @@ class Command:
 
     def __init__(self, design: Design, limits: Limits) -> None:
         steady = steady_speed(design.hull, 2, _TURN_SHARE * limits.steerage.moment_nm)
-        self._most_rate = min(_MARGIN * limits.turn_rate, max(steady, limits.turn_rate))
+        self._most_rate = max(min(_MARGIN * limits.turn_rate, steady, _FASTEST_TURN), limits.turn_rate)
         self._most_turning, self._most_change = (
             _MARGIN * limits.turn_acceleration,
             _MARGIN * limits.acceleration,
         )
-        self._most_lead_m = limits.steerage.ahead_n / design.inertia.item(0) / design.bandwidth**2 / 2
+        self._most_lead_m = limits.steerage.ahead_n / design.inertia.item(0) / design.steering_rate**2 / 2
         self.seat(Motion(0.0, np.zeros(3), np.zeros(3)))
 
     def seat(self, motion: Motion) -> None:

@@ -39,9 +39,10 @@ class LineOfSight:
 
     def __init__(self, design: Design, limits: Limits, hold_radius_m: float | None) -> None:
         self._hull, self._limits, self._steerage = design.hull, limits, limits.steerage
-        self._bandwidth, length = design.bandwidth, design.hull.settings.length_m
+        self._bandwidth, length = design.steering_rate, design.hull.settings.length_m
         self._hold_radius = hold_radius_m or float(np.clip(_HOLD_LENGTHS * length, *_HOLD_RADIUS_M))
-        self._small_speed = _CLOSING_RATE * design.bandwidth * min(self._hold_radius, _HOLD_RADIUS_M[1])
+        self._small_speed = _CLOSING_RATE * design.steering_rate * min(self._hold_radius, _HOLD_RADIUS_M[1])
+        self._drift_radius = self._steerage.loiter_radius_m - _COMING_ROUND * self._steerage.turning_radius_m
         self._command = Command(design, limits)
         self.take_over(Motion(0.0, np.zeros(3), np.zeros(3)), np.zeros(3))
 
@@ -71,24 +72,28 @@ class LineOfSight:
             self._leeway,
             self._small_speed,
         )
-        rate, moving = share * self._scheduled_rate(error, along, dt), abs(along) > small
+        to_go = abs(complex(*wanted.goal.tolist()[:2]) - place)
+        moving = abs(along) > small and (on_a_line or not to_go < self._steerage.turning_radius_m)
+        rate = share * self._scheduled_rate(error, along, dt)
         self._command.note_reset(motion)
         leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
         damping = max(leeway.drag, _SWAY_RATE * self._bandwidth * self._hull.mass.item(1, 1))
         weather = leeway.weather_n / damping / small
-        closing = self._closing(error, along * moving, _CLOSING_RATE * rate)
+        stemming = weather > _WEATHER and abs(error) < self._drift_radius
+        way = along if moving else -leeway.mean_load / damping * stemming
+        closing = self._closing(error, way, _CLOSING_RATE * rate)
         self._rest(error / bow, moving, weather, wanted.goal.item(2), dt)
 
         if not self._resting:
             turn_rate = (change * along.conjugate()).imag / (abs(along) ** 2 + (_STEERAGE_WAY * small) ** 2)
             across = (damping - leeway.drag) * sway - leeway.turning_force(surge, turn_rate)
             through_water = along + closing - (leeway.load + 1j * bow * across) / damping
-            far = abs(complex(*wanted.goal.tolist()[:2]) - place) > self._steerage.astern_m
-            self._choose_end(through_water, wanted, on_a_line or far, weather)
-            turn = cmath.phase(self._end * through_water / bow + _SOFTENING * small)
+            self._choose_end(through_water, wanted, on_a_line or to_go > self._steerage.astern_m, weather)
+            # Softened towards the command. Towards the bow, it would feed the hull's own swing back.
+            aim = cmath.phase(self._end * through_water + cmath.rect(_SOFTENING * small, self._command.heading))
             # In a calm it turns before it closes in. Otherwise it would circle the spot.
-            closing *= max(max(math.cos(turn), 0.0) ** 2, min(weather / _STEERAGE_WAY, 1.0))
-            steer = heading + turn, turn_rate
+            closing *= max(max(math.cos(aim - heading), 0.0) ** 2, min(weather / _STEERAGE_WAY, 1.0))
+            steer = aim, turn_rate
         elif self._steerage.turns_on_the_spot:
             wished = math.isfinite(wanted.goal[2]) and wanted.goal[2] != self._spoilt_heading
             steer = wanted.pose.item(2) if wished else self._command.heading, 0.0
@@ -105,15 +110,13 @@ class LineOfSight:
         self._urgency = max(min(needed, 1.0), faded, _LEAST_URGENCY)
         return self._urgency * self._bandwidth
 
-    def _closing(self, error: complex, along: complex, rate: float) -> complex:
-        """The velocity that closes the error, and can be braked."""
+    def _closing(self, error: complex, way: complex, rate: float) -> complex:
+        """The velocity that closes the error, and can be braked. `way` is that which it must keep anyway."""
         distance, limits = abs(error) + 1e-9, self._limits
         speed = min(rate * distance, math.sqrt(limits.acceleration * distance), limits.setpoint_speed)
         closing = -error * speed / distance
-        if (
-            along and not self._steerage.turns_on_the_spot
-        ):  # it never turns back for a reference that will come
-            closing -= along * min((closing / along).real + 0.5, 0.0)
+        if way and not self._steerage.turns_on_the_spot:
+            closing -= way * min((closing / way).real + 0.5, 0.0)  # it drops back, and does not turn back
         return closing
 
     def _rest(self, error_body: complex, moving: bool, weather: float, wished: float, dt: float) -> None:
@@ -123,8 +126,9 @@ class LineOfSight:
             outside = abs(error_body.imag) > radius or distance > 3 * radius or weather > _WEATHER
             arrived = distance < radius / 2 and weather < _CALM
         else:
-            radius = steerage.loiter_radius_m - _COMING_ROUND * steerage.turning_radius_m
-            outside, arrived = distance > radius, error_body.real > 0 and distance < 0.8 * radius
+            # In weather it has thrust to steer by as it stems it, so it goes on until that takes it too far.
+            radius, stemming = self._drift_radius, weather > _WEATHER and distance < self._drift_radius / 4
+            outside, arrived = distance > radius, error_body.real > 0 and distance < 0.8 * radius and not stemming
         if self._resting and outside and self._rested_s > 0:
             self._spoilt_heading = wished
         self._resting = not moving and (not outside if self._resting else arrived)

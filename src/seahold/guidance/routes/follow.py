@@ -63,7 +63,8 @@ class FollowPath(Manoeuvre):
     def _next_speed(self, dt: float) -> float:
         piece, situation, acceleration = self.path.pieces[self._index], self.situation, self.path.acceleration
         point, course = piece.at(min(self._along, piece.length))
-        self._saturated_s = min(max(self._saturated_s + dt * (situation.saturated - _SATURATED_SHARE), 0.0), 1.1 * _SATURATED_S)
+        self._saturated_s += dt * (situation.saturated - _SATURATED_SHARE)
+        self._saturated_s = min(max(self._saturated_s, 0.0), 1.1 * _SATURATED_S)
         if self._saturated_s > _SATURATED_S:  # the plan asks for more than this hull can do
             slower = min(self._most_speed, self._speed) - _EASING * acceleration * dt
             self._most_speed = max(slower, self.model.limits.speed / 2)

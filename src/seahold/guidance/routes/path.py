@@ -23,7 +23,8 @@ _CORNER_LENGTHS, _CORNER_S = (
 _PLANNED_SHARE = 0.5  # of the acceleration, along the path and across it: the rest is for catching up
 _TURN_SHARE = 0.8  # of the rate of turn, likewise
 _KEPT_SPEED = 0.5  # of the speed, in a corner: any slower, and a following current leaves no way to steer by
-_RUDDER_MARGIN = 1.5  # over the tightest turning radius, which leaves helm to correct with
+_RUDDER_MARGIN = 2.0  # over the tightest turning radius, which leaves helm to correct with
+_JOINING_RADII, _EAGERNESS = 5, 0.8  # the furthest along a first leg that it is joined; under 1 favours early
 _PASSED_M = 0.05  # an arc that comes this near to its waypoint passes through it
 _AT_THE_START_M = 0.5  # a first waypoint this near is where the vessel lies, and no place to sail to
 _NOISE = 0.05  # of a corner's reach: a recorded track's points that stray less are left out
@@ -111,8 +112,7 @@ class Path:
         way, course = abs(velocity), cmath.phase(point - self._point)
         if self._least_radius:
             if abs(wrap(course - self._heading)) * self._least_radius > self._reach(speed) / 10:
-                join = min(3 * self._least_radius, abs(point - self._point) / 2)
-                self._swing(self._point + cmath.rect(join, course), course, self._least_radius, speed, leg)
+                self._join(point, speed, leg)
         elif way > _UNDER_WAY_MPS:
             self._heading = cmath.phase(velocity)
             braking = way**2 / self.acceleration
@@ -124,6 +124,17 @@ class Path:
         else:
             self._add(0.0, wrap(course - self._heading), 0.0, leg)
         return stops
+
+    def _join(self, point: complex, speed: float, leg: int) -> None:
+        """Swings onto the first leg, at the first place that takes no needless loop."""
+        (length, course), radius = cmath.polar(point - self._point), self._least_radius
+        ways = []
+        for radii in range(1, _JOINING_RADII + 1):
+            along = min(radii * radius, max(length - radius, length / 2))
+            swing = self._shortest(self._point + cmath.rect(along, course), course, radius)
+            ways.append((sum(piece for piece, _ in swing) - _EAGERNESS * along, swing))
+        for piece, turn in min(ways)[1]:
+            self._add(piece, turn, speed, leg)
 
     def _sail(self, stops: list[tuple[complex, float, int]]) -> None:
         for (point, speed, own_leg), (following, next_speed, next_leg) in itertools.pairwise(stops):
@@ -166,11 +177,12 @@ class Path:
         )
         back += radius  # to settle on the line
         self._add(out, 0.0, speed, leg)
-        self._swing(point - cmath.rect(back, course), course, radius, min(speed, next_speed, turning), leg)
+        for length, turn in self._shortest(point - cmath.rect(back, course), course, radius):
+            self._add(length, turn, min(speed, next_speed, turning), leg)
         self._add(back, 0.0, next_speed, leg)
 
-    def _swing(self, point: complex, heading: float, radius: float, speed: float, leg: int) -> None:
-        """The shortest arc, line and arc to a pose (Dubins 1957)."""
+    def _shortest(self, point: complex, heading: float, radius: float) -> list[tuple[float, float]]:
+        """The shortest arc, line and arc to a pose (Dubins 1957), each as its length and its turn."""
         ways = []
         for first, last in itertools.product((1, -1), repeat=2):
             centres = point + cmath.rect(last * radius, heading + math.pi / 2)
@@ -183,8 +195,7 @@ class Path:
                 out, back = (out + 1e-9) % math.tau, (back + 1e-9) % math.tau
                 ways.append((radius * (out + back) + line, first * out, line, last * back))
         _, out, line, back = min(ways)
-        for length, turn in ((radius * abs(out), out), (line, 0.0), (radius * abs(back), back)):
-            self._add(length, turn, speed, leg)
+        return [(radius * abs(out), out), (line, 0.0), (radius * abs(back), back)]
 
     def _add(self, length: float, turn: float, speed: float, leg: int) -> None:
         length = length if length > 1e-6 else 0.0

@@ -64,7 +64,7 @@ def l1_force(
     moving = math.hypot(math.hypot(acceleration[0], acceleration[1]), acceleration[2] * law.half_length)
     moving /= predictor.typical_acceleration
     # Held still, thrust only answers the load, and would seem to have no effect at all.
-    excitation = min(moving / _FULL_EXCITATION, 1.0) * automatic[0] * automatic[2]
+    excitation = min(moving / _FULL_EXCITATION, 1.0) * automatic.prod()
     share = adaptation_share(schedule)
     net = predict(predictor, triple(pose), triple(measured), triple(delivered), excitation, share, dt)
     net = subtract(net, times(predictor.mass, triple(tracking[2])))
