@@ -17,7 +17,13 @@ from seahold.vessel.thrusters import Thrusters
 
 SETTLED_S = 60.0
 START_S = 20.0  # of a route: the estimator has aligned by then
-SQUARE = ((10, 0), (50, 0), (50, 40), (10, 40))
+SQUARE = ((10, 0), (60, 0), (60, 50), (10, 50))
+SIDES = tuple(itertools.pairwise(SQUARE))
+SURVEY = ((20, 0), (60, 0), (60, 8), (20, 8), (20, 16), (60, 16))
+SURVEY_LINES = tuple(itertools.pairwise(SURVEY))[::2]
+_STOPS_SHORT_M, _ASTRAY_M = 0.5, 5.0  # this near to a line's end, along it and across it, it has been sailed
+
+Lines = Sequence[tuple[tuple[float, float], tuple[float, float]]]
 
 _RTK = {
     "sensors.gnss.simulated": {"rate_hz": 5, "quality": "rtk-fixed"},
@@ -135,25 +141,28 @@ class Voyage:
         thrust = np.array([self.track[f"{name}_thrust_n"] for name in thrusters.names]).T
         return float(thrusters.power(thrust).sum(axis=1)[self.t >= SETTLED_S if scored is None else scored].mean())
 
-    def legs(self, waypoints: Sequence[tuple[float, float]], margin_m: float) -> list[tuple[Array, Array]]:
-        """For each leg in turn: the rows in which it was sailed, less a margin at each end, and the distance off it."""
+    def legs(self, lines: Lines, margin_m: float = 0.0) -> list[tuple[Array, Array]]:
+        """For each line in turn: the rows in which it was sailed, less a margin at each end, and the distance off it.
+
+        A line that was never finished is infinitely far off.
+        """
         legs, since = [], int(np.searchsorted(self.t, START_S))
-        for start, end in itertools.pairwise(complex(*each) for each in waypoints):
-            length, course = cmath.polar(end - start)
-            seen = (self.place - start) * cmath.rect(1, -course)
-            crossed = np.flatnonzero(seen.real[since:] >= length - max(margin_m, 0.3))
-            if not len(crossed):
+        for start, end in lines:
+            length, course = cmath.polar(complex(*end) - complex(*start))
+            seen = (self.place[since:] - complex(*start)) * cmath.rect(1, -course)
+            along, finish = seen.real, length - max(margin_m, _STOPS_SHORT_M)
+            ends = np.flatnonzero((along[:-1] < finish) & (along[1:] >= finish) & (np.abs(seen.imag[1:]) < _ASTRAY_M))
+            if not len(ends):
                 return [*legs, (np.array([-1]), np.array([math.inf]))]
-            last = since + crossed[0]
-            first = since + np.flatnonzero(seen.real[since:last] <= margin_m).max(initial=0)
-            legs.append((np.arange(first, last), seen.imag[first:last]))
-            since = last
+            first = np.flatnonzero(along[: ends[0]] <= margin_m).max(initial=0)
+            legs.append((since + np.arange(first, ends[0] + 1), seen.imag[first : ends[0] + 1]))
+            since += ends[0]
         return legs
 
-    def off_line_m(self, waypoints: Sequence[tuple[float, float]] = SQUARE, margin_m: float = 0.0) -> float:
-        return max(float(np.abs(off).max()) for _, off in self.legs(waypoints, margin_m))
+    def off_line_m(self, lines: Lines, margin_m: float = 0.0) -> float:
+        return max(float(np.abs(off).max()) for _, off in self.legs(lines, margin_m))
 
-    def speed_mps(self, waypoints: Sequence[tuple[float, float]] = SQUARE) -> float:
-        """Over the ground: the median on the slowest leg."""
+    def speed_mps(self, lines: Lines) -> float:
+        """Over the ground: the median on the slowest line."""
         speed = np.hypot(self.track["surge_mps"], self.track["sway_mps"])
-        return min(float(np.median(speed[rows])) for rows, _ in self.legs(waypoints, 0.0))
+        return min(float(np.median(speed[rows])) for rows, _ in self.legs(lines))

@@ -49,7 +49,7 @@ class LineOfSight:
     def take_over(self, motion: Motion, load_ned: Array) -> None:
         self._command.seat(motion)
         self._leeway = LeewayObserver(self._hull, motion, load_ned)
-        self._end, self._urgency = 1.0, 1.0
+        self._end, self._urgency, self._refused_heading = 1.0, 1.0, math.nan
         self._resting, self._rested_s, self._spoilt_heading = True, 0.0, math.nan
 
     def reference(
@@ -134,7 +134,7 @@ class LineOfSight:
         self._resting = not moving and (not outside if self._resting else arrived)
         self._rested_s = self._rested_s + dt if self._resting else 0.0
         if moving or self._rested_s > _RETRY_S:
-            self._spoilt_heading = math.nan
+            self._spoilt_heading = self._refused_heading = math.nan
 
     def _choose_end(self, through_water: complex, wanted: Reference, under_way: bool, weather: float) -> None:
         """Bow or stern first: whichever keeps the bow along the way, or else into the weather, or else as it is."""
@@ -143,8 +143,10 @@ class LineOfSight:
         preferred = wanted.pose.item(2) if under_way else self._command.heading
         if weather > _WEATHER and not under_way:
             into = cmath.phase(-self._leeway.mean_load)
-            stern_wished = abs(wrap(wanted.goal.item(2) - into)) > math.pi - _STERN_WISHED
-            can = abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n
-            preferred = into + math.pi * (stern_wished and can)
+            wished, can = wanted.goal.item(2), abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n
+            stern_on = can and abs(wrap(wished - into)) > math.pi - _STERN_WISHED and wished != self._refused_heading
+            if not stern_on:  # for good, or a gust would have it turn round again and again
+                self._refused_heading = wished
+            preferred = into + math.pi * stern_on
         if abs(wrap(cmath.phase(self._end * through_water) - preferred)) > _OTHER_END:
             self._end = -self._end

@@ -137,7 +137,11 @@ class Path:
             self._add(piece, turn, speed, leg)
 
     def _sail(self, stops: list[tuple[complex, float, int]]) -> None:
-        for (point, speed, own_leg), (following, next_speed, next_leg) in itertools.pairwise(stops):
+        crossed = False
+        for index, ((point, speed, own_leg), (following, next_speed, next_leg)) in enumerate(itertools.pairwise(stops)):
+            if crossed:
+                crossed = False
+                continue
             room, onward = abs(point - self._point), following - point
             if room > SAME_POINT_M:
                 self._heading = cmath.phase(point - self._point)
@@ -150,10 +154,15 @@ class Path:
             before = min(max(before, self._least_radius * tangent), room, abs(onward) / 2)
             too_tight = before < (reach if passing else self._least_radius) * tangent * 0.999
             leg = own_leg if own_leg >= 0 else next_leg
-            if too_tight or (passing and before * math.tan(abs(turn) / 4) > _PASSED_M * 1.001):
+            if passing and index + 2 < len(stops) and self._joins_lines(room, onward, stops[index + 2][0] - following, reach):
+                line, next_speed, crossed = stops[index + 2][0] - following, stops[index + 2][1], True
                 self._add(room, 0.0, speed, leg)
-                self._loop(turn, speed, next_speed, next_leg, passing)
-                self._point = point
+                radius = min(max(abs(onward) / 2, reach / 2, self._least_radius), reach)
+                self._loop(following, cmath.phase(line), radius, (speed, next_speed), next_leg)
+            elif too_tight or (passing and before * math.tan(abs(turn) / 4) > _PASSED_M * 1.001):
+                self._add(room, 0.0, speed, leg)
+                radius = reach if passing else self._least_radius
+                self._loop(point, self._heading + turn, radius, (speed, next_speed), next_leg, passing)
             elif abs(turn) > _DOUBLES_BACK and not self._least_radius:
                 self._add(room, 0.0, speed, leg)
                 self._add(0.0, turn, 0.0, next_leg)
@@ -166,36 +175,45 @@ class Path:
         self._heading = cmath.phase(point - self._point)
         self._add(abs(point - self._point), 0.0, speed, leg)
 
-    def _loop(self, turn: float, speed: float, next_speed: float, leg: int, at_speed: bool) -> None:
-        """Runs on past a waypoint, turns outside the corner, and comes back through it along the next leg."""
-        point, course = self._point, self._heading + turn
-        radius = self._reach(min(speed, next_speed)) if at_speed else self._least_radius
-        turning = self._turning_speed(radius)
-        out, back = (
-            max(radius, (each**2 - turning**2) / (2 * self.acceleration) * at_speed)
-            for each in (speed, next_speed)
-        )
+    def _joins_lines(self, before_m: float, leg: complex, after: complex, reach: float) -> bool:
+        """Whether a leg only leads from the end of one survey line to the start of the next."""
+        back = abs(wrap(cmath.phase(after) - self._heading)) > _DOUBLES_BACK
+        return back and abs(leg) < min(_JOINING_RADII * reach, before_m / 2, abs(after) / 2)
+
+    def _loop(
+        self, point: complex, course: float, radius: float, speeds: tuple[float, float], leg: int, at_speed: bool = True
+    ) -> None:
+        """Runs on past a waypoint, turns outside the route, and comes in through `point` on its course."""
+        turning = min(self._turning_speed(radius), *speeds)
+        out, back = (max(radius, (each**2 - turning**2) / (2 * self.acceleration) * at_speed) for each in speeds)
         back += radius  # to settle on the line
-        self._add(out, 0.0, speed, leg)
+        self._add(out, 0.0, speeds[0], leg)
         for length, turn in self._shortest(point - cmath.rect(back, course), course, radius):
-            self._add(length, turn, min(speed, next_speed, turning), leg)
-        self._add(back, 0.0, next_speed, leg)
+            self._add(length, turn, turning if turn else min(speeds), leg)
+        self._add(back, 0.0, speeds[1], leg)
+        self._point = point
 
     def _shortest(self, point: complex, heading: float, radius: float) -> list[tuple[float, float]]:
-        """The shortest arc, line and arc to a pose (Dubins 1957), each as its length and its turn."""
+        """The shortest way to a pose (Dubins 1957): three lines or arcs, each as its length and its turn."""
+
+        def arc(side: int, start: float, end: float) -> tuple[float, float]:
+            angle = (side * (end - start) + 1e-9) % math.tau
+            return radius * angle, side * angle
+
         ways = []
         for first, last in itertools.product((1, -1), repeat=2):
             centres = point + cmath.rect(last * radius, heading + math.pi / 2)
             centres -= self._point + cmath.rect(first * radius, self._heading + math.pi / 2)
-            across = (last - first) * radius
-            if abs(centres) >= abs(across):
-                line = math.sqrt(abs(centres) ** 2 - across**2)
-                course = cmath.phase(centres) - math.atan2(across, line)
-                out, back = ((first * (course - self._heading)), (last * (heading - course)))
-                out, back = (out + 1e-9) % math.tau, (back + 1e-9) % math.tau
-                ways.append((radius * (out + back) + line, first * out, line, last * back))
-        _, out, line, back = min(ways)
-        return [(radius * abs(out), out), (line, 0.0), (radius * abs(back), back)]
+            (apart, bearing), across = cmath.polar(centres), (last - first) * radius
+            if apart >= abs(across):
+                line = math.sqrt(apart**2 - across**2)
+                course = bearing - math.atan2(across, line)
+                ways.append([arc(first, self._heading, course), (line, 0.0), arc(last, course, heading)])
+            if first == last and apart < 4 * radius:  # a third circle touches both
+                swing = first * (math.pi / 2 + math.acos(apart / (4 * radius)))
+                into, out = bearing + swing, bearing - swing
+                ways.append([arc(first, self._heading, into), arc(-first, into, out), arc(last, out, heading)])
+        return min(ways, key=lambda way: sum(length for length, _ in way))
 
     def _add(self, length: float, turn: float, speed: float, leg: int) -> None:
         length = length if length > 1e-6 else 0.0
