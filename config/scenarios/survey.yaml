@@ -1,7 +1,7 @@
 format: 1
 description: Four survey lines, 8 m apart, across a current and in a breeze. Each is sailed from end to end.
 vessel: otter
-duration_s: 480
+duration_s: 340
 score_from_s: 20
 model_scale: 1.2
 settings: [guidance.pass_through=true]

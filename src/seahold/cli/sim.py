@@ -53,7 +53,7 @@ def sim(
     )
     if metrics:
         speed = f"Ran at {setup.duration_s / max(run.cpu_s, 1e-6):.0f} times real time."
-        tell(f"{headline(metrics, run.track, setup.score_from_s, len(run.alarms))} {speed}")
+        tell(f"{headline(metrics, run.track, setup.score_from_s, len(run.alarms), run.vessel)} {speed}")
     tell(f"Report: {out / 'report.html'}")
     if run.problems:
         raise RunError("\n".join(run.problems))

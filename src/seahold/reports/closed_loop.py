@@ -11,6 +11,7 @@ from seahold.reports.page import Page
 from seahold.signals import Alarm
 from seahold.stack.track import Track
 from seahold.vessel import Vessel
+from seahold.vessel.steerage import Steerage
 
 _INTEGRALS = {"iae": "IAE (m s)", "ise": "ISE (m² s)", "itae": "ITAE (m s²)", "iaew": "IAEW (m s J)"}
 
@@ -48,7 +49,7 @@ def write_results(
     page = Page(title, " · ".join(facts[name] for name in ("vessel", "controller", "estimator", "allocator")))
     for problem in problems:
         page.warning(problem)
-    _add_metrics(page, metrics, score_from_s)
+    _add_metrics(page, metrics, score_from_s, vessel)
     page.headline("Alarms", len(raised))
     if duration > 0:
         _add_plots(page, vessel, track, [alarm.t for alarm in alarms])
@@ -61,24 +62,27 @@ def write_results(
     return metrics
 
 
-def headline(metrics: Mapping[str, float], track: Track, score_from_s: float, alarms: int) -> str:
+def headline(metrics: Mapping[str, float], track: Track, score_from_s: float, alarms: int, vessel: Vessel) -> str:
     """For the terminal."""
     since = f" from {score_from_s:g} s on" if 0 < score_from_s < track["t"][-1] else ""
+    heading = f" and {metrics['max_heading_error_deg']:.1f}°" if Steerage.of(vessel).sideways else ""
     return (
-        f"Worst error {metrics['max_distance_m']:.2f} m and {metrics['max_heading_error_deg']:.1f}°{since}, "
+        f"Worst error {metrics['max_distance_m']:.2f} m{heading}{since}, "
         f"{metrics['energy_wh']:.0f} Wh, {alarms} alarms."
     )
 
 
-def _add_metrics(page: Page, metrics: Mapping[str, float], from_s: float) -> None:
+def _add_metrics(page: Page, metrics: Mapping[str, float], from_s: float, vessel: Vessel) -> None:
     if not metrics:
         page.warning("The vessel was not armed, so there is nothing to score.")
         return
     page.headline("Worst distance", metrics["max_distance_m"], "m")
     page.headline("RMS distance", metrics["rms_distance_m"], "m")
-    page.headline("Worst heading error", metrics["max_heading_error_deg"], "°")
+    if Steerage.of(vessel).sideways:  # else the heading is how it keeps its position
+        page.headline("Worst heading error", metrics["max_heading_error_deg"], "°")
     page.headline("Energy", metrics["energy_wh"], "Wh")
-    page.headline("Azimuth travel", metrics["azimuth_travel_deg"], "°")
+    if metrics["azimuth_travel_deg"]:
+        page.headline("Azimuth travel", metrics["azimuth_travel_deg"], "°")
     page.section(
         "Metrics",
         f"Scored from {from_s:g} s, while armed. Sæther (2019, eq. 6.4–6.9) integrates the sideways error alone; "

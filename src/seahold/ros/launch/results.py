@@ -37,7 +37,7 @@ def _conclude_voyage(run: GraphRun, tell: Callable[[str], None]) -> None:
     score_from_s = scenario.score_from_s if scenario else 0.0
     metrics = write_results(run.out, plan.title, run.vessel, track, alarms, score_from_s, facts, problems)
     if metrics:
-        tell(headline(metrics, track, score_from_s, len(alarms)))
+        tell(headline(metrics, track, score_from_s, len(alarms), run.vessel))
     tell(f"Report: {run.out / 'report.html'}")
     if problems:
         raise RunError("\n".join(problems))
