@@ -1,4 +1,4 @@
-"""Boats with no sideways thrust, and the runs that measure them: for the benchmark, and its quick forms in the tests."""
+"""Boats with no sideways thrust, and the runs that measure them, for the benchmark and for the tests."""
 
 import cmath
 import itertools
@@ -100,7 +100,12 @@ def holding(duration_s: float = 160.0, **changes: Any) -> Scenario:
     return Scenario().with_values({"duration_s": duration_s, **changes})
 
 
-def sailing(waypoints: Sequence[tuple[float, float]] = SQUARE, speed: float = 1.5, corner_s: float = 20.0, **changes: Any) -> Scenario:
+def sailing(
+    waypoints: Sequence[tuple[float, float]] = SQUARE,
+    speed: float = 1.5,
+    corner_s: float = 20.0,
+    **changes: Any,
+) -> Scenario:
     """With time for the route, its corners and the stop."""
     length = sum(map(math.dist, [(0, 0), *waypoints], waypoints))
     route = {"t_s": START_S, "speed_mps": speed, "waypoints": [list(each) for each in waypoints]}
@@ -139,7 +144,9 @@ class Voyage:
         """The mean of all thrusters together, once settled."""
         thrusters = Thrusters(self.run.vessel)
         thrust = np.array([self.track[f"{name}_thrust_n"] for name in thrusters.names]).T
-        return float(thrusters.power(thrust).sum(axis=1)[self.t >= SETTLED_S if scored is None else scored].mean())
+        return float(
+            thrusters.power(thrust).sum(axis=1)[self.t >= SETTLED_S if scored is None else scored].mean()
+        )
 
     def legs(self, lines: Lines, margin_m: float = 0.0) -> list[tuple[Array, Array]]:
         """For each line in turn: the rows in which it was sailed, less a margin at each end, and the distance off it.
@@ -151,7 +158,9 @@ class Voyage:
             length, course = cmath.polar(complex(*end) - complex(*start))
             seen = (self.place[since:] - complex(*start)) * cmath.rect(1, -course)
             along, finish = seen.real, length - max(margin_m, _STOPS_SHORT_M)
-            ends = np.flatnonzero((along[:-1] < finish) & (along[1:] >= finish) & (np.abs(seen.imag[1:]) < _ASTRAY_M))
+            ends = np.flatnonzero(
+                (along[:-1] < finish) & (along[1:] >= finish) & (np.abs(seen.imag[1:]) < _ASTRAY_M)
+            )
             if not len(ends):
                 return [*legs, (np.array([-1]), np.array([math.inf]))]
             first = np.flatnonzero(along[: ends[0]] <= margin_m).max(initial=0)

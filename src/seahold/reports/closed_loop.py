@@ -62,7 +62,9 @@ def write_results(
     return metrics
 
 
-def headline(metrics: Mapping[str, float], track: Track, score_from_s: float, alarms: int, vessel: Vessel) -> str:
+def headline(
+    metrics: Mapping[str, float], track: Track, score_from_s: float, alarms: int, vessel: Vessel
+) -> str:
     """For the terminal."""
     since = f" from {score_from_s:g} s on" if 0 < score_from_s < track["t"][-1] else ""
     heading = f" and {metrics['max_heading_error_deg']:.1f}°" if Steerage.of(vessel).sideways else ""

@@ -136,15 +136,23 @@ def _steerage(vessel: Vessel, without: tuple[str, ...]) -> Steerage:
         return replace(steered, moment_nm=standing, astern_m=_ASTERN_LENGTHS * hull.settings.length_m)
     hard_over = _hard_over(reaches)
     moment, radius = abs(hard_over.item(2)), _turning_radius(hull, STEERAGE_SHARE * hard_over)
-    helms = [each for name, each in zip(thrusters.names, thrusters.specification, strict=True) if name not in without and each["turn_rate"]]
+    helms = [
+        each
+        for name, each in zip(thrusters.names, thrusters.specification, strict=True)
+        if name not in without and each["turn_rate"]
+    ]
     return replace(
         steered,
         turns_on_the_spot=False,
         moment_nm=moment,
         lever_m=moment / hard_over.item(0),
         turning_radius_m=radius,
-        loiter_radius_m=max(vessel.guidance.loiter_radius_m or 0.0, _LOITER_TURNS * radius, 2 * hull.settings.length_m),
-        helm_s=max((float(min(each["max_angle"], _MOST_HELM) / each["turn_rate"]) for each in helms), default=0.0),
+        loiter_radius_m=max(
+            vessel.guidance.loiter_radius_m or 0.0, _LOITER_TURNS * radius, 2 * hull.settings.length_m
+        ),
+        helm_s=max(
+            (float(min(each["max_angle"], _MOST_HELM) / each["turn_rate"]) for each in helms), default=0.0
+        ),
         astern_m=0.0,
         trails=standing > least_nm and astern > _PULLING_SHARE * ahead,
     )

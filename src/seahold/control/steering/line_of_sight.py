@@ -90,7 +90,9 @@ class LineOfSight:
             through_water = along + closing - (leeway.load + 1j * bow * across) / damping
             self._choose_end(through_water, wanted, on_a_line or to_go > self._steerage.astern_m, weather)
             # Softened towards the command. Towards the bow, it would feed the hull's own swing back.
-            aim = cmath.phase(self._end * through_water + cmath.rect(_SOFTENING * small, self._command.heading))
+            aim = cmath.phase(
+                self._end * through_water + cmath.rect(_SOFTENING * small, self._command.heading)
+            )
             # In a calm it turns before it closes in. Otherwise it would circle the spot.
             closing *= max(max(math.cos(aim - heading), 0.0) ** 2, min(weather / _STEERAGE_WAY, 1.0))
             steer = aim, turn_rate
@@ -128,7 +130,10 @@ class LineOfSight:
         else:
             # In weather it has thrust to steer by as it stems it, so it goes on until that takes it too far.
             radius, stemming = self._drift_radius, weather > _WEATHER and distance < self._drift_radius / 4
-            outside, arrived = distance > radius, error_body.real > 0 and distance < 0.8 * radius and not stemming
+            outside, arrived = (
+                distance > radius,
+                error_body.real > 0 and distance < 0.8 * radius and not stemming,
+            )
         if self._resting and outside and self._rested_s > 0:
             self._spoilt_heading = wished
         self._resting = not moving and (not outside if self._resting else arrived)
@@ -143,8 +148,13 @@ class LineOfSight:
         preferred = wanted.pose.item(2) if under_way else self._command.heading
         if weather > _WEATHER and not under_way:
             into = cmath.phase(-self._leeway.mean_load)
-            wished, can = wanted.goal.item(2), abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n
-            stern_on = can and abs(wrap(wished - into)) > math.pi - _STERN_WISHED and wished != self._refused_heading
+            wished, can = (
+                wanted.goal.item(2),
+                abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n,
+            )
+            stern_on = (
+                can and abs(wrap(wished - into)) > math.pi - _STERN_WISHED and wished != self._refused_heading
+            )
             if not stern_on:  # for good, or a gust would have it turn round again and again
                 self._refused_heading = wished
             preferred = into + math.pi * stern_on

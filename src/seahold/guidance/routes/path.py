@@ -30,6 +30,9 @@ _AT_THE_START_M = 0.5  # a first waypoint this near is where the vessel lies, an
 _NOISE = 0.05  # of a corner's reach: a recorded track's points that stray less are left out
 _UNDER_WAY_MPS = 0.1  # slower than this, the vessel's course says nothing
 
+Stop = tuple[complex, float, int]
+"""A waypoint, the speed towards it, and its index in the route."""
+
 
 @dataclass(slots=True)
 class Piece:
@@ -82,8 +85,8 @@ class Path:
             piece.end_speed = min(end_speed, piece.speed)
             end_speed = min(math.sqrt(end_speed**2 + 2 * self.acceleration * piece.length), piece.speed)
 
-    def _stops(self, waypoints: Array) -> list[tuple[complex, float, int]]:
-        """The waypoints that count, each with its speed and its index."""
+    def _stops(self, waypoints: Array) -> list[Stop]:
+        """The waypoints that count."""
         limits, stops = self._limits, []
         rows = [
             (complex(north, east), min(speed, limits.speed) if speed > 0 else limits.cruise_speed)
@@ -104,9 +107,7 @@ class Path:
             stops.append((last := point, speed, index))
         return stops
 
-    def _set_off(
-        self, stops: list[tuple[complex, float, int]], velocity: complex
-    ) -> list[tuple[complex, float, int]]:
+    def _set_off(self, stops: list[Stop], velocity: complex) -> list[Stop]:
         """Turns onto the first leg. Under way, it goes straight on until it can take that turn as a corner."""
         point, speed, leg = stops[0]
         way, course = abs(velocity), cmath.phase(point - self._point)
@@ -136,56 +137,78 @@ class Path:
         for piece, turn in min(ways)[1]:
             self._add(piece, turn, speed, leg)
 
-    def _sail(self, stops: list[tuple[complex, float, int]]) -> None:
-        crossed = False
-        for index, ((point, speed, own_leg), (following, next_speed, next_leg)) in enumerate(itertools.pairwise(stops)):
-            if crossed:
-                crossed = False
-                continue
-            room, onward = abs(point - self._point), following - point
-            if room > SAME_POINT_M:
+    def _sail(self, stops: list[Stop]) -> None:
+        index = 0
+        while index + 1 < len(stops):
+            point = stops[index][0]
+            if abs(point - self._point) > SAME_POINT_M:
                 self._heading = cmath.phase(point - self._point)
-            turn = wrap(cmath.phase(onward) - self._heading)
-            tangent, reach = math.tan(abs(turn) / 2), self._reach(min(speed, next_speed))
-            # The arc misses the waypoint by its half-length times the tangent of a quarter of the turn.
-            passing = self._vessel.guidance.pass_through and own_leg >= 0
-            miss = _PASSED_M if passing else reach * math.tan(math.pi / 8)
-            before = min(reach, miss / max(math.tan(abs(turn) / 4), 1e-9))
-            before = min(max(before, self._least_radius * tangent), room, abs(onward) / 2)
-            too_tight = before < (reach if passing else self._least_radius) * tangent * 0.999
-            leg = own_leg if own_leg >= 0 else next_leg
-            if passing and index + 2 < len(stops) and self._joins_lines(room, onward, stops[index + 2][0] - following, reach):
-                line, next_speed, crossed = stops[index + 2][0] - following, stops[index + 2][1], True
-                self._add(room, 0.0, speed, leg)
-                radius = min(max(abs(onward) / 2, reach / 2, self._least_radius), reach)
-                self._loop(following, cmath.phase(line), radius, (speed, next_speed), next_leg)
-            elif too_tight or (passing and before * math.tan(abs(turn) / 4) > _PASSED_M * 1.001):
-                self._add(room, 0.0, speed, leg)
-                radius = reach if passing else self._least_radius
-                self._loop(point, self._heading + turn, radius, (speed, next_speed), next_leg, passing)
-            elif abs(turn) > _DOUBLES_BACK and not self._least_radius:
-                self._add(room, 0.0, speed, leg)
-                self._add(0.0, turn, 0.0, next_leg)
+            if self._joins_lines(stops[index : index + 3]):
+                self._change_line(*stops[index : index + 3])
+                index += 2
             else:
-                self._add(room - before, 0.0, speed, leg)
-                length = before * (abs(turn) / tangent if tangent else 2.0)
-                self._add(length / 2, turn / 2, min(speed, next_speed), leg)
-                self._add(length / 2, turn / 2, min(speed, next_speed), next_leg)
+                self._corner(*stops[index : index + 2])
+                index += 1
         point, speed, leg = stops[-1]
         self._heading = cmath.phase(point - self._point)
         self._add(abs(point - self._point), 0.0, speed, leg)
 
-    def _joins_lines(self, before_m: float, leg: complex, after: complex, reach: float) -> bool:
-        """Whether a leg only leads from the end of one survey line to the start of the next."""
-        back = abs(wrap(cmath.phase(after) - self._heading)) > _DOUBLES_BACK
-        return back and abs(leg) < min(_JOINING_RADII * reach, before_m / 2, abs(after) / 2)
+    def _corner(self, stop: Stop, next_stop: Stop) -> None:
+        (point, speed, own_leg), (following, next_speed, next_leg) = stop, next_stop
+        room, onward = abs(point - self._point), following - point
+        turn = wrap(cmath.phase(onward) - self._heading)
+        tangent, reach = math.tan(abs(turn) / 2), self._reach(min(speed, next_speed))
+        # The arc misses the waypoint by its half-length times the tangent of a quarter of the turn.
+        passing = self._vessel.guidance.pass_through and own_leg >= 0
+        miss = _PASSED_M if passing else reach * math.tan(math.pi / 8)
+        before = min(reach, miss / max(math.tan(abs(turn) / 4), 1e-9))
+        before = min(max(before, self._least_radius * tangent), room, abs(onward) / 2)
+        radius = reach if passing else self._least_radius
+        leg = own_leg if own_leg >= 0 else next_leg
+        if before < radius * tangent * 0.999 or (
+            passing and before * math.tan(abs(turn) / 4) > _PASSED_M * 1.001
+        ):
+            self._add(room, 0.0, speed, leg)
+            self._loop(point, self._heading + turn, radius, (speed, next_speed), next_leg, passing)
+        elif abs(turn) > _DOUBLES_BACK and not self._least_radius:
+            self._add(room, 0.0, speed, leg)
+            self._add(0.0, turn, 0.0, next_leg)
+        else:
+            self._add(room - before, 0.0, speed, leg)
+            length = before * (abs(turn) / tangent if tangent else 2.0)
+            self._add(length / 2, turn / 2, min(speed, next_speed), leg)
+            self._add(length / 2, turn / 2, min(speed, next_speed), next_leg)
+
+    def _joins_lines(self, stops: list[Stop]) -> bool:
+        """Whether the leg from the first to the second only leads from one survey line to the next."""
+        if len(stops) < 3 or stops[0][2] < 0 or not self._vessel.guidance.pass_through:
+            return False
+        (leaves, speed, _), (enters, _, _), (ends, _, _) = stops
+        shorter = min(abs(leaves - self._point), abs(ends - enters))
+        back = abs(wrap(cmath.phase(ends - enters) - self._heading)) > _DOUBLES_BACK
+        return back and abs(enters - leaves) < min(_JOINING_RADII * self._reach(speed), shorter / 2)
+
+    def _change_line(self, stop: Stop, next_stop: Stop, last_stop: Stop) -> None:
+        (leaves, speed, leg), (enters, _, next_leg), (ends, next_speed, _) = stop, next_stop, last_stop
+        reach = self._reach(min(speed, next_speed))
+        radius = min(max(abs(enters - leaves) / 2, reach / 2, self._least_radius), reach)
+        self._add(abs(leaves - self._point), 0.0, speed, leg)
+        self._loop(enters, cmath.phase(ends - enters), radius, (speed, next_speed), next_leg, at_speed=True)
 
     def _loop(
-        self, point: complex, course: float, radius: float, speeds: tuple[float, float], leg: int, at_speed: bool = True
+        self,
+        point: complex,
+        course: float,
+        radius: float,
+        speeds: tuple[float, float],
+        leg: int,
+        at_speed: bool,
     ) -> None:
         """Runs on past a waypoint, turns outside the route, and comes in through `point` on its course."""
         turning = min(self._turning_speed(radius), *speeds)
-        out, back = (max(radius, (each**2 - turning**2) / (2 * self.acceleration) * at_speed) for each in speeds)
+        out, back = (
+            max(radius, (each**2 - turning**2) / (2 * self.acceleration) * at_speed) for each in speeds
+        )
         back += radius  # to settle on the line
         self._add(out, 0.0, speeds[0], leg)
         for length, turn in self._shortest(point - cmath.rect(back, course), course, radius):
@@ -212,7 +235,9 @@ class Path:
             if first == last and apart < 4 * radius:  # a third circle touches both
                 swing = first * (math.pi / 2 + math.acos(apart / (4 * radius)))
                 into, out = bearing + swing, bearing - swing
-                ways.append([arc(first, self._heading, into), arc(-first, into, out), arc(last, out, heading)])
+                ways.append(
+                    [arc(first, self._heading, into), arc(-first, into, out), arc(last, out, heading)]
+                )
         return min(ways, key=lambda way: sum(length for length, _ in way))
 
     def _add(self, length: float, turn: float, speed: float, leg: int) -> None:
