@@ -123,6 +123,47 @@ def test_the_chart_lies_where_it_should_and_a_keep_out_or_a_slipped_digit_stops_
     assert isinstance(boat.orders[-1], Goal) and boat.status.alarms == ()
 
 
+def test_a_route_is_edited_by_hand_and_then_changed_under_way(boat, open_page):
+    page = armed(open_page(boat.address))
+    page.click("[data-tab=route]")
+    page.click("#draw")
+    click_on_plot(page, (0.5, 0.1), (0.2, 0.1), (0.8, 0.3))
+    page.fill("#leg-speed", "0.4")
+    page.keyboard.press("Enter")
+    box = page.locator("#chart").bounding_box()
+    page.mouse.click(box["x"] + 0.2 * box["width"], box["y"] + 0.1 * box["height"], button="right")
+    page.mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 0.3 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.8 * box["width"], box["y"] + 0.5 * box["height"], steps=2)
+    page.mouse.up()
+    expect(page.locator("#question")).to_contain_text("2 waypoints")
+    page.click("#confirm")
+    expect(page.locator("#mode")).to_have_text("route")
+    # The plot spans 17.5 m across its shorter side, with the vessel in the middle.
+    width_m, height_m = (17.5 * box[side] / min(box["width"], box["height"]) for side in ("width", "height"))
+    drawn = np.array([[0.4 * height_m, 0, math.nan], [0, 0.3 * width_m, 0.4]])
+    assert boat.orders[-1].waypoints == pytest.approx(drawn, abs=0.5, nan_ok=True)
+    assert boat.orders[-1].waypoints[1, 2] == 0.4
+
+    page.fill("#speed", "0.2")
+    page.keyboard.press("Enter")
+    page.click("#confirm")
+    expect(page.locator("#notice")).to_contain_text("milliAmpere (SIMULATED): The speed is 0.20 m/s")
+    page.click("#skip")
+    page.click("#confirm")
+    expect(page.locator("#waypoint")).to_have_text("2 of 2")
+    page.click("#return")
+    page.click("#confirm")
+    boat.speedup = 30
+    boat.wait_until(lambda: boat.status.mode is Mode.HOLD)
+    boat.speedup = 1
+    assert math.hypot(*boat.truth.pose[:2]) < 1
+
+    page.locator("#sensors button", has_text="imu").click()
+    page.click("#confirm")
+    expect(page.locator("#sensors")).to_contain_text("taken out")
+
+
 def test_on_a_phone_held_sideways_one_failure_is_one_alarm_that_is_silenced_and_acknowledged_alone(
     boat, open_page
 ):
@@ -132,6 +173,8 @@ def test_on_a_phone_held_sideways_one_failure_is_one_alarm_that_is_silenced_and_
     for button in ("#confirm", "#stop"):
         expect(page.locator(button)).to_be_in_viewport(ratio=1)
     page.click("#cancel")
+    page.click("[data-tab=stick]")
+    expect(page.locator("#pad")).to_be_in_viewport(ratio=0.99)
 
     boat.lose("gnss")
     boat.lose("heading")

@@ -97,6 +97,11 @@ class Console(Block):
                 await server.broadcast()
             finally:
                 await runner.cleanup()
+                # A task that is still pending when its loop closes writes a complaint on the terminal.
+                if left := asyncio.all_tasks() - {self._serving}:
+                    for task in left:
+                        task.cancel()
+                    await asyncio.wait(left, timeout=0.2)
 
     def _forward(self, reply: Reply, now: float) -> None:
         if self._server:

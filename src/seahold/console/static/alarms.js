@@ -55,7 +55,7 @@ export class Alarms {
     const outcome = first?.consequences.find((each) => each.active && each.severity === first.severity)?.message ?? "";
     const more = groups.length > 1 ? ` (and ${groups.length - 1} more)` : "";
     $("#headline").className = first ? `${first.severity} ${calling.length ? "unacknowledged" : ""}` : "";
-    write($("#headline-text"), first ? `${first.active === false ? "Cleared · " : ""}${first.source}: ${first.message} ${outcome}`.trim() + more : "No alarms");
+    write($("#headline-text"), first ? `${title(first)} ${outcome}`.trim() + more : "No alarms");
     Object.assign($("#acknowledge-all"), { hidden: !calling.length, disabled: !mayAcknowledge });
     $("#silence").hidden = !calling.length || silenced;
     this.horn.sound(silenced ? null : gravest(calling));
@@ -76,6 +76,12 @@ export class Alarms {
   #acknowledge(group) {
     this.dialogue.order(command("acknowledge", ...group.ids.map(String)));
   }
+}
+
+/** The source is said once, since a phone has room for few words. */
+function title({ source, message, active }) {
+  const words = message.startsWith(`${source} `) ? message.slice(source.length + 1) : message;
+  return `${active === false ? "Cleared · " : ""}${source === "emergency-stop" ? "" : `${source}: `}${words}`;
 }
 
 const gravest = (alarms) => alarms.map((alarm) => alarm.severity).sort((a, b) => RANK[b] - RANK[a])[0] ?? null;

@@ -17,7 +17,7 @@ export function drawChart(viewport, basemap, { vessel, view, history, origin }, 
   const route = progress?.route ?? [];
   if (pose) viewport.turnTo(pose[2]);
   const places = [pose, reference?.goal, question?.goal, ...(plan?.route ?? route), ...(plan?.path ?? progress?.path ?? [])];
-  viewport.include(places.map((place) => place?.slice(0, 2)).filter(known), Math.max(vessel.length_m, status?.watch_radii[1] ?? 0));
+  viewport.include(places.map((place) => place?.slice(0, 2)).filter(known), Math.max(vessel.length_m, status?.watch_radii[1] ?? 0), question ? viewport.canvas.clientHeight - $("#question").offsetTop : 0);
   basemap.follow(viewport, origin);
 
   const chart = new Chart(viewport, vessel);
@@ -119,7 +119,8 @@ class Chart {
         const ends = [-reach, reach].map((along) => viewport.centre.map((value, each) => (each === axis ? index * step : value + along)));
         this.line(ends, "grid", 1);
         const [x, y] = this.pixel(ends[0]);
-        const label = fixed(index * step, Math.max(0, -Math.floor(Math.log10(step))), ` m ${"NE"[axis]}`);
+        const [size, unit] = step < 1000 ? [step, "m"] : [step / 1000, "km"];
+        const label = fixed(index * size, Math.max(0, -Math.floor(Math.log10(size))), ` ${unit} ${"NE"[axis]}`);
         if (!viewport.headUp && (axis ? x > 40 : y > 84 && y < height - 20)) this.text(label, ...(axis ? [x + 4, height - 6] : [6, y - 4]));
       }
     });

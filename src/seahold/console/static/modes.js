@@ -74,4 +74,6 @@ function openTab(name) {
     tab.setAttribute("aria-selected", String(tab.dataset.tab === name));
     $(`#${tab.dataset.tab}`).hidden = tab.dataset.tab !== name;
   }
+  // On a phone they would lie below the edge, just when the vessel is to be steered by them.
+  if (name === "stick" || name === "levers") $(`#${name}`).scrollIntoView({ block: "nearest" });
 }

@@ -69,16 +69,20 @@ export class Viewport {
     if (this.headUp && !this.#touches.size && Math.abs(turn) > YAW_DEG) this.up = bearing(this.up + turn - (Math.sign(turn) * YAW_DEG) / 2);
   }
 
-  /** Keeps the places in view. The picture stands still while they are, so that a click lands where it was aimed. */
-  include(places, marginM) {
+  /** Keeps the places in view, above the question. The picture stands still while they are, so that a click lands where it was aimed. */
+  include(places, marginM, coveredPx) {
     if (!this.automatic || !places.length) return;
     const turned = places.map((place) => placed([0, 0, -this.up], [place[0] - this.centre[0], place[1] - this.centre[1]]));
     const [low, high] = [Math.min, Math.max].map((end) => [0, 1].map((axis) => end(...turned.map((place) => place[axis]))));
-    const wanted = 1.25 * Math.max(high[0] - low[0], high[1] - low[1]) + 3.5 * marginM;
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const covered = Math.min(coveredPx, height / 2);
+    const room = Math.min(width, height - covered) / Math.min(width, height) || 1;
+    const wanted = (1.25 * Math.max(high[0] - low[0], high[1] - low[1]) + 3.5 * marginM) / room;
+    const hidden = -low[0] * this.scale > height / 2 - covered;
     const reach = Math.max(...[...low, ...high].map(Math.abs));
-    if (reach + 0.6 * marginM > this.span / 2 || this.span > 2.5 * wanted || !this.#fitted) {
-      this.centre = placed([...this.centre, this.up], [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2]);
+    if (hidden || reach + 0.6 * marginM > this.span / 2 || this.span > 2.5 * wanted || !this.#fitted) {
       this.span = wanted;
+      this.centre = placed([...this.centre, this.up], [(low[0] + high[0] - (covered && covered / this.scale)) / 2, (low[1] + high[1]) / 2]);
       this.#fitted = true;
     }
   }
