@@ -61,10 +61,14 @@ def sail(case: Case, to_the_end: bool = False) -> Outcome:
     bus.listen(PinnedThrust, lambda pinned, now: setattr(outcome, "probed", True))
     outcome.supervisor = stack["supervisor"]
     goal = next((complex(one.north_m, one.east_m) for one in scenario.setpoints), 0j)
+    start = 0j
     for cycle in range(round(scenario.duration_s * vessel.rate_hz)):
         bus.advance(t := cycle / vessel.rate_hz)
         directive, place = latest[Directive], complex(*latest[Truth].position_local.tolist()[:2])
         outcome.taken_out = outcome.taken_out or directive.thrusters_out
+        if case.kind == "runaway":  # the wander of a standalone receiver is no part of it
+            start = place if t <= case.onset_s else start
+            place -= start
         if t >= case.onset_s and (to_the_end or directive.mode is not Mode.STANDBY):
             along = min(max((place / goal).real, 0.0), 1.0) if goal and t > scenario.setpoints[0].t_s else 0.0
             outcome.furthest_m = max(outcome.furthest_m, abs(place - along * goal))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seahold.aliases import share_names
-from seahold.allocation import _delivery, _limits
+from seahold.allocation import _delivery, _limits, runaway
 from seahold.allocation.layout import build_units, forbidden_sectors, set_pseudoinverse
 from seahold.errors import InputError, suggestion
 from seahold.geometry import Array
@@ -57,12 +57,10 @@ class Allocator(ABC):
         if force.shape != (3,) or preview.shape[1:] != (4,):
             raise InputError("A force is surge, sway and yaw, and a preview has rows of a time and a force.")
         order = np.empty((2, len(self._units)))
-        if self.pinned is not None:
-            runs_away = np.isfinite(self.pinned) & (self._units["out"] != 0)
-            np.copyto(self._units["thrust_error"], self.pinned - self._model.thrust, where=runs_away)
-        self.saturated = self.solve(force, preview, order)
-        if self.pinned is not None:
-            np.copyto(order[0], self.pinned, where=np.isfinite(self.pinned))
+        if self.pinned is None:
+            self.saturated = self.solve(force, preview, order)
+        else:
+            self.saturated = self._solve_beside(self.pinned, force, preview, order)
         self.failed = not _limits.enforce(
             self._units, self._sectors, self._model.state, self._max_power, self._dt, order
         )
@@ -81,6 +79,7 @@ class Allocator(ABC):
         """Takes the thrusters to have been in this state for long."""
         self._model = ThrusterModel(self.thrusters)
         model = self._model
+        angle = np.clip(angle, self._units["min_angle"], self._units["max_angle"])
         model.thrust[:], model.angle[:] = thrust, angle
         model.orders[:, 1:] = *thrust, *angle
         model.state["direction"] = self._units["sense"] = np.where(model.thrust < 0, -1.0, 1.0)
@@ -127,6 +126,18 @@ class Allocator(ABC):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         share_names(cls, "solve", "_solve")  # the released name
+
+    def _solve_beside(self, pinned: Array, force: Array, preview: Array, order: Array) -> bool:
+        units = self._units
+        unordered = np.where(units["out"], np.nan_to_num(pinned), 0.0)
+        if unordered.any():
+            np.copyto(units["thrust_error"], unordered - self._model.thrust, where=unordered != 0)
+            force, preview = runaway.within_reserve(units, force, unordered), NO_PREVIEW
+        saturated = self.solve(force, preview, order)
+        np.copyto(order[0], pinned, where=np.isfinite(pinned))
+        np.copyto(order[1], units["angle"], where=pinned == 0)
+        runaway.aim(units, unordered, order[1])
+        return saturated
 
     def _send(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
         model, dt = self._model, self._dt

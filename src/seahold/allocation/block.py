@@ -61,6 +61,8 @@ class Allocation(Block):
         self._pinned = PinnedThrust(-math.inf, self._names, self._unknown)
         self._stopping = False
         """A thruster runs away, so the others' thrust goes to stopping the vessel, and heading is let be."""
+        self._only_cancels = False
+        """The others cannot hold a position either, so the demand would only drive the spinning hull about."""
         self._feedback: ThrusterFeedback | None = None
         self._feedback_t = -math.inf
         self._delivered = self._allocator.delivered()
@@ -97,6 +99,8 @@ class Allocation(Block):
         else:
             force = demand.force_body if demand.force_body.shape == (3,) else np.full(3, math.nan)
             preview = demand.preview if demand.preview.shape[1:] == (4,) else NO_PREVIEW
+            if self._only_cancels:
+                force = np.zeros(3)
             allocator.load_n = math.hypot(*demand.load_ned.tolist()[:2])
             thrust, angle = allocator.allocate(force, preview)
         self._delivered = allocator.delivered(demand.t)
@@ -168,10 +172,9 @@ class Allocation(Block):
     def _lay_out(self) -> None:
         directive = self._directive
         out = [name for name in directive.thrusters_out if name in self._names]
-        trails = (
-            directive.heading_free and not Steerage.of(self._vessel, out).during(directive.mode).by_heading
-        )
-        self._allocator.use(out, trails or self._stopping)
+        rest = Steerage.of(self._vessel, out).during(directive.mode)
+        self._allocator.use(out, self._stopping or (directive.heading_free and not rest.by_heading))
+        self._only_cancels = self._stopping and not (rest.sideways or rest.trails)
 
     def _apply(self, settings: tuple[str, ...]) -> bool:
         """Returns whether they called for a new allocator."""

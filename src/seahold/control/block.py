@@ -132,7 +132,7 @@ class Control(Block):
             self._engaged = False
             self._contact.reset()
             self._demand = Demand(motion.t, np.zeros(3))
-        faults = self._refused + self._contact.faults if sound else (_BAD_INPUT,)
+        faults = self._refused + self._contact.faults + self._wind.faults if sound else (_BAD_INPUT,)
         if self._engaged:
             faults += self.law.loop.faults(self.law.backs_off)
         return [self._demand, *self._health.report(now, faults)]

@@ -30,7 +30,7 @@ def _limited_demand(units: Any, plan: Any, states: Any, wanted: Array) -> Vector
     for index, unit in enumerate(units):
         if unit.out:
             state = states[index]
-            stray = one_force(unit, state.thrust + unit.thrust_error, state.angle + unit.angle_error)
+            stray = one_force(unit, state.thrust + unit.thrust_error, unit.angle + unit.angle_error)
             surge, sway, yaw = surge - stray[0], sway - stray[1], yaw - stray[2]
         else:
             full = _MOST_DEMAND * max(unit.max_thrust, -unit.min_thrust)

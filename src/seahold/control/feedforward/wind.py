@@ -4,8 +4,9 @@ import cmath
 import math
 
 from seahold.control import _kernels
+from seahold.control.feedforward.vane import VaneCheck
 from seahold.geometry import Array
-from seahold.signals import Motion, WindSample
+from seahold.signals import Fault, Motion, Severity, WindSample, codes
 from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import WindSettings
 from seahold.vessel.weather import wind_load, windage
@@ -24,6 +25,8 @@ class WindFeedforward:
         self._offsets = {
             name: math.radians(s.offset_deg) for name, s in vessel.sensors_of(WindSettings).items()
         }
+        self.faults: tuple[Fault, ...] = ()
+        self._vanes = {name: VaneCheck() for name in self._offsets}
         self._measured = self._smoothed = 0j
         """Where the wind comes from, times its speed, as north + j east."""
         self._received_t = -math.inf
@@ -42,10 +45,25 @@ class WindFeedforward:
     def hear(self, sample: WindSample, motion: Motion, now: float) -> None:
         if not (0 <= sample.speed <= _FASTEST_MPS and math.isfinite(sample.angle)):
             return
+        if self._is_stuck(sample, motion, now):
+            return
         wind = cmath.rect(sample.speed, sample.angle - self._offsets.get(sample.sensor, 0.0))
         if sample.apparent:
             wind -= complex(*motion.velocity_body[:2])
         self._measured, self._received_t = wind * cmath.rect(1, motion.pose[2]), now
+
+    def _is_stuck(self, sample: WindSample, motion: Motion, now: float) -> bool:
+        if not (vane := self._vanes.get(name := sample.sensor)):
+            return False
+        before = vane.symptom
+        vane.note(sample, motion, now)
+        if vane.symptom != before:
+            self.faults = tuple(fault for fault in self.faults if fault.source != name)
+        if vane.symptom and not before:
+            reads = f"it reads {math.degrees(sample.angle) % 360:.0f}° {vane.symptom}"
+            message = f"Wind sensor {name} is stuck: {reads}. It is not used. Check its vane."
+            self.faults += (Fault(name, codes.WIND_STUCK, Severity.WARNING, message),)
+        return bool(vane.symptom)
 
     def start(self, now: float) -> None:
         """At the start of steering, when no law has learnt the load yet, there is nothing to fade from."""

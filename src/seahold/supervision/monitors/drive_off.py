@@ -12,6 +12,8 @@ _TURNS = 1.25
 """Weather swings a hull by half a turn at most, and its momentum adds less than as much again."""
 _COMING_ROUND_S = 8.0
 """A boat that cannot push sideways may drive away for this long, while it turns."""
+_DRIVING_SHARE = 0.5
+"""Of its thrust. Less than this pointing away is what turning leaves over, as a propeller is weaker astern."""
 _HARMS, _HELPS = 5.5, -5.0
 """Log odds of a fault, above and below which the motion has shown what the thrust does."""
 
@@ -28,7 +30,8 @@ class DriveOffRule:
         moved_m, self._distance_m = straying.distance_m - self._distance_m, straying.distance_m
         self._pushed_m += moved_m if straying.thrust_away_n > self._least_n else -abs(moved_m)
         self._pushed_m = min(max(self._pushed_m, 0.0), self._distance_m)
-        self._pushed_s = self._pushed_s + self._step_s if straying.thrust_away_n > self._least_n else 0.0
+        drives = straying.thrust_away_n > max(self._least_n, _DRIVING_SHARE * thrust_n)
+        self._pushed_s = self._pushed_s + self._step_s if drives else 0.0
         is_far = straying.distance_m > _FROM_SHARE * straying.limit_m
         if not is_far or straying.speed_mps <= 0:
             self._from_mps = max(straying.speed_mps, 0.0)

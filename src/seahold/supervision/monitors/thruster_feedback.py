@@ -118,6 +118,17 @@ class FeedbackMonitor:
         received = self._tracker.channels["received_t"].tolist()
         return [name for name, times in zip(self._names, received, strict=True) if t - max(times) > seconds]
 
+    def seem_to_run_away(self, needed_s: float) -> list[str]:
+        """Fresh feedback shows far more thrust than was ordered, but has not done so for `needed_s` yet."""
+        return [
+            name
+            for name, one in self._watches.items()
+            if one.code == codes.RUNAWAY
+            and 0 < one.wrong_thrust.seconds < needed_s + _SLACK_S
+            and abs(one.shaft["error"]) > _LEAST_JUDGED
+            and not (one.shaft["held"] or name in self.faults)
+        ]
+
     def check(self, t: float, dt: float, settings: SupervisionSettings, armed: bool) -> list[Fault]:
         self._advance(t)
         silent, doubts, nudges = self.silent(t), [], [0.0] * len(self._names)

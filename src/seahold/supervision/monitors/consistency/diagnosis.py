@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seahold.geometry import Array
 from seahold.signals import codes
 from seahold.supervision.monitors.consistency.evidence import Evidence
 from seahold.supervision.monitors.consistency.hypotheses import Hypothesis, Kind
@@ -53,13 +54,10 @@ class Diagnosis(NamedTuple):
     """It is not clear whether it does."""
 
     @classmethod
-    def of(
-        cls, evidence: Evidence, suspected: tuple[int, ...] | None = None, bonus: float = 0.0
-    ) -> "Diagnosis":
-        """Of the faults that matter. The `suspected` thrusters start with a bonus."""
+    def of(cls, evidence: Evidence, bonus: Array) -> "Diagnosis":
+        """Of the faults that matter. `bonus` is what else is known against each, in log odds."""
         faults = evidence.hypotheses
-        odds = np.where(evidence.matters, evidence.odds, -math.inf)
-        odds += [bonus * (fault.thrusters == suspected) for fault in faults]
+        odds = np.where(evidence.matters, evidence.odds + bonus, -math.inf)
         best = faults[int(odds.argmax())]
         least = max(odds.max() - CLEAR, -1e9)
         close = [faults[index] for index in np.argsort(-odds).tolist() if odds[index] >= least]
@@ -77,6 +75,8 @@ class Diagnosis(NamedTuple):
     def words(self, vessel: Vessel, compass: str = "") -> str:
         """`compass` is the one at fault, where there are several and that is known."""
         form = _WORDS[self.fault.kind][1] if self.kind_is_clear else _UNSURE
+        if self.fault.kind is Kind.REVERSED and len(self.fault.thrusters) > 1:
+            form = "Thrusters {names} push the wrong way. Check their leads, or their zeros."
         form += " If it runs on, cut its power." * self.may_run_away
         names = compass or " and ".join(names_of(self.fault, vessel))
         words = form.format(names=names, degrees=round(abs(math.degrees(self.fault.size))))
@@ -92,4 +92,4 @@ def names_of(fault: Hypothesis, vessel: Vessel) -> list[str]:
 
 
 def _part(fault: Hypothesis, vessel: Vessel) -> str:
-    return f"{('compass', 'thruster', 'thrusters')[len(fault.thrusters)]} {' and '.join(names_of(fault, vessel))}"
+    return f"{('compass', 'thruster', 'thrusters')[min(len(fault.thrusters), 2)]} {' and '.join(names_of(fault, vessel))}"

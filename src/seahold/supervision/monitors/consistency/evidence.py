@@ -35,6 +35,8 @@ _THRUST_STD, _ANGLE_STD = 0.1, math.radians(6)
 """Of each thruster, beside the others."""
 _SLOWNESS_STD, _FEEDBACK_STD = 0.6, 0.6
 """The share that is true of a slow thruster's lateness, and of what feedback adds to the model."""
+_MOST_REPORTED = 0.6
+"""Of the thrust, as by a wide dead band. Feedback that differs by more tells of a fault, and excuses nothing."""
 _LATE_ORDERS_S, _LATE_STD = 0.9, 0.25
 """Orders may all come this late as well, over a slow link."""
 _DRAG_STD, _COUPLING_STD = 0.4, 0.06
@@ -237,7 +239,8 @@ class Weigher:
         """The covariance on each axis of what a sound vessel may differ from its file by."""
         lateness = forces(self._thrusters, window.slow_thrust, window.slow_angle).swapaxes(0, 1) - each
         turned = forces(self._thrusters, window.thrust, window.angle + _ANGLE_STD).swapaxes(0, 1) - each
-        reported = (window.delivered - each.sum(0))[None]
+        most = _MOST_REPORTED * np.abs(each).sum(0) + np.abs(lateness).sum(0)
+        reported = np.clip(window.delivered - each.sum(0), -most, most)[None]
         delay = np.maximum(np.arange(each.shape[1]) - math.ceil(_LATE_ORDERS_S / self._history.step_s), 0)
         delayed = _LATE_STD * (each[:, delay] - each).sum(0)[None]
         own = self._binned(

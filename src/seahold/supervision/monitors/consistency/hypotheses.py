@@ -93,6 +93,10 @@ class Hypotheses:
                 )
                 yield [Hypothesis(Kind.SWAPPED, pair)] * len(slewing), slewing
         total = each.sum(axis=1)
+        if (
+            len(self._thrusters) > 1
+        ):  # Every motor's leads, or every controller's setting, by the same mistake.
+            yield [Hypothesis(Kind.REVERSED, tuple(range(len(self._thrusters))))], -2 * total[None]
         turned = self._as_seen_by_a_wrong_compass(
             window.velocity_body, total, window.antenna_body.mean(axis=0)
         )

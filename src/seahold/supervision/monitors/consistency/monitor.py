@@ -20,11 +20,15 @@ from seahold.supervision.state import SupervisorState
 # Log odds of a fault. benchmarks/consistency.py measures the highest that a sound vessel reaches.
 _ACTS_AT = ((0.05, 0.8), (12.0, 7.0))
 """By the share of its limit that the vessel has strayed. Nearer than the first, nothing is ever taken out."""
+_PLAIN, _GROWTH = 20.0, 2.0
+"""Odds below the first must have been nearly enough at the weighing before, too: short by the second at most."""
 _UNTESTED = 3.0
 """So much more is needed without an active test."""
 _WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
 _RUNS_AWAY_AT = 5.0
 """Of a thruster that is off already, so that little is lost by a mistake."""
+_REPORTED_BONUS = 12.0
+"""For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
@@ -127,9 +131,9 @@ class ConsistencyMonitor:
             self._probe.forget()
             self._look_on()
             return None
-        self.straying.note(
-            state.motion, state.reference, state.delivered, modes.mode, state.steerage.loiter_radius_m
-        )
+        steerage = state.steerage.during(modes.mode)
+        free_m = steerage.by_heading * steerage.loiter_radius_m
+        self.straying.note(state.motion, state.reference, state.delivered, modes.mode, free_m)
         self.runs_away = None
         self._repeat_s -= history.step_s
         if found := self._supervise() or self._last_rule():
@@ -149,9 +153,20 @@ class ConsistencyMonitor:
             [self._state.thrusters.names.index(name) for name in self._out - self._known]
         )
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
-        self._latest = Diagnosis.of(self._evidence, self._suspected, _REPEAT_BONUS * (self._repeat_s > 0))
+        reported, repeats = self._reported_runaways(), self._suspected if self._repeat_s > 0 else None
+        bonus = [
+            _REPEAT_BONUS * (fault.thrusters == repeats)
+            + _REPORTED_BONUS * (fault.kind is Kind.RUNAWAY and fault.thrusters[0] in reported)
+            for fault in self._evidence.hypotheses
+        ]
+        self._latest = Diagnosis.of(self._evidence, np.array(bonus))
         self.highest_odds = max(self.highest_odds, self._latest.odds)
         return self._latest
+
+    def _reported_runaways(self) -> list[int]:
+        state = self._state
+        names = state.feedback.seem_to_run_away(state.vessel.supervision.thruster_fault_s)
+        return [state.thrusters.names.index(name) for name in names]
 
     def _share(self, ahead_s: float = 0.0) -> float:
         """Of the limit. Looking ahead, the true position may be further off than the estimate."""
@@ -180,6 +195,9 @@ class ConsistencyMonitor:
     def _supervise(self) -> Diagnosis | None:
         t, straying = self._state.t, self.straying
         strays, soon = self._share() > _ACTS_AT[0][0], self._share(self.reaction_s)
+        if soon > _ACTS_AT[0][0] and self._reported_runaways():
+            # To keep the heading, the others would push with it.
+            self._probe.start(t, 0 * self.history.thrust, self._bin_s, suspect=True)
         since_test = (t - self._probe.ends_t) / self._bin_s
         self._weighed_share = min(self._weighed_share, straying.share())
         grows = straying.share() > 1.25 * self._weighed_share + 0.01
@@ -187,6 +205,7 @@ class ConsistencyMonitor:
         bins = 1 if grows or is_open or since_test < _TEST_BINS else _SETTLED_BINS
         if t - self._weighed_t < (bins * self._bin_s if strays else _ROUTINE_S) - 1e-3:
             return None
+        before = self._latest
         if not (found := self._diagnose()):
             return None
         needed = np.interp(soon, *_ACTS_AT) + _UNTESTED * (since_test > BINS)
@@ -195,7 +214,14 @@ class ConsistencyMonitor:
             and self._state.thrusters.names[found.fault.thrusters[0]] in self._out
         ):
             needed = _RUNS_AWAY_AT
-        if strays and found.odds > needed and (not (found.rival or found.may_run_away) or soon > _NAME_BY):
+        # A sudden load can pass for a fault at first, but not twice.
+        lasts = found.odds > _PLAIN or (before is not None and before.odds > needed - _GROWTH)
+        if (
+            strays
+            and lasts
+            and found.odds > needed
+            and (not (found.rival or found.may_run_away) or soon > _NAME_BY)
+        ):
             self._suspected = found.fault.thrusters
             return found
         self._suspect_if(found, _WARNS_AT)
