@@ -14,17 +14,21 @@ from seahold.vessel.thrusters import Thrusters
 from seahold.vessel.weather import wind_load, windage
 
 SOUND = ("gale", "overload", "squall", "wakes", "standalone", "manoeuvres", "adrift", "worn")
+_MOTION = "By the motion"
 FAULTS = {
-    "compass": "Compass off by 60° to 180°, from the start",
-    "compass-jump": "Compass jumps by 60° to 180°",
-    "compass-drift": "Compass drifts 0.2°/s, or faster on a small boat",
-    "reversed": "Thruster reversed",
-    "offset": "Azimuth off by 45° to 180°",
-    "mirrored": "Azimuth or rudder turns the wrong way",
-    "stuck": "Azimuth jammed at any angle",
-    "swapped": "Two thrusters swapped",
-    "lost": "Propeller lost",
+    "compass": ("Compass 60° to 180° off, from the start", _MOTION),
+    "compass-jump": ("Compass jumps by 60° to 180°", "By the gyro"),
+    "compass-drift": ("Compass drifts 0.2°/s to 1°/s", "By the gyro, or the motion"),
+    "reversed": ("Thruster reversed", _MOTION),
+    "offset": ("Azimuth 45° to 180° off", _MOTION),
+    "mirrored": ("Azimuth or rudder turns the wrong way", _MOTION),
+    "stuck": ("Azimuth jammed at any angle", _MOTION),
+    "swapped": ("Two thrusters swapped", _MOTION),
+    "lost": ("Propeller lost", _MOTION),
+    "all-reversed": ("Every thruster reversed", _MOTION),
+    "second-compass": ("One of two compasses 60° to 180° off", "By the other compass"),
 }
+"""Each with its words, and with how it is found."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ def fault_case(name: str, kind: str, seed: int) -> Case | None:
     values["setpoints"] = [{**move, "t_s": move["t_s"] + onset_s} for move in boat.moves(random, 10)]
     side = random.choice([-1, 1])
     fault: dict[str, Any] = {"t_s": onset_s, "target": suspects[0], "kind": kind, "feedback": "healthy"}
-    if kind.startswith("compass"):
+    if "compass" in kind:
         suspects = [boat.compass]
         fault = {
             "t_s": onset_s,
@@ -158,14 +162,19 @@ def fault_case(name: str, kind: str, seed: int) -> Case | None:
             "size_deg": side * random.uniform(60, 180),
         }
     if kind == "compass-drift":
-        for_s = min(50 * boat.unit_s, 600)
+        for_s = min(50 * boat.unit_s, 600) if seed else 600
         fault |= {"kind": "drift", "size_deg": side * 120, "for_s": for_s}
         values["duration_s"] = onset_s + for_s
     elif kind in ("offset", "stuck"):
         fault["size_deg"] = side * random.uniform(45 if kind == "offset" else 0, 175)
     elif kind == "swapped":
         fault["other"] = suspects[1]
-    values |= {"faults": [fault], "settings": _feedback(seed) + boat.standalone * (seed % 5 == 4)}
+    faults, settings = [fault], _feedback(seed) + boat.standalone * (seed % 5 == 4)
+    if kind == "all-reversed":
+        suspects, faults = able, [fault | {"target": each, "kind": "reversed"} for each in able]
+    elif kind == "second-compass":
+        settings.append("sensors.spare.type=heading")
+    values |= {"faults": faults, "settings": settings}
     return Case(name, kind, seed, values, tuple(suspects), onset_s)
 
 
@@ -176,7 +185,7 @@ def runaway_case(name: str, seed: int, standby: bool) -> Case:
         boat.thrusters.names[seed // 2 % len(boat.thrusters)],
         random.uniform(7, 10) * boat.unit_s,
     )
-    fault = {"t_s": onset_s, "target": thruster, "kind": "runaway", "factor": random.choice([1, 1, -1])}
+    fault = {"t_s": onset_s, "target": thruster, "kind": "runaway", "factor": int(random.choice([1, 1, -1]))}
     values = {"faults": [fault], "duration_s": onset_s + 15 * boat.unit_s, "settings": _feedback(seed)}
     values["load_ned"] = boat.load(random, 0.05 * min(boat.holds_n, 0.5 * boat.hull.mass[0][0]))
     if standby:

@@ -85,9 +85,9 @@ class Supervisor(Block):
         self._failsafes = Failsafes(self._state, self._modes)
         self._conditions = ConditionMonitor(self._state, self._modes)
         self._consequence = ConsequenceAnalysis(self._state, self._modes)
-        self._consistency = ConsistencyMonitor(self._state, self._modes)
-        self._isolation = FaultIsolation(self._state, self._modes, self._consistency)
-        self._state.feedback.hull_says = self._consistency.pushes
+        self.consistency = ConsistencyMonitor(self._state, self._modes)
+        self._isolation = FaultIsolation(self._state, self._modes, self.consistency)
+        self._state.feedback.hull_says = self.consistency.pushes
         self._health = HealthReporter(
             NAME, lambda: {"mode": self._modes.mode.value, **self._consequence.figures()}
         )
@@ -109,8 +109,8 @@ class Supervisor(Block):
             Health: self._note_health,
             NavigationStatus: self._note_navigation,
             Motion: self._note_motion,
-            Estimate: self._consistency.note_estimate,
-            **dict.fromkeys((PositionFix, VelocitySample, PoseSample), self._consistency.note_fix),
+            Estimate: self.consistency.note_estimate,
+            **dict.fromkeys((PositionFix, VelocitySample, PoseSample), self.consistency.note_fix),
             Reference: self._note_reference,
             Demand: self._note_demand,
             Delivered: self._note_delivered,
@@ -146,7 +146,7 @@ class Supervisor(Block):
         self._respond([self._moves.check()], now)
         self._modes.update_thrust_words()
         faults = self._isolation.faults() + faults + state.heartbeats.faults(t)
-        faults += self._conditions.faults(dt)
+        faults += self._conditions.faults(dt, self.consistency.doubts_thrust)
         faults += self._consequence.faults()
         if faults or self._any_faults:
             state.alarms.update(faults, now)
@@ -256,7 +256,7 @@ class Supervisor(Block):
     def _note_output(self, output: ThrusterOutput, now: float) -> None:
         self._state.heartbeats.received_t[ThrusterOutput] = self._state.t
         self._state.feedback.note_output(output, self._state.t)
-        self._consistency.note_output(output, now)
+        self.consistency.note_output(output, now)
 
     def _note_feedback(self, feedback: ThrusterFeedback, now: float) -> None:
         self._state.feedback.note_feedback(feedback, self._state.t)

@@ -19,6 +19,8 @@ _UNEXPLAINED_SIGMAS = 5.0
 """A step in position beyond navigation's own innovation gate is more than dead reckoning's drift."""
 _LARGEST_HEADING_STEP = math.radians(30)
 """With a heading that is wrong by much more, thrust drives the vessel away."""
+_CHANGE_OVER_S = 3.0
+"""A step this soon after a compass was taken out is to the heading of the one that is left."""
 
 _hold, _standby = partial(Finding, Response.HOLD), partial(Finding, Response.STANDBY)
 
@@ -28,7 +30,8 @@ class Failsafes:
 
     def __init__(self, state: SupervisorState, modes: ModeManager) -> None:
         self._state, self._modes = state, modes
-        self._levers_t = -math.inf
+        self._levers_t = self._sensor_out_t = -math.inf
+        self._sensors_out = set(state.sensors_out)
         self._sticks, self._sticks_task = Sticks(), 0
         self._eased_for: tuple[str, ...] = ()
         self._task_inside = self._task_sideways = self._task_placed = 0
@@ -44,6 +47,10 @@ class Failsafes:
     def check(self, overloaded: bool) -> list[Finding]:
         """For an armed vessel, once a cycle."""
         mode = self._modes.mode
+        if self._sensors_out != self._state.sensors_out:
+            if self._state.sensors_out > self._sensors_out:
+                self._sensor_out_t = self._state.t
+            self._sensors_out = set(self._state.sensors_out)
         if finding := next(self._check_loop(), None):
             return [finding]
         if self._modes.open_loop:
@@ -62,8 +69,10 @@ class Failsafes:
         north, east, turn = (after.reset_offset - before.reset_offset).tolist()
         distance, turn = math.hypot(north, east), abs(wrap(turn))
         drift = _UNEXPLAINED_SIGMAS * math.hypot(*before.pose_std[:2])
-        if turn > _LARGEST_HEADING_STEP:
-            cause = f"The heading has stepped by {math.degrees(turn):.0f}°. Check the compass."
+        if turn > _LARGEST_HEADING_STEP and self._state.t - self._sensor_out_t > _CHANGE_OVER_S:
+            compasses = [name for name, one in self._state.vessel.sensors.items() if one.type == "heading"]
+            names = f" ({' or '.join(compasses)})" if compasses else ""
+            cause = f"The heading has stepped by {math.degrees(turn):.0f}°. Check the compass{names}."
             yield _standby("navigation", codes.HEADING_STEPPED, cause)
         elif distance > max(watch_radii(self._state.vessel)[0], drift):
             cause = f"The position has stepped by {distance:.1f} m. Check it against the shore."

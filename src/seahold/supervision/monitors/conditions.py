@@ -49,7 +49,8 @@ class ConditionMonitor:
         self._limits = Limits.of(state.vessel)
         self._saturated_s, self.overloaded = 0.0, False
 
-    def faults(self, dt: float) -> list[Fault]:
+    def faults(self, dt: float, doubts_thrust: bool) -> list[Fault]:
+        """While the thrust itself is in doubt, a load is not blamed."""
         state, modes = self._state, self._modes
         faults = []
         if modes.stopped_by is not None:
@@ -62,7 +63,7 @@ class ConditionMonitor:
         if state.has_estimate:
             faults += self._off_station()
         if modes.mode is not Mode.MANUAL:
-            faults += self._short_of_thrust(dt)
+            faults += self._short_of_thrust(dt, doubts_thrust)
         return faults
 
     def _off_station(self) -> list[Fault]:
@@ -92,14 +93,15 @@ class ConditionMonitor:
             faults.append(Fault("navigation", codes.DEAD_RECKONING, Severity.ALARM, message))
         return faults
 
-    def _short_of_thrust(self, dt: float) -> list[Fault]:
+    def _short_of_thrust(self, dt: float, doubts_thrust: bool) -> list[Fault]:
         state = self._state
         limit_s = state.vessel.supervision.saturation_s
         # A stick or a trial may ask for all that there is.
         short = self._limits.exhausted_by(state.delivered) and state.reference.automatic[0] > 0
         gain_s = _OFF_STATION_FACTOR * dt if self._position.passed else dt
         self._saturated_s = min(max(self._saturated_s + (gain_s if short else -dt), 0.0), limit_s)
-        self.overloaded = self._saturated_s > 0 if self.overloaded else self._saturated_s >= limit_s
+        begins = self._saturated_s >= limit_s and not doubts_thrust
+        self.overloaded = self._saturated_s > 0 if self.overloaded else begins
         faults = []
         if self.overloaded:
             faults.append(

@@ -92,4 +92,5 @@ def names_of(fault: Hypothesis, vessel: Vessel) -> list[str]:
 
 
 def _part(fault: Hypothesis, vessel: Vessel) -> str:
-    return f"{('compass', 'thruster', 'thrusters')[min(len(fault.thrusters), 2)]} {' and '.join(names_of(fault, vessel))}"
+    noun = ("compass", "thruster", "thrusters")[min(len(fault.thrusters), 2)]
+    return f"{noun} {' and '.join(names_of(fault, vessel))}"

@@ -25,6 +25,8 @@ _PLAIN, _GROWTH = 20.0, 2.0
 _UNTESTED = 3.0
 """So much more is needed without an active test."""
 _WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
+_WARNS_AGAIN_AT = 10.0
+"""In two weighings in a row."""
 _RUNS_AWAY_AT = 5.0
 """Of a thruster that is off already, so that little is lost by a mistake."""
 _REPORTED_BONUS = 12.0
@@ -95,6 +97,11 @@ class ConsistencyMonitor:
 
     def note_trip(self) -> None:
         self._repeat_s = _REPEAT_S
+
+    @property
+    def doubts_thrust(self) -> bool:
+        """A fault is a likelier cause of the straying than a load is."""
+        return bool(self._state.runaways) or (self._latest is not None and self._latest.odds > _SUSPECT)
 
     def test_thrust(self) -> Array | None:
         return self._probe.thrust(self._state.t)
@@ -224,7 +231,7 @@ class ConsistencyMonitor:
         ):
             self._suspected = found.fault.thrusters
             return found
-        self._suspect_if(found, _WARNS_AT)
+        self._suspect_if(found, _WARNS_AGAIN_AT if before and before.odds > _WARNS_AGAIN_AT else _WARNS_AT)
         suspect = found.odds > _SUSPECT
         likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
         plausible = found.odds > _PLAUSIBLE and grows and self._share(2 * self.reaction_s) > _TEST_FROM
