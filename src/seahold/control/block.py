@@ -192,7 +192,7 @@ class Control(Block):
         force = self._blended(force, dt)
         if all(automatic[:2]) and reference.preview.shape[1:] == (8,):
             return Demand(motion.t, force, law.preview(reference, force), load_ned)
-        return Demand(motion.t, self._steerage.attainable(force), load_ned=load_ned)
+        return Demand(motion.t, self._steerage.attainable(force, by_hand=not automatic[0]), load_ned=load_ned)
 
     def _by_heading(
         self, motion: Motion, reference: Reference, delivered: Delivered, catching: bool, dt: float

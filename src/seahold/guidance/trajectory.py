@@ -36,8 +36,11 @@ class TimedPlan:
         self._poses = trajectory.points[:, 1:4].copy()
         self._poses[:, 2] = np.unwrap(self._poses[:, 2])
         rates = trajectory.points[:, 4:]
-        many = len(self._times) > 1
-        slopes = np.gradient(self._poses, self._times, axis=0) if many else np.zeros((1, 3))
+        # A plan that is sent again and again is sailed only at its start, so the slope there must be true too.
+        order = min(len(self._times) - 1, 2)
+        slopes = np.gradient(self._poses, self._times, axis=0) if order else np.zeros((1, 3))
+        if order == 2:
+            slopes[0] = np.gradient(self._poses[:3], self._times[:3], axis=0, edge_order=2)[0]
         self._rates = np.where(np.isnan(rates), slopes, rates)
         self.end_t = trajectory.t + self._times[-1]
         self.end_pose = np.array([*self._poses[-1, :2], wrap(self._poses[-1, 2])])

@@ -47,6 +47,8 @@ class Steerage:
     """Within this it stays, if it cannot turn on the spot. Else zero."""
     helm_s: float = 0.0
     """From amidships to hard over, if it cannot turn on the spot."""
+    steers_astern: bool = True
+    """An outboard does, and a rudder does not."""
     astern_m: float = math.inf
     """The longest move that it makes stern first."""
     trails: bool = False
@@ -71,12 +73,18 @@ class Steerage:
         """A vessel that can trail does so only while it holds. Under way it goes bow first."""
         return replace(self, trails=False) if self.trails and self.steers and mode is not Mode.HOLD else self
 
-    def attainable(self, force: Array) -> Array:
-        """The surge force and moment, with the sway force that comes with them. Steering goes first."""
+    def attainable(self, force: Array, by_hand: bool = False) -> Array:
+        """The surge force and moment, with the sway force that comes with them.
+
+        Steering goes first, but never adds to the throttle that a hand has set.
+        """
         if not self.by_heading:
             return force
         surge, _, moment = force.tolist()
-        if self.lever_m < math.inf:
+        if self.lever_m < math.inf and by_hand:
+            most = self.lever_m * max(surge, -surge * self.steers_astern)
+            moment = min(max(moment, -most), most)
+        elif self.lever_m < math.inf:
             most = self.lever_m * max(surge, STEERAGE_SHARE * self.ahead_n)
             moment = min(max(moment, -most), most)
             if abs(moment) > _NEGLIGIBLE * self.moment_nm:
@@ -153,6 +161,7 @@ def _steerage(vessel: Vessel, without: tuple[str, ...]) -> Steerage:
         helm_s=max(
             (float(min(each["max_angle"], _MOST_HELM) / each["turn_rate"]) for each in helms), default=0.0
         ),
+        steers_astern=not any(each["lift"] for each in helms),
         astern_m=0.0,
         trails=standing > least_nm and astern > _PULLING_SHARE * ahead,
     )
