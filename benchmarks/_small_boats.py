@@ -3,13 +3,13 @@
 import cmath
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from seahold.geometry import Array
-from seahold.signals import Block
+from seahold.geometry import Array, LocalFrame
+from seahold.signals import Block, Handler, PositionFix
 from seahold.simulation import Run, Scenario, simulate
 from seahold.simulation.plant.interface import Plant
 from seahold.vessel import Vessel
@@ -42,6 +42,20 @@ _SKIFF = {
     },
     "windage": {"frontal_area_m2": 0.9, "side_area_m2": 2.0},
 }
+_LAUNCH = {
+    "length_m": 12.0,
+    "beam_m": 4.0,
+    "draught_m": 1.0,
+    "mass": [[11_000, 0, 0], [0, 17_000, 0], [0, 0, 130_000]],
+    "damping": {
+        "linear": [[150, 0, 0], [0, 1000, 0], [0, 0, 12_000]],
+        "by_surge": [[250, 0, 0], [0, 2500, -4000], [0, -4000, 30_000]],
+        "by_sway": [[0, 0, 0], [0, 5000, 0], [0, 0, 0]],
+        "by_yaw": [[0, 0, 0], [0, 0, 0], [0, 0, 250_000]],
+    },
+    "windage": {"frontal_area_m2": 9.0, "side_area_m2": 22.0},
+}
+_SHAFT = {"type": "fixed", "max_thrust_n": 5000, "max_astern_n": 3200, "lag_s": 0.8}
 _STERN_DRIVE = {"position_m": [-1.9, 0, 0.3], "max_thrust_n": 500, "lag_s": 0.4, "turn_rate_deg_s": 30}
 _JET = {"type": "fixed", "max_thrust_n": 33.6, "max_astern_n": 19.9, "lag_s": 0.3, "dead_band": 0.1}
 _CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -56,6 +70,17 @@ _CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
             "hull": _SKIFF,
             "thrusters": {
                 "main": {"type": "azimuth", "travel_deg": [-35, 35], "max_astern_n": 250, **_STERN_DRIVE}
+            },
+        },
+    ),
+    "launch": (  # it has sideways thrust until it loses its bow thruster
+        "otter",
+        {
+            "hull": _LAUNCH,
+            "thrusters": {
+                "port": {"position_m": [-5, -1.1, 0.8], **_SHAFT},
+                "starboard": {"position_m": [-5, 1.1, 0.8], **_SHAFT},
+                "bow": {"type": "tunnel", "position_m": [4.5, 0, 0.6], "max_thrust_n": 1200, "lag_s": 0.6},
             },
         },
     ),
@@ -85,9 +110,18 @@ _CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def boat(name: str) -> Vessel:
-    """A shipped vessel, or blueboat-rtk, jets, or a 4 m skiff with a rudder or an outboard."""
+    """A shipped vessel, or blueboat-rtk, jets, a 12 m launch, or a 4 m skiff with a rudder or an outboard."""
     shipped, changes = _CHANGES.get(name, (name, {}))
     return Vessel.load(shipped).with_values(dict.fromkeys(changes)).with_values(changes)
+
+
+def with_hull_scaled(vessel: Vessel, scale: float) -> Vessel:
+    """A wrong vessel file, for a plant that `model_scale` cannot change."""
+    hull = vessel.required_hull()
+    terms = {"mass": hull.mass, **{f"damping.{name}": term for name, term in hull.damping}}
+    return vessel.with_values(
+        {f"hull.{name}": (scale * np.array(term)).tolist() for name, term in terms.items()}
+    )
 
 
 def weather(kind: str, from_deg: float) -> dict[str, Any]:
@@ -113,6 +147,14 @@ def sailing(
     return Scenario().with_values({"duration_s": duration_s, "routes": [route], **changes})
 
 
+class FixLog(Block):
+    def __init__(self) -> None:
+        self.fixes: list[PositionFix] = []
+
+    def subscribes(self) -> Mapping[type, Handler]:
+        return {PositionFix: lambda fix, now: self.fixes.append(fix)}
+
+
 class Voyage:
     """The measures of one run. Positions are the true ones, as north + j east."""
 
@@ -132,6 +174,17 @@ class Voyage:
         blocks: Iterable[Block] = (),
     ) -> "Voyage":
         return cls(simulate(vessel, scenario, seed, blocks=blocks, plant=plant))
+
+    def believe(self, log: FixLog) -> None:
+        """Adds the error of the fixes to the true positions. What is then left is the error beyond theirs."""
+        vessel, t = self.run.vessel, np.array([fix.t for fix in log.fixes])
+        assert vessel.origin
+        frame = LocalFrame(
+            math.radians(vessel.origin.lat_deg), math.radians(vessel.origin.lon_deg), vessel.origin.height_m
+        )
+        fixed = np.array([complex(*frame.position(fix.lat, fix.lon, fix.height)[:2]) for fix in log.fixes])
+        arm = complex(*vessel.sensors["gnss"].position_m[:2]) * np.exp(1j * np.radians(self.heading_deg))
+        self.place = np.interp(self.t, t, fixed) - arm
 
     def furthest_m(self, spot: complex = 0j, from_s: float = SETTLED_S) -> float:
         return float(np.abs(self.place - spot)[self.t >= from_s].max())

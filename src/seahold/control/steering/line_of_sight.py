@@ -145,7 +145,11 @@ class LineOfSight:
         """Bow or stern first: whichever keeps the bow along the way, or else into the weather, or else as it is."""
         if not self._steerage.turns_on_the_spot:
             return
-        if under_way and self._end > 0 and math.hypot(*wanted.velocity_ned[:2]) > _STEERAGE_WAY * self._small_speed:
+        if (
+            under_way
+            and self._end > 0
+            and math.hypot(*wanted.velocity_ned[:2]) > _STEERAGE_WAY * self._small_speed
+        ):
             return  # whatever heading a planner gives, it does not spin round at speed
         preferred = wanted.pose.item(2) if under_way else self._command.heading
         if weather > _WEATHER and not under_way:

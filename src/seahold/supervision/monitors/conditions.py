@@ -107,7 +107,7 @@ class ConditionMonitor:
             faults.append(
                 Fault(INTERLOCK, codes.SATURATED, Severity.ALARM, "There is more load than thrust.")
             )
-        if state.axes < 3 and state.thrusters_out:
+        if state.axes < 3 and state.thrusters_out and (state.steerage.steers or state.steerage.trails):
             message = "Heading is given up: the vessel weathervanes to hold its position."
             faults.append(Fault(INTERLOCK, codes.HEADING_GIVEN_UP, Severity.WARNING, message))
         return faults
