@@ -26,6 +26,7 @@ from seahold.wording import distance_and_bearing, duration, length
 _VERY_FAR = 10.0  # times `confirm_beyond_m`: one slipped digit
 _SHOWN_POINTS = 400  # of the path ahead, in each Progress
 _PATH_WINDOW_S = 10.0  # of sailing, within which progress along the path is sought
+_CIRCLE_POINTS = 73  # one for each 5°
 
 
 class Moves:
@@ -47,6 +48,7 @@ class Moves:
         place = self._local(goal.pose[np.newaxis, :2], goal.frame)
         if breach := self._breach_on_move(place[0]):
             raise InputError(f"The goal leads {breach}.")
+        self._check_loiter(place[0])
         words = f"The setpoint is {distance_and_bearing(complex(*place[0]) - self._position)}."
         self._check_distance(place, words, goal.id, now)
         steerage = self._state.steerage
@@ -81,6 +83,7 @@ class Moves:
         words = (
             f"The route begins {distance_and_bearing(complex(*places[0]) - self._position)}. {_to_go(path)}"
         )
+        self._check_loiter(places[-1])
         self._check_distance(places, words, route.id, now)
         if not (steerage.sideways or math.isnan(route.final_heading)):
             words += f" {steerage.heading_note()}"
@@ -274,6 +277,14 @@ class Moves:
         if breach := state.fence.route_breach(state.motion.pose, task.waypoints, path.points):
             raise InputError(breach)
         return path
+
+    def _check_loiter(self, place: Array) -> None:
+        """A vessel that steers only under way needs room all round the place where it will stay."""
+        steerage = self._state.steerage
+        if radius := steerage.loiter_radius_m * (not steerage.trails):
+            circle = as_rows(complex(*place) + radius * np.exp(1j * np.linspace(0, math.tau, _CIRCLE_POINTS)))
+            if breach := next(filter(None, (self._state.fence.breach(*point) for point in circle)), ""):
+                raise InputError(f"{steerage.hold_note()} That could take it {breach}.")
 
     def _breach_on_move(self, place: Array) -> str:
         """A move is straight from rest. Under way, it bulges towards where the vessel could stop."""

@@ -75,14 +75,13 @@ class Orders:
         """Gives the words of the reply."""
         return self._actions[command.action](command.arguments, now) or ""
 
-    def _arm(self, arguments: tuple[str, ...], now: float) -> None:
-        if self._modes.mode is Mode.STANDBY:
-            self._change_mode((Mode.HOLD.value,), now)
+    def _arm(self, arguments: tuple[str, ...], now: float) -> str:
+        return self._change_mode((Mode.HOLD.value,), now) if self._modes.mode is Mode.STANDBY else ""
 
-    def _change_mode(self, arguments: tuple[str, ...], now: float) -> None:
+    def _change_mode(self, arguments: tuple[str, ...], now: float) -> str:
         mode, modes = Mode(_one_of(arguments, [mode.value for mode in Mode], "mode")), self._modes
         if mode is modes.mode and mode is not Mode.HOLD:
-            return
+            return ""
         if mode in _NEEDS:
             raise InputError(f"Send {_NEEDS[mode]} to enter {mode.value} mode.")
         reasons: list[str] = []
@@ -95,6 +94,7 @@ class Orders:
         if mode is Mode.TRAJECTORY and not self._state.steerage.steers:
             raise InputError("The thrusters that are left cannot follow a trajectory.")
         modes.begin(mode, now)
+        return self._state.steerage.hold_note() if mode is Mode.HOLD else ""
 
     def _release(self, arguments: tuple[str, ...], now: float) -> None:
         modes = self._modes
