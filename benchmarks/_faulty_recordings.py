@@ -4,18 +4,25 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from seahold.geometry import Array
 from seahold.geometry.earth import gravity, radii
+from seahold.recordings import Recording
+from seahold.recordings.recorder.blocks import RunRecorder
+from seahold.signals import HeadingSample, ImuSample, PositionFix, VelocitySample
+from seahold.simulation import Scenario, simulate
+from seahold.vessel import Vessel
 
 _HEADERS = {
     "imu": "t,ax,ay,az,gx,gy,gz",
     "gnss": "t,lat_deg,lon_deg,height_m,std_n,std_e,std_d,vn,ve,vd",
     "heading": "t,heading_deg,std_deg",
 }
+_KINDS = (ImuSample, PositionFix, VelocitySample, HeadingSample)
 _LAT, _LON = math.radians(63.4), math.radians(10.4)
 _GYRO, _ACC, _VELOCITY = slice(4, 7), slice(1, 4), slice(7, 9)
 
@@ -50,6 +57,27 @@ class Tables:
 def real(folder: Path, from_s: float, to_s: float, *settings: str) -> Tables:
     tables = [np.genfromtxt(folder / name, delimiter=",", skip_header=1) for name in ("imu.csv", "gnss.csv")]
     return Tables(*(rows[(rows[:, 0] >= from_s) & (rows[:, 0] < to_s)] for rows in tables), settings=settings)
+
+
+def simulated(vessel_name: str, scenario_name: str, *settings: str) -> Tables:
+    """What the first IMU, receiver and compass gave in a closed loop in Seahold's own simulator."""
+    scenario = Scenario.load(scenario_name, settings)
+    vessel = scenario.fit(Vessel.load(vessel_name))
+    with TemporaryDirectory() as folder:
+        simulate(vessel, scenario, blocks=[recorder := RunRecorder(Path(folder), vessel)])
+        recorder.close()
+        found = Recording(folder).arrays(*_KINDS)
+    names = dict(reversed(list(found)))
+    imu, fix, moving, compass = (found[kind, names[kind]] for kind in _KINDS)
+    arm = np.subtract(*(vessel.sensors[names[kind]].position_m for kind in (PositionFix, ImuSample)))
+    velocity = [np.interp(fix["t"], moving["t"], axis) for axis in moving["velocity_ned"].T]
+    stds = np.sqrt(fix["covariance_ned"].diagonal(axis1=1, axis2=2))
+    return Tables(
+        np.column_stack([imu["t"], imu["acc"], imu["gyro"]]),
+        np.column_stack([fix["t"], *np.degrees([fix["lat"], fix["lon"]]), fix["height"], stds, *velocity]),
+        np.column_stack([compass["t"], np.degrees(compass["heading"]) % 360, np.degrees(compass["std"])]),
+        settings=(f"sensors.gnss.position_m={arm.tolist()}",),
+    )
 
 
 def boat(
@@ -146,15 +174,16 @@ def _noisy(values: Array, std: float) -> Array:
 
 
 _APART = "clocks do not overlap"
+_BETWEEN = "clock-offset between gnss and heading"  # with no IMU, nothing tells which is right
 BREAKAGES = {
     "Receiver's clock offset": Breakage(
         "gnss", 0, lambda x, t, size, sign: x + sign * size(2, 40), ("clock-offset",)
     ),
     "Receiver's delay": Breakage(
-        "gnss", 0, lambda x, t, size, sign: x + size(0.3, 1.5), ("clock-offset of gnss",)
+        "gnss", 0, lambda x, t, size, sign: x + size(0.3, 1.5), ("clock-offset of gnss", _BETWEEN)
     ),
     "Compass's clock offset": Breakage(
-        "heading", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset of heading",)
+        "heading", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset of heading", _BETWEEN)
     ),
     "IMU's clock offset": Breakage(
         "imu", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset",)

@@ -1,10 +1,11 @@
 """Verdicts on broken recordings
 
-Sound recordings are broken in one way at a time, at a random size, and replayed. They are four simulated boats
+Sound recordings are broken in one way at a time, at a random size, and replayed. They are four made-up boats
 that weave and roll for 90 s (with RTK, with fixes good to 0.5 m, with no compass, and with no IMU), and two minutes
-each of car_rtk_drive and plane_px4. The error is the RMS of position or of heading over the stated sigma, against the
-truth, or for the real ones against the replay of the sound recording. A refusal counts as `wrong`. A cause counts
-as named if it is the first reason. It is asked for wherever the verdict is not `good` or the error is over ten.
+each of car_rtk_drive, plane_px4 and the simulator's `crossing`. The error is the RMS of position or of heading over
+the stated sigma: against the truth for the made-up boats, and else against the replay of the sound recording.
+A refusal counts as `wrong`. A cause counts as named if it is the first reason. The sound recordings are those,
+more such boats, and four closed loops in the simulator, each also without its IMU and without its compass.
 """
 
 import math
@@ -12,13 +13,14 @@ import multiprocessing
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks._faulty_recordings import BREAKAGES, Tables, boat, real
+from benchmarks._faulty_recordings import BREAKAGES, Tables, boat, real, simulated
 from benchmarks.figure import SHARED_DATA, Figure
 from seahold.errors import InputError
 from seahold.geometry import wrap
@@ -28,8 +30,15 @@ from seahold.reports.replay.run import ReplayRun
 from seahold.reports.replay.verdict import judge
 
 _REAL = {"car_rtk_drive": "sensors.gnss.position_m=[0,-0.05,0]", "plane_px4": "sensors.gnss.delay_s=0.35"}
+_CLOSED_LOOPS = (
+    ("milliampere", "crossing", "duration_s=120"),
+    ("milliampere", "four-corner", "duration_s=240"),
+    ("milliampere", "gale", "duration_s=90"),
+    ("otter", "survey", "duration_s=150"),
+    ("gunnerus", "crossing", "duration_s=150"),
+)
 _SEED = 1
-_SOUND_BOATS = 24
+_SOUND_BOATS = 12
 
 
 class Outcome(NamedTuple):
@@ -77,9 +86,15 @@ def sound_boat(random: np.random.Generator, kind: int) -> Tables:
 def bases(random: np.random.Generator) -> list[Tables]:
     found = [sound_boat(random, kind) for kind in range(4)]
     for name, from_s in (("car_rtk_drive", 30), ("plane_px4", 0)):
-        found.append(tables := real(SHARED_DATA / "recordings" / name, from_s, from_s + 120, _REAL[name]))
+        found.append(real(SHARED_DATA / "recordings" / name, from_s, from_s + 120, _REAL[name]))
+    found.append(simulated(*_CLOSED_LOOPS[0]))
+    for tables in found[4:]:
         tables.truth = replayed(tables).track
     return found
+
+
+def _simulated(arguments: tuple[str, ...]) -> Tables:
+    return simulated(*arguments)
 
 
 def figures() -> Iterator[Figure]:
@@ -97,6 +112,8 @@ def figures() -> Iterator[Figure]:
     ]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         real_good = sum(outcome.grade == "good" for outcome in pool.map(replayed, whole))
+        for tables in pool.map(_simulated, _CLOSED_LOOPS[1:]):
+            sound += [tables, replace(tables, imu=None), replace(tables, heading=None)]
         for outcome in pool.map(replayed, sound):
             count.update(["sound", f"sound {outcome.grade}"])
         for (breakage, _), outcome in zip(

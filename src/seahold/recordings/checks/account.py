@@ -105,7 +105,8 @@ class Account:
     """The times at which the sensors are compared."""
 
     def having(self, **changes: Any) -> "Account":
-        return replace(self, **changes)
+        too_short = (name for name, each in changes.items() if hasattr(each, "t") and len(each.t) < 3)
+        return replace(self, **changes | dict.fromkeys(too_short))
 
     def retimed(self, part: str, scale: float, offset_s: float) -> "Account":
         """With the stamps of `imu`, `gnss` or `heading` as scale × t + offset."""

@@ -21,6 +21,8 @@ _IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
 _LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
 _MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
 _RARE = 0.7  # in cost: a rare fault must halve the residuals once more
+_MOST_SLIDE_S = 10.0  # by which the course of a small ship follows its heading
+_TALLEST_MAST_M = 30.0
 _JUMP_SIGMAS = 10.0
 _GROSS_S = 1.0
 _GROSS_SCALE = (0.85, 1.18)
@@ -169,6 +171,8 @@ class Hypotheses:
             abs(seconds) < least_s or abs(seconds) * max(moved, default=0) < _MATERIAL_SIGMAS
         ):
             return None
+        if not account.imu and account.heading:
+            return self._lag_of_course(seconds)
         others = " and ".join(name for each, name in self._names.items() if each != part)
         return Cause(
             f"clock-offset of {self._names[part]}",
@@ -176,6 +180,19 @@ class Hypotheses:
             f"those of {others} for the same motion: a clock offset or a delay.{gps_time(seconds)} "
             f"Give {self.clock_option(part, seconds)}.",
             abs(seconds) > _GROSS_S,
+        )
+
+    def _lag_of_course(self, seconds: float) -> Cause:
+        """With no IMU there is no third witness, and a hull's course does follow its heading late."""
+        gnss, compass = self._names["gnss"], self._names["heading"]
+        may_slide = 0 < -seconds < _MOST_SLIDE_S
+        return Cause(
+            f"clock-offset between {gnss} and {compass}",
+            f"The course by {gnss} turns {abs(seconds):.1f} s {'after' if seconds < 0 else 'before'} {compass} does: "
+            f"a clock offset or a delay{', unless the hull slides so long in its turns' * may_slide}."
+            f"{gps_time(seconds)} Give {self.clock_option('gnss', seconds)}, or if the compass's clock is the wrong one, "
+            f"{self.clock_option('heading', -seconds)}.",
+            abs(seconds) > _GROSS_S and not may_slide,
         )
 
     def _velocity_lag(self, seconds: float) -> Cause | None:
@@ -434,7 +451,9 @@ class Hypotheses:
             return
         across, down = (each.value * (abs(each.value) > 4 * each.std) for each in offsets[1:])
         account, name = self._account, self._names["gnss"]
-        if math.hypot(abs(across), 0.1 * down) > _MATERIAL_SIGMAS * max(account.fix_std, 0.02):
+        if abs(down) < _TALLEST_MAST_M and math.hypot(abs(across), 0.1 * down) > _MATERIAL_SIGMAS * max(
+            account.fix_std, 0.02
+        ):
             place = np.add(self._sensors["gnss"].position_m, (across.real, across.imag, down)).round(2) + 0.0
             text = (
                 f"The antenna of {name} swings as if it were {math.hypot(abs(across), down):.1f} "

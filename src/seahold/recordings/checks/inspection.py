@@ -9,7 +9,7 @@ from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.recordings.checks import symptoms
 from seahold.recordings.checks.clues import Clues, clues_of
-from seahold.recordings.checks.digest import STEP_S, Digest, Span, means
+from seahold.recordings.checks.digest import Digest, Span, means
 from seahold.recordings.formats.source import Notes
 from seahold.signals import ImuBatch
 from seahold.vessel import Vessel
@@ -46,8 +46,9 @@ class Inspection:
 
     def add(self, stretch: Iterable[Any]) -> None:
         self.digest.add(stretch)
+        spans = (self.spans[name] for name in self._imus())
         if not self._looked and any(
-            self.digest.count(ImuBatch, name) * STEP_S >= _FIRST_LOOK_S for name in self._imus()
+            s.count > _FIRST_LOOK_S and s.last_t - s.first_t > _FIRST_LOOK_S for s in spans
         ):
             self._looked = True
             self._judge_units()
@@ -96,8 +97,8 @@ class Inspection:
                 symptoms.wrong_gravity(acc)
                 or (None if name in self.any_way_up else symptoms.wrong_mounting(acc, name, imu))
                 or symptoms.coarse_clock(span.count, span.repeats, span.last_t - span.first_t)
-                or symptoms.wrong_gyro_unit(acc, gyro)
                 or symptoms.wrong_clock_unit(rows[:, 0], span.count, self.digest.is_full(ImuBatch, name))
+                or symptoms.wrong_gyro_unit(acc, gyro)
             )
             if found:
                 self._object(f"{self._labels[name]} {found}", fatal=True, subject=name)

@@ -41,6 +41,7 @@ def over_estimate(run: ReplayRun, zero_t: float) -> Figure:
     labels = [label for label in ours if any(label in values for _, _, values in measured)]
     drawing, panels = plots.time_panels(labels, f"Time after {zero_t:.0f} (s)" if zero_t else "Time (s)")
     colours = dict(zip(dict.fromkeys(name for name, _, _ in measured), 9 * COLOURS[1:], strict=False))
+    shown: list[Any] = []
     for panel, label in zip(panels, labels, strict=True):
         for name, stamps, values in (each for each in measured if label in each[2]):
             every = len(stamps) // _MOST_DOTS + 1
@@ -57,9 +58,8 @@ def over_estimate(run: ReplayRun, zero_t: float) -> Figure:
         if label == "Turn (°/s)":  # a reset is a spike that would flatten the rest
             reach = 1.5 * max(np.percentile(abs(line.get_ydata()), 99) for line in panel.lines) + 0.1
             panel.set_ylim(-reach, reach)
-        panel.legend(
-            loc="upper right", ncols=4, markerscale=3, frameon=True, framealpha=0.8, edgecolor="none"
-        )
+        if shown != (shown := [line.get_label() for line in panel.lines]):
+            plots.legend_above(panel)
     return drawing
 
 

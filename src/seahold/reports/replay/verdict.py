@@ -50,6 +50,11 @@ def judge(run: ReplayRun) -> Verdict:
             reason.cause and reason.cause in each.cause for each in causes
         ):
             (causes if reason.cause else signs).append(reason)
+    if signs and not causes:  # navigation makes up for a delay, so it matters only if the track has suffered
+        delays = [fault for _, fault in run.playback.replay.faults if fault.code == "delay"]
+        causes = [
+            Reason(DOUBTFUL, each.message, cause=f"clock-offset of {each.source}") for each in delays[-1:]
+        ]
     signs = Verdict(signs).reasons
     if signs and not causes and run.result.estimate.count and not signs[0].cause:
         signs[0] = Reason(signs[0].grade, f"{signs[0].text} Cause unknown.")
@@ -104,6 +109,8 @@ def _of_estimate(run: ReplayRun) -> Iterator[Reason]:
             "it needs changes of speed or course that stand out from the noise of the fixes. Do not use "
             "heading_deg where std_heading_deg is large: it takes a compass, better fixes or brisker turns."
         )
+        if not {"imu", "heading"} & {each.type for each in run.playback.vessel.sensors.values()}:
+            text = "There is a track but no heading, since there is neither compass nor IMU. Do not use heading_deg."
         yield Reason(DOUBTFUL, text, cause="heading-unobservable")
 
 
