@@ -259,7 +259,7 @@ BREAKAGES = {
         "heading", 1, lambda x, t, size, sign: np.radians(x), ("compass-unit", "in radians")
     ),
     "Compass frozen": Breakage(
-        "heading", 1, lambda x, t, size, sign: _held(x, t, size(15, 40), size(8, 40)), ("stale-heading",)
+        "heading", 1, lambda x, t, size, sign: _held(x, t, size(5, 40), size(8, 120)), ("stale-heading",)
     ),
     "Compass noisier than stated": Breakage(
         "heading", 1, lambda x, t, size, sign: _noisy(x, size(2, 10)), ("heading-accuracy",)

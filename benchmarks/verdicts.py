@@ -3,8 +3,9 @@
 Sound recordings are broken in one way at a time, at a random size, and replayed. They are four made-up boats
 that weave and roll for 90 s (with RTK, with fixes good to 0.5 m, with no compass, and with no IMU), and two minutes
 each of car_rtk_drive, plane_px4 and the simulator's `crossing`. The error is the RMS of position or of heading over
-the stated sigma: against the truth for the made-up boats, and else against the replay of the sound recording.
-A refusal counts as `wrong`. A cause counts as named if it is the first reason. The sound recordings are those,
+the stated sigma: against the truth for the made-up boats, and else against the replay of the sound recording,
+after its first 30 s. A refusal counts as `wrong`. A cause counts as named if it is the first reason.
+The sound recordings are those,
 more such boats, and four closed loops in the simulator, each also without its IMU and without its compass.
 """
 
@@ -37,6 +38,7 @@ _CLOSED_LOOPS = (
     ("otter", "survey", "duration_s=150"),
     ("gunnerus", "crossing", "duration_s=150"),
 )
+_SETTLING_S = 30.0  # until then, a replay with no compass is no reference for the heading
 _SEED = 1
 _SOUND_BOATS = 12
 
@@ -89,7 +91,9 @@ def bases(random: np.random.Generator) -> list[Tables]:
         found.append(real(SHARED_DATA / "recordings" / name, from_s, from_s + 120, _REAL[name]))
     found.append(simulated(*_CLOSED_LOOPS[0]))
     for tables in found[4:]:
-        tables.truth = replayed(tables).track
+        track = replayed(tables).track
+        assert track is not None
+        tables.truth = track[track[:, 0] > track[0, 0] + _SETTLING_S]
     return found
 
 

@@ -84,6 +84,28 @@ def test_the_tables_that_ros_tools_export(voyage, tmp_path, tool):
 
 
 @pytest.mark.parametrize(
+    ("settings", "start_s", "heading_deg"),
+    [([], 7, 80), (["sensors.heading.stamps=received", "sensors.heading.ros_yaw=bearing"], MAY_2026, 10)],
+)
+def test_an_exported_quaternion_is_a_heading_with_receive_times(tmp_path, settings, start_s, heading_deg):
+    header = ",field.".join(["%time", "header.stamp", *(f"quaternion.{axis}" for axis in "xyzw")])
+    half = math.radians(10) / 2
+    rows = [((MAY_2026 + k) * 10**9, (7 + k) * 10**9, 0, 0, math.sin(half), math.cos(half)) for k in range(9)]
+    recording = Recording(save(tmp_path / "heading.csv", header + "\n", rows), settings=settings)
+    found = recording.arrays(HeadingSample)[HeadingSample, "heading"]
+    assert found["t"] == pytest.approx(start_s + np.arange(9), abs=1e-3, rel=0)
+    assert np.degrees(found["heading"]) == pytest.approx(heading_deg)
+
+
+@pytest.mark.parametrize(
+    "cell", ["2026-05-01T12:00:00.25Z", "2026/05/01 12:00:00.250", "2026-05-01T14:00:00.25+02:00"]
+)
+def test_a_time_may_be_a_date(tmp_path, cell):
+    (path := tmp_path / "heading.csv").write_text(f"t;heading_deg\n{cell};10,5\n")
+    assert [*read_table(path, ["t", "heading_deg"]).values()] == [MAY_2026 + 0.25, 10.5]
+
+
+@pytest.mark.parametrize(
     ("text", "pulls"),
     [
         ('percent,pull\n-100,"-6,000"\n100,"10,000"\n', "-6,000"),

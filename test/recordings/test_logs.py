@@ -16,6 +16,10 @@ from pymavlink import DFReader
 from seahold.errors import InputError
 from seahold.recordings import Recording, logs
 from seahold.recordings.autopilot import AutopilotEstimate, MotorOutputs
+from seahold.recordings.playback import Playback
+from seahold.reports.replay.run import ReplayRun
+from seahold.reports.replay.sensors import from_autopilot
+from seahold.reports.replay.verdict import judge
 from seahold.sensors.listing import Listing
 from seahold.signals import HeadingSample, ImuSample, PositionFix, VelocitySample
 
@@ -157,6 +161,17 @@ def test_a_dataflash_fix_has_its_accuracy_its_antenna_and_no_second_receiver(voy
     assert np.degrees(fixes["lat"]) == pytest.approx(sailed.gnss[:, 1], abs=1e-7, rel=0)
     assert (fixes["height"][0], fixes["covariance_ned"][0, 0, 0]) == pytest.approx((40, 0.02**2))
     assert recording.vessel.sensors["gnss"].position_m == (0, 0, -0.25)
+
+
+def test_the_replay_is_set_beside_the_autopilots_estimate(voyage, tmp_path):
+    (tmp_path / "1.BIN").write_bytes(dataflash(voyage(20)))
+    apart = from_autopilot(ReplayRun(Playback(Recording(tmp_path)), tmp_path, lambda _: None))
+    assert (apart["rms_distance_m"], apart["rms_heading_deg"]) == pytest.approx((0.5, 2), rel=0.1)
+
+
+def test_a_tlog_whose_imu_is_too_slow_replays_without_it(shared_data, tmp_path):
+    run = ReplayRun(Playback(Recording(shared_data / "logs/tlog/ardusub_small")), tmp_path, lambda _: None)
+    assert run.estimator == "model-kf" and judge(run).grade != "wrong"
 
 
 def test_a_long_log_is_read_in_bounded_memory(voyage):

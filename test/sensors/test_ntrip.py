@@ -96,6 +96,13 @@ def test_a_password_in_the_vessel_file_is_refused_and_not_repeated(ntrip):
     assert PASSWORD not in str(refusal.value)
 
 
+@pytest.mark.parametrize("typed", [f"password={PASSWORD}", f"caster=ntrip://sula:{PASSWORD}@host/BASE"])
+def test_a_password_on_the_command_line_is_not_repeated(milliampere, typed):
+    with pytest.raises(InputError, match="password_file") as refusal:
+        milliampere.with_settings([f"sensors.gnss.ntrip.{typed}"])
+    assert PASSWORD not in str(refusal.value)
+
+
 @pytest.mark.realtime
 @pytest.mark.skipif(not shutil.which("str2str"), reason="rtklib is not installed")
 def test_corrections_from_str2str_reach_the_receiver_and_again_after_a_restart(in_own_network, tmp_path):

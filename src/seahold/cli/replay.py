@@ -32,7 +32,7 @@ ClockOption = Annotated[
     typer.Option(
         "--clock",
         metavar="SENSOR=SECONDS",
-        help="Add this to a sensor's stamps, or with SENSOR=received line them up by the bag's receive times.",
+        help="Add this to a sensor's stamps, or with SENSOR=received line them up by their receive times.",
     ),
 ]
 ColumnOption = Annotated[
@@ -99,8 +99,7 @@ def replay(
     """Run an estimator over a recording.
 
     Writes estimate.csv, summary.json and report.html, and judges the result good, doubtful or wrong.
-    Without --vessel, every sensor is at the origin and
-    unrotated, unless the recording says otherwise.
+    Without --vessel, every sensor is at the origin and unrotated, unless the recording says otherwise.
     """
     changes = all_settings(settings, estimator=estimator) + reading_settings(clock, column)
     changes += [f"navigation.compare=[{', '.join(compare)}]"] if compare else []
@@ -121,9 +120,10 @@ def replay(
         raise
 
     from seahold.reports.replay.results import write_replay
-    from seahold.reports.replay.verdict import judge
+    from seahold.reports.replay.verdict import caveat, judge
 
     verdict = judge(run)
+    recording.notes.add(caveat(run) if verdict.grade == "good" else "")
     summary = write_replay(run, verdict, out)
     _tell_notes(recording.notes)
     # The distance from the fixes flatters an estimate that is reset to them, so only a good one quotes it.

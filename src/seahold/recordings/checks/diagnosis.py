@@ -27,6 +27,7 @@ _UNDER_WAY_MPS, _SLOW_MPS = (
     0.5,
 )  # vessels do not go sideways above the first, and seldom above the second
 _LEAST_OFFSET = math.radians(1.5)  # compasses and IMUs are seldom mounted better
+_CLEAR = 2.0  # times the offset's standard deviation, which is itself over twice the scatter on sound boats
 _GROSS_OFFSET = math.radians(45)
 _MOST_SCATTER = 4.0  # over the stated accuracy
 _LEAST_TURN = math.radians(0.2)  # in a step of seconds: well above a gyro's noise
@@ -46,6 +47,8 @@ class Diagnosis:
         self.unexplained: list[Cause] = []
         self.checks: dict[str, dict[str, float]] = {}
         """Of the recording as it is."""
+        self.offset_bound = math.inf
+        """An offset of the compass shows only if it is larger than this angle."""
         self._vessel, self._variations = vessel, clues.variations
         self._names = {
             part: names[0]
@@ -194,17 +197,20 @@ class Diagnosis:
         return [Cause(f"clock-rate of {name}", text, True)]
 
     def _mend_one(self, now: Comparison) -> Comparison | None:
-        tried = [
-            (*_best_start(each, now), each)
-            for each in Hypotheses(self._vessel, self._names, now)
-            if each.starts
-        ]
+        hypotheses = [each for each in Hypotheses(self._vessel, self._names, now) if each.starts]
+        if plain := next((each for each in hypotheses if each.is_plain), None):
+            self.causes += filter(None, [plain.cause(0.0)])
+            return Comparison(plain.mended(0.0))
+        tried = [(*_best_start(each, now), each) for each in hypotheses]
         tried.sort(key=lambda each: each[0])
         most = now.cost(now.checks, now) - _LEAST_GAIN
         # Only the most promising are worth refining.
         refined = [(*_refined(each, now, cost, value), each) for cost, value, each in tried[:4]]
         for cost, value, each in sorted(refined, key=lambda each: each[0]):
-            if cost < most and (mended := Comparison(each.mended(value))).explains(now):
+            if cost >= most or not (mended := Comparison(each.mended(value))).explains(now):
+                continue
+            # Among the many values of a rare fault, some fit one check by chance.
+            if not each.prior(value) or not now.account.imu or mended.mismatch() < 0.5:
                 # One that is too small to matter still explains the data better than those behind it.
                 cause, named = (
                     each.cause(value),
@@ -225,7 +231,8 @@ class Diagnosis:
         std = std if check and check.residual < 0.7 * check.size else math.inf
         crab, steadiness, seconds = now.crab(_SLOW_MPS)
         has_course = steadiness > 0.85 and seconds > 20
-        if compass and imu and abs(angle) > max(4 * std, _LEAST_OFFSET):
+        self.offset_bound = min(max(_CLEAR * std, _LEAST_OFFSET), _MOST_CRAB if has_course else math.inf)
+        if compass and imu and abs(angle) > max(_CLEAR * std, _LEAST_OFFSET):
             evidence = (
                 f"The heading of {compass} is {math.degrees(angle):.0f}° from the "
                 f"one that fits the accelerations of {imu}"

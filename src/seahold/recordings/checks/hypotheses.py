@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 
-from seahold.geometry import wrap
-from seahold.recordings.checks.account import Account, Inertial, Signal, scatter
+from seahold.geometry import Array, wrap
+from seahold.recordings.checks.account import Account, Inertial, Signal, scatter, smoothed
 from seahold.recordings.checks.comparison import Comparison, centred, gain, lags, repeats
 from seahold.vessel import Vessel
 
@@ -23,6 +23,13 @@ _MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sig
 _RARE = 0.7  # in cost: a rare fault must halve the residuals once more
 _MOST_SLIDE_S = 10.0  # by which the course of a small ship follows its heading
 _TALLEST_MAST_M = 30.0
+_WITNESSES = {
+    "imu": ("turn",),
+    "heading": ("turn", "course"),
+    **dict.fromkeys(("fixes", "velocity", "course"), ("velocity",)),
+}
+"""By what may be stale, the checks that would show it."""
+_MOVING = {"turn": math.radians(1), "course": 0.5, "velocity": 0.25}  # rad/s and m/s: well above the noise
 _JUMP_SIGMAS = 10.0
 _GROSS_S = 1.0
 _GROSS_SCALE = (0.85, 1.18)
@@ -45,6 +52,8 @@ class Hypothesis(NamedTuple):
     """With which the parameter is refined. Zero if there is none."""
     prior: Callable[[float], float] = lambda _: 0.0
     """A cost for values that are unlikely in themselves."""
+    is_plain: bool = False
+    """The data show it outright, so it needs no test."""
 
 
 def _fixed(mended: Account, name: str, text: str, is_gross: bool = True) -> Hypothesis:
@@ -188,10 +197,11 @@ class Hypotheses:
         may_slide = 0 < -seconds < _MOST_SLIDE_S
         return Cause(
             f"clock-offset between {gnss} and {compass}",
-            f"The course by {gnss} turns {abs(seconds):.1f} s {'after' if seconds < 0 else 'before'} {compass} does: "
-            f"a clock offset or a delay{', unless the hull slides so long in its turns' * may_slide}."
-            f"{gps_time(seconds)} Give {self.clock_option('gnss', seconds)}, or if the compass's clock is the wrong one, "
-            f"{self.clock_option('heading', -seconds)}.",
+            f"The course by {gnss} turns {abs(seconds):.1f} s {'after' if seconds < 0 else 'before'} "
+            f"{compass} does: a clock offset or a delay"
+            f"{', unless the hull slides so long in its turns' * may_slide}."
+            f"{gps_time(seconds)} Give {self.clock_option('gnss', seconds)}, "
+            f"or if the compass's clock is the wrong one, {self.clock_option('heading', -seconds)}.",
             abs(seconds) > _GROSS_S and not may_slide,
         )
 
@@ -224,15 +234,8 @@ class Hypotheses:
             field = "velocity" if part == "course" else part
             signal, name = getattr(account, field), self._names.get(part, self._names.get("gnss"))
             kept = {field: signal.where(~mask) if (~mask).sum() > 5 else None}
-            if (
-                part == "fixes"
-                and (still := stale.get("velocity")) is not None
-                and 5 < still.sum() < len(still) - 5
-            ):
-                kept["velocity"] = account.velocity.where(~still)  # type: ignore[union-attr]
-            if kept[field] is None and field == "velocity" and "velocity" in self._now.checks:
-                travel = self._now.checks["velocity"].theirs
-                kept[field] = Signal(account.grid, travel).where(travel != 0)
+            if part == "fixes" and account.velocity and (still := stale["velocity"]).sum() > 5:
+                kept["velocity"] = account.velocity.where(~still)
             what = {"imu": "samples", "fixes": "position"}.get(part, part)
             way_out = (
                 "Turn off the receiver's course freeze. A speed along the hull is no velocity: leave it out."
@@ -243,7 +246,21 @@ class Hypotheses:
                 f"{name} holds its {what} while the vessel moves on: "
                 f"{mask.mean():.0%} of them are stale repeats. {way_out}"
             )
-            yield _fixed(account.having(**kept), f"stale-{what}", text, is_gross=False)
+            found = _fixed(account.having(**kept), f"stale-{what}", text, is_gross=False)
+            yield found._replace(is_plain=self._is_plainly_stale(part, signal.t, mask))
+
+    def _is_plainly_stale(self, part: str, t: Array, mask: Any) -> bool:
+        """With many of its samples stale, too few may be left to compare. The stale ones must then show it."""
+        name = next((each for each in _WITNESSES[part] if each in self._now.checks), "")
+        if mask.mean() < 0.2 or not name:
+            return False
+        ours, theirs = self._now.checks[name][:2]
+        inside = (smoothed(np.interp(self._account.grid, t, mask), 5.0) > 0.99) & (ours + theirs != 0)
+        if inside.sum() < 25:
+            return False
+        residual, size = (np.mean(abs(smoothed(each, 10.0)[inside])) for each in (ours - theirs, ours))
+        # A receiver at rest holds its course with no harm, however its fixes wander.
+        return bool(residual > max(_MOVING[name], 0.2 * size) and (part != "course" or size > _MOVING[name]))
 
     def _jumps(self) -> Iterator[Hypothesis]:
         account = self._account
@@ -400,7 +417,11 @@ class Hypotheses:
         ratios = (
             [abs(gain(centred(self._now.checks["turn"])))]
             if "turn" in self._now.checks
-            else [0.5, 0.8, 1.25, 2, _DEGREES, 1 / _DEGREES]
+            else [
+                0.8,
+                1.25,
+                *([*np.geomspace(0.2, 5, 14), _DEGREES, 1 / _DEGREES] * (self._now.mismatch() > 0.3)),
+            ]
         )
         for axes in ((1, 1, 1), (0, 0, 1)):
             yield Hypothesis(

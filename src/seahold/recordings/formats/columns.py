@@ -129,4 +129,5 @@ def _ros_time(names: Sequence[str], find: Callable[..., str]) -> dict[str, Deriv
 
 
 def _seconds(source: str) -> Derived:
-    return Derived((source,), lambda t: np.where(t > 1e17, t * 1e-9, t))
+    """rostopic writes nanoseconds, and its fields start with `field.`. Other tools' show by their size."""
+    return Derived((source,), lambda t: np.where((t > 1e17) | source.startswith("field."), t * 1e-9, t))

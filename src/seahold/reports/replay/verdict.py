@@ -66,6 +66,16 @@ def judge(run: ReplayRun) -> Verdict:
     )
 
 
+def caveat(run: ReplayRun) -> str:
+    """What a good verdict leaves open."""
+    compasses = [name for name, kind in run.aiding if kind == "heading"]
+    bound_deg = np.degrees(run.playback.inspection.diagnosis().offset_bound)
+    if not compasses or bound_deg < _SETTLED_HEADING_DEG:
+        return ""
+    size = f"of under {bound_deg:.0f}° " if bound_deg < 90 else ""
+    return f"An offset {size}in {compasses[0]} would not show in this motion, so the heading's σ trusts its mounting."
+
+
 def failure(run: ReplayRun) -> str:
     """Why there is no track at all, or none that follows the fixes."""
     if not run.result.estimate.count:
