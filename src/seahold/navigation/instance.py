@@ -23,6 +23,7 @@ _SETTLING_S = 1.0  # a few fixes bring the first velocity and tilt in
 _COMPASS_WAIT_S = 2.0  # two samples of a 1 Hz compass, before the heading search starts in its place
 _STANDBY_BIAS_SHARE = 0.2  # of its bias that a standby IMU may keep, once its learnt offset is taken off
 _LOST_VARIANCE = 1e8  # m²: 10 km
+_PROBATION_S = 60.0  # after a heading search, in which a large slide more likely means that it found a wrong one
 _KNOWN_HEADING_VARIANCE = math.radians(20) ** 2  # within the small-angle error model
 
 
@@ -55,6 +56,7 @@ class EstimatorInstance:
         longest_delay = max((abs(each.delay_s) for each in vessel.sensors.values()), default=0.0)
         self._memory_s = self._settings.max_delay_s + 2 * (longest_delay + vessel.period_s)
         self._expects_compass = any(source.settings.type == "heading" for source in sources.all.values())
+        self._found_t = -math.inf
         self._alignable_since, self._missing, self._has_heading = math.inf, "it is starting", False
 
     def not_ready(self) -> str:
@@ -85,6 +87,8 @@ class EstimatorInstance:
             self.stop()
         elif not self._has_heading:
             self._look_for_heading(buffer)
+        elif now - self._found_t < _PROBATION_S and any(each.is_large_slide for each in aiding.resets):
+            aiding.needs_alignment = True
 
     def _fuse_due(self, buffer: DelayedFusionBuffer) -> None:
         """Each aid in turn: predict to its time, test it, then fuse it, reject it or reset to it."""
@@ -105,7 +109,7 @@ class EstimatorInstance:
 
     def realign(self, now: float, rows: InputBuffer, point: Vector) -> None:
         """Starts anew from the latest samples. If they will not do, it goes on as it was."""
-        self.aiding.divergences = 0
+        self.aiding.divergences, self.aiding.needs_alignment = 0, False
         start = align(self._sources, rows if self.chosen.uses_imu else None, point, now)
         if isinstance(start, str):
             self._missing = start
@@ -176,7 +180,7 @@ class EstimatorInstance:
         elif self._search.has_found:
             self._record(*buffer.close_past())
             self.chosen.take_over(self._search.state)
-            self._has_heading = True
+            self._has_heading, self._found_t = True, self.aiding.now
             self._begin(self.chosen, buffer.rows, is_joined=True)
 
 

@@ -16,11 +16,14 @@ GATE = np.dtype(
         *((name, np.float64) for name in ("sigmas", "timeout_s", "large_jump", "variance_scale", "jump")),
         *((name, np.float64) for name in ("tested_t", "fused_t", "first_fused_t", "rejected_t", "height_t")),
         *((name, np.complex128) for name in ("residual", "trend")),
+        *((name, np.float64) for name in ("lag_sum", "lag_weight", "manoeuvre_s", "before_t", "last_t")),
+        *((name, np.complex128) for name in ("before", "last", "last_innovation")),
         ("fused", np.int64),
     ]
 )
 """`jump` is the step that began the present rejection, at `rejected_t`. `residual` is what fusion left of the last
-innovation, and `trend` the innovations smoothed: north + j east, or the heading."""
+innovation, and `trend` the innovations smoothed: north + j east, or the heading. `lag_sum` over `lag_weight` is
+how late a velocity has seemed, in `manoeuvre_s` of acceleration; the two before this one are kept for that."""
 
 _NOISY_SCALE, _MAX_SCALE = 25.0, 1e6  # five and a thousand times the stated standard deviation
 _SCALE_GAIN = 0.05  # for each sample, so that the scale settles in some tens of them
@@ -28,6 +31,7 @@ _SCALE_NIS, _MAX_SCALE_NIS = 1.5, 9.0  # for each axis: the NIS aimed at, and th
 _TREND_S = 1.0  # a few samples, and short beside a drift
 _HEIGHT_PATIENCE_S = 3.0  # longer than a spike of multipath
 _JUMP_SIGMAS = 4.0  # so much of a step may be noise
+_MANOEUVRE = 0.3  # m/s²: less is hidden by the estimate's own error of tilt
 
 
 @kernel
@@ -65,6 +69,18 @@ def _jump_check(gate: Any, size: float, step: float) -> bool:
 
 
 @kernel
+def _measure_lag(gate: Any, t: float, velocity: complex, innovation: complex, R: float, S: float) -> None:
+    """A late velocity falls short by the acceleration times the lag. The samples on both sides give the acceleration."""
+    span, gained = t - gate.before_t, velocity - gate.before
+    if 0 < span < gate.timeout_s and abs(gained) > max(_MANOEUVRE * span, math.sqrt(R)):
+        gate.lag_sum -= (gate.last_innovation * gained.conjugate()).real / (span * S)
+        gate.lag_weight += abs(gained / span) ** 2 / S
+        gate.manoeuvre_s += span / 2
+    gate.before_t, gate.before, gate.last_t, gate.last = gate.last_t, gate.last, t, velocity
+    gate.last_innovation = innovation
+
+
+@kernel
 def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool, bool, float]:
     """Whether the aid passes, whether the source is noisy, and how far its height has stayed off."""
     a = at.Aid(aid)
@@ -86,6 +102,8 @@ def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool,
         step = abs(innovation - gate.residual)
         # Noise shows between one sample and the next. But a velocity that is only off is weighted down too.
         _variance_check(gate, (sigmas**2 if a.kind == at.VELOCITY_AID else step**2 / (S + R**2 / S)) / axes)
+    if a.kind == at.VELOCITY_AID:
+        _measure_lag(gate, t, complex(a.value[0], a.value[1]), innovation, R, S)
     share = 1.0 if step**2 > gate.sigmas**2 * S else min(interval / _TREND_S, 1.0)
     gate.trend += share * (innovation - gate.trend)
 

@@ -137,7 +137,7 @@ class CourseCheck:
         self._dt, self._step, self._travel = 0.0, 0j, 0j
         self._motion = self._apart = self._slower = self._exchanged = self._noise = 0.0
         """Fading sums of squares: of the steps, of the residuals of three explanations, and of the noise."""
-        self._legs_wrong, self._agreed_s = 0, 0.0
+        self.legs, self._legs_wrong, self._agreed_s = 0, 0, 0.0
 
     @property
     def is_suspect(self) -> bool:
@@ -155,6 +155,7 @@ class CourseCheck:
         dt, step, travel, self._dt, self._step, self._travel = self._dt, self._step, self._travel, 0.0, 0j, 0j
         if abs(step) > _JUMP_RATIO * (abs(travel) + _COURSE_SIGMAS * math.sqrt(noise)):
             return
+        self.legs += 1
         self._motion = _LEG_KEPT * self._motion + abs(step) ** 2
         self._apart = _LEG_KEPT * self._apart + abs(step - travel) ** 2
         self._slower = _LEG_KEPT * self._slower + (abs(step) - abs(travel)) ** 2

@@ -20,6 +20,8 @@ _MIN_PATIENCE_S = 0.45  # three fixes at 5 Hz, so that one outlier never resets
 _REPORTED_AFTER_S = 1.0  # shorter rejections are ordinary outliers
 _DRIFT_PATIENCE = 2.5  # times `jump_patience_s`: longer than multipath lasts under a bridge
 _FOLLOWED_MEMORY_S = 600.0  # a receiver that jumped comes back within minutes, or not at all
+_LAG_SHOWS_S, _LAG_STD_S = 8.0, 0.02  # two waves; and how well the lag must be known by then
+_LAG_HEADING_STD = math.radians(5)  # in a turn, a wrong heading looks like a lag
 _JUMP_BACK = (0.7, 8.0)  # a jump undoes the resets if it is between so many times their sum
 
 
@@ -28,6 +30,7 @@ class Decision(Enum):
     RESET_HEIGHT = "the height alone has stayed off, and the rest is fused"
     RESET_JUMPED = "the source jumped, and has stayed there long enough to be believed"
     RESET_STEPPED = "the source has stepped for a known reason, such as the return of RTK"
+    RESET_MISLED = "the estimator has followed a velocity that was then found wrong"
     RESET_DIVERGED = "the estimator has slid away from the source"
 
     def __init__(self, meaning: str) -> None:
@@ -54,7 +57,7 @@ class InnovationGate:
         self.state = state = np.zeros(1, kernels.GATE)[0]
         state["sigmas"], state["timeout_s"] = settings.gate_sigma, settings.aiding_timeout_s
         state["large_jump"], state["variance_scale"] = LARGE_JUMP[source.kind], 1.0
-        state["tested_t"] = state["fused_t"] = -math.inf
+        state["tested_t"] = state["fused_t"] = state["before_t"] = state["last_t"] = -math.inf
         state["first_fused_t"] = state["rejected_t"] = state["height_t"] = self._drifting_t = math.inf
         self._followed, self._followed_t = 0j, -math.inf
         """How far resets have followed the source. A jump back from there is believed at once."""
@@ -96,6 +99,16 @@ class InnovationGate:
         """The estimate is reset to its last aid."""
         self.state["residual"] = self.state["trend"] = 0.0
         kernels.note_fused(self.state, self.last.item(at.TIME))
+
+    def take_lag(self, heading_variance: float) -> float:
+        """How late a velocity has seemed since this last gave a figure. Zero until manoeuvres have shown it."""
+        state, lag_s = self.state, 0.0
+        if heading_variance < _LAG_HEADING_STD**2:
+            if state["manoeuvre_s"] < _LAG_SHOWS_S or state["lag_weight"] < _LAG_STD_S**-2:
+                return 0.0
+            lag_s = float(state["lag_sum"] / state["lag_weight"])
+        state["lag_sum"] = state["lag_weight"] = state["manoeuvre_s"] = 0.0
+        return lag_s if abs(lag_s) > _LAG_STD_S else 0.0
 
     def problem(self) -> tuple[str, str]:
         """The end of a fault code and the words for it, or two empty strings."""

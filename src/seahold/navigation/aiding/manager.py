@@ -25,13 +25,18 @@ class Reset(NamedTuple):
     size: float
     decision: Decision
 
+    @property
+    def is_large_slide(self) -> bool:
+        has_slid = self.decision in (Decision.RESET_DIVERGED, Decision.RESET_MISLED)
+        return has_slid and self.size > LARGE_JUMP[self.source.kind]
+
 
 class AidingManager:
     def __init__(self, sources: AidingSources, settings: NavigationSettings, now: float = -math.inf) -> None:
         self.gates = {source: InnovationGate(source, settings) for source in sources.all.values()}
         self.now = self.fixed_t = self.aided_t = now
         """The present time, when it last let a position through, and when a position or a velocity."""
-        self.diverged_t, self.divergences = -math.inf, 0
+        self.diverged_t, self.divergences, self.needs_alignment = -math.inf, 0, False
         self.resets: list[Reset] = []
         """Those of the present tick."""
         self.slow_variance = [0.0, 0.0, 0.0]
@@ -40,10 +45,6 @@ class AidingManager:
         """For a kind of aid, the two sources that disagree."""
         self.redundant = [each for kind in _ALWAYS_AGREE if len(each := sources.of_kind(kind)) > 1]
         self._settings = settings
-
-    @property
-    def needs_alignment(self) -> bool:
-        return self.divergences >= _MAX_DIVERGENCES
 
     def inherit(self, other: "AidingManager") -> None:
         self.gates = {source: gate.copy() for source, gate in other.gates.items()}
@@ -58,6 +59,9 @@ class AidingManager:
         if may_step and self._has_stepped(gate):
             gate.accept()
             decision = Decision.RESET_STEPPED
+        elif not passes and self.now - source.misled_t < _STEP_LASTS_S and not self.has_backup(gate):
+            gate.accept()
+            decision = Decision.RESET_MISLED
         elif not passes:
             is_corroborated = self._is_corroborated(estimator, kind)
             decision = Decision.REJECT if self.has_backup(gate) else gate.reject_or_reset(is_corroborated)
@@ -90,7 +94,10 @@ class AidingManager:
                 is_again = self.now - self.diverged_t < _DIVERGENCE_WINDOW_S
                 is_large = size > LARGE_JUMP[at.POSITION_AID] / 4
                 self.divergences, self.diverged_t = self.divergences * is_again + is_large, self.now
+                self.needs_alignment = self.divergences >= _MAX_DIVERGENCES
                 resets.inflate_motion(estimator, size, with_biases=is_again or is_large)
+            elif decision is Decision.RESET_MISLED:
+                resets.inflate_motion(estimator, max(size, LARGE_JUMP[at.VELOCITY_AID]), with_biases=False)
             resets.reset_position(estimator, aid)
             self.resets.append(Reset(source, size, decision))
         estimator.was_reset()

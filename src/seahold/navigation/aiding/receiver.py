@@ -37,7 +37,8 @@ class Receiver:
             self._is_unbroken &= dt < _MAX_STEP_S
             self._travel += dt * (velocity + self._velocity) / 2 if self._is_unbroken else 0j
             self._velocity_t, self._velocity, self._velocity_variance = t, velocity, variance
-        return not self.course.is_suspect
+        # RTK can do without it for the moment that it takes to check it.
+        return not self.course.is_suspect and (self.course.legs > 0 or self.variance > MIN_STD_M**2)
 
     def take_fix(self, t: float, lat: float, lon: float, variance: float, estimated: complex) -> float:
         """Gives the variance of a step that the corrected fixes may take here. `estimated` is the vessel's velocity."""

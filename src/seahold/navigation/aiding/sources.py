@@ -24,6 +24,7 @@ _UNSTATED_HEIGHT_VARIANCE = 4.0  # m²: tide and heave
 _VELOCITY_FLOOR_MPS = 0.005  # the best that Doppler gives
 _FROZEN_HEADING = 0.04  # rad that the bow may turn on one value: two steps of a compass in whole degrees
 _GYRO_HOLDS_S = 0.5  # for which the gyros' last rate can carry their heading to the time of a compass
+_MAX_LAG_S = 0.4  # beyond the setting: receivers smooth their velocity over less than a second
 _MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
 
 
@@ -54,6 +55,8 @@ class AidingSource:
         """Of the error that all its recent measurements share."""
         self.step_t, self.step_variance = -math.inf, 0.0
         """When its measurements may last have stepped for a good reason, and by how much."""
+        self.misled_t = -math.inf
+        """Of a receiver's positions: until when its velocity was used, if that has since been found wrong."""
         self.fixes: deque[Vector] = deque(maxlen=512)
         """Stamps, latitudes and longitudes as they came."""
         self.receiver, self._freeze = receiver, FreezeCheck()
@@ -67,6 +70,11 @@ class AidingSource:
     def drifts(self) -> bool:
         """Whether its positions part from its own velocity."""
         return self.kind == at.POSITION_AID and self.receiver is not None and self.receiver.drift.drifts
+
+    def add_lag(self, lag_s: float) -> None:
+        """Most receivers smooth their velocity, so it has a delay of its own."""
+        stated = self.settings.delay_s
+        self.delay_s = min(max(self.delay_s + lag_s, stated - _MAX_LAG_S), stated + _MAX_LAG_S)
 
     def refuse(self, check: SampleCheck, *figures: float) -> None:
         self.problem = check.value.format(*figures)
@@ -131,12 +139,10 @@ class AidingSources:
         source.outvoted_by = witnesses
         self._hand_over(source)
 
-    def set_lag(self, sensor: str, lag_s: float) -> None:
+    def set_lag(self, source: AidingSource, lag_s: float) -> None:
         step_m, self.lag_s = math.hypot(*self.velocity[:2]) * (lag_s - self.lag_s), lag_s
-        for source in self.all.values():
-            if source.sensor == sensor:
-                source.delay_s = source.settings.delay_s + lag_s
-                source.step_t, source.step_variance = self._t, step_m**2
+        source.delay_s = source.settings.delay_s + lag_s
+        source.step_t, source.step_variance = self._t, step_m**2
 
     def _hand_over(self, source: AidingSource) -> None:
         """The estimate may have followed it, so the others of its kind are believed at once."""
@@ -240,10 +246,10 @@ class AidingSources:
             source.refuse(SampleCheck.RANGE)
         # Many receivers say zero for any low speed.
         elif (north or east) and not source.is_frozen(sample.t, (north, east), 0.0, 1.0):
-            if source.receiver and not source.receiver.take_velocity(
-                sample.t, complex(north, east), variance
-            ):
-                source.refuse(SampleCheck.COURSE)
+            if (receiver := source.receiver) and not receiver.take_velocity(sample.t, complex(north, east), variance):
+                if receiver.course.is_suspect or receiver.held.was_held(sample.t):
+                    self.all[source.sensor, at.POSITION_AID].misled_t = source.received_t
+                    source.refuse(SampleCheck.COURSE)
                 return
             variance += (noise.velocity_timing_s * self._acceleration) ** 2
             self._take(source, sample.t, now, (north, east, down), (variance, variance, 4 * variance))

@@ -60,6 +60,9 @@ class Diagnosis:
                 before = source.compass.size
                 source.compass.apply()
                 source.step_t, source.step_variance = now, (before + source.compass.size) ** 2
+        for source, gate in instance.aiding.gates.items():
+            if source.kind == at.VELOCITY_AID:
+                source.add_lag(gate.take_lag(instance.estimator.covariance[at.HEADING_ERROR, at.HEADING_ERROR]))
         if pair := instance.aiding.apart.get(at.HEADING_AID):
             self._ask_the_gyro(*(gate.source for gate in pair))
         elif len(self._compasses) > 1:
@@ -82,7 +85,8 @@ class Diagnosis:
         self._troubled_t = max(self._troubled_t, aiding.diverged_t)
         for axis in axes * (not instance.not_ready()):
             since = max(self._step.t + _APART_S, now - (bias_step.SEARCHED_S if axis == 2 else _TILT_SHOWS_S))
-            if step := bias_step.find_step(imu.rows.between(now - bias_step.SEARCHED_S, now), axis, since):
+            step = bias_step.find_step(imu.rows.between(now - bias_step.SEARCHED_S, now), axis, since)
+            if step and (axis < 2 or any(model.shows(step) for model in models)):
                 self._step, self._bias_before = step, self._biases[0][axis]
                 self._found_t = now
                 resets.inflate_gyro(instance.estimator, axis, step.size, step.size * (now - step.t))
@@ -172,7 +176,7 @@ class Diagnosis:
         lag_s, change_s = fit.estimate.item(3), fit.estimate.item(3) - self._sources.lag_s
         is_wanted = (self._sources.lag_s or _is_late(fit)) and not instance.not_ready()
         if is_wanted and abs(change_s) > max(_MIN_DELAY_CHANGE_S, fit.std[3]):
-            self._sources.set_lag(source.sensor, lag_s)
+            self._sources.set_lag(source, lag_s)
             north, east, down = (change_s * instance.estimator.velocity_ned).tolist()
             move(instance.estimator.state, (north, east, down))
             instance.note_reset()

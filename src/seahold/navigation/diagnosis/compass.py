@@ -9,6 +9,7 @@ import numpy as np
 from seahold.compiled import kernel
 from seahold.geometry import Array, wrap
 from seahold.geometry._kernels import rotate
+from seahold.navigation.diagnosis.bias_step import BiasStep
 from seahold.navigation.layout import State
 from seahold.navigation.named import Named
 
@@ -31,6 +32,7 @@ _MAX_LAG_S = 0.15  # allowed for: an autopilot's gyro filter gives 0.06 s
 _SETTLING = 0.1  # for each block, so that a turn is remembered for the 5 s that learning takes
 _MIN_CHANGE = math.radians(0.5)  # of the correction, so that the heading does not step all the time
 _MIN_TURN_RATE, _MIRRORED_TURN = math.radians(2), math.radians(15)  # above a gyro's bias; no noise gives it
+_STEP_WITHIN = 0.6  # of a gyro's step, as the compass sees it in a second or two
 _HISTORY = 800  # blocks: some six minutes
 _MIN_BASELINE_S, _MAX_BASELINE_S = 10.0, 120.0  # shows the gyro's bias to 0.01 °/s; in which that holds
 _ONSET_SHARE, _SOUND_SHARE = 0.15, 0.3  # of the disagreement: where it began, and the sound one's part
@@ -180,6 +182,15 @@ class CompassModel:
             self.variance = float(H @ P @ H) + (_MIN_CHANGE / 2) ** 2
             if abs(H @ coefficients - self.deviation(heading)) > _MIN_CHANGE:
                 self.proposed = complex(C, -B), complex(E, -D)
+
+    def shows(self, step: BiasStep) -> bool:
+        """Whether the gyro has left the compass at that rate since then. A light boat's quick turn looks like a step."""
+        t, offset = np.reshape(self.history, (-1, 2)).T
+        spans = (t > step.t - _MIN_BASELINE_S) & (t < step.t), t > step.t
+        if min(span.sum() for span in spans) < 2:
+            return False
+        before, after = (np.polyfit(t[span] - step.t, offset[span], 1)[0] for span in spans)
+        return bool(abs((before - after) / step.size - 1) < _STEP_WITHIN)
 
     def apply(self) -> None:
         self._applied, self.proposed = self.proposed or self._applied, None
