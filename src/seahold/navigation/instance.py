@@ -23,7 +23,9 @@ _SETTLING_S = 1.0  # a few fixes bring the first velocity and tilt in
 _COMPASS_WAIT_S = 2.0  # two samples of a 1 Hz compass, before the heading search starts in its place
 _STANDBY_BIAS_SHARE = 0.2  # of its bias that a standby IMU may keep, once its learnt offset is taken off
 _LOST_VARIANCE = 1e8  # m²: 10 km
-_PROBATION_S = 60.0  # after a heading search, in which a large slide more likely means that it found a wrong one
+_PROBATION_S = (
+    60.0  # after a heading search, in which a large slide more likely means that it found a wrong one
+)
 _KNOWN_HEADING_VARIANCE = math.radians(20) ** 2  # within the small-angle error model
 
 

@@ -246,7 +246,9 @@ class AidingSources:
             source.refuse(SampleCheck.RANGE)
         # Many receivers say zero for any low speed.
         elif (north or east) and not source.is_frozen(sample.t, (north, east), 0.0, 1.0):
-            if (receiver := source.receiver) and not receiver.take_velocity(sample.t, complex(north, east), variance):
+            if (receiver := source.receiver) and not receiver.take_velocity(
+                sample.t, complex(north, east), variance
+            ):
                 if receiver.course.is_suspect or receiver.held.was_held(sample.t):
                     self.all[source.sensor, at.POSITION_AID].misled_t = source.received_t
                     source.refuse(SampleCheck.COURSE)

@@ -34,13 +34,15 @@ class Wander:
         self.noise = 0.0
         """The variance of the white noise, as measured."""
         self._stated, self._count, self._known, self._last = 0.0, 0, 0.0, 0j
+        self._age_s = math.inf
+        """Since better fixes showed the error. The velocity's own error has had only that long to add up."""
 
     def rate(self) -> float:
         """How fast the variance of the wander's change grows, in m²/s."""
         return 2 * max(self._stated - self.noise, 0.0) / _CORRELATION_S
 
     def forget(self) -> None:
-        self.error, self._known = 0j, 0.0
+        self.error, self._known, self._age_s = 0j, 0.0, math.inf
 
     def update(
         self, dt: float, change: complex, stated: float, velocity_variance: float, speed: float
@@ -63,6 +65,7 @@ class Wander:
             and abs(change) ** 2 < _MAX_SIGMAS**2 * (stated + before)
         ):
             self._known, self.error = 1 - self.variance / stated, self.error + change
+            self._age_s = math.inf if was_wandering else 0.0
         elif is_new or not is_unbroken:
             self.forget()
         else:
@@ -93,6 +96,9 @@ class Wander:
         self._last = change
         # The time constant of the steady Kalman filter for a Gauss-Markov error beside a random walk.
         fading_s = math.sqrt(2 * self._stated * _CORRELATION_S / (velocity_variance * dt))
-        fading = 1 / (min(fading_s, _MAX_SMOOTHING_S) or _CORRELATION_S) + (speed / _FAST_MPS) ** 4
-        self.error *= math.exp(-dt * fading)
+        self._age_s += dt
+        fading = min(self._age_s / _MAX_SMOOTHING_S, 1.0) / (
+            min(fading_s, _MAX_SMOOTHING_S) or _CORRELATION_S
+        )
+        self.error *= math.exp(-dt * (fading + (speed / _FAST_MPS) ** 4))
         self._known *= math.exp(-dt / _FORGETTING_S)

@@ -62,7 +62,9 @@ class Diagnosis:
                 source.step_t, source.step_variance = now, (before + source.compass.size) ** 2
         for source, gate in instance.aiding.gates.items():
             if source.kind == at.VELOCITY_AID:
-                source.add_lag(gate.take_lag(instance.estimator.covariance[at.HEADING_ERROR, at.HEADING_ERROR]))
+                source.add_lag(
+                    gate.take_lag(instance.estimator.covariance[at.HEADING_ERROR, at.HEADING_ERROR])
+                )
         if pair := instance.aiding.apart.get(at.HEADING_AID):
             self._ask_the_gyro(*(gate.source for gate in pair))
         elif len(self._compasses) > 1:
