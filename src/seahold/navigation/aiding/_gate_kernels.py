@@ -70,7 +70,7 @@ def _jump_check(gate: Any, size: float, step: float) -> bool:
 
 @kernel
 def _measure_lag(gate: Any, t: float, velocity: complex, innovation: complex, R: float, S: float) -> None:
-    """A late velocity falls short by the acceleration times the lag. The samples on both sides give the acceleration."""
+    """A late velocity falls short by the acceleration times the lag. The samples on both sides give the first."""
     span, gained = t - gate.before_t, velocity - gate.before
     if 0 < span < gate.timeout_s and abs(gained) > max(_MANOEUVRE * span, math.sqrt(R)):
         gate.lag_sum -= (gate.last_innovation * gained.conjugate()).real / (span * S)

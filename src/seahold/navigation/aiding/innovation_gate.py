@@ -100,6 +100,10 @@ class InnovationGate:
         self.state["residual"] = self.state["trend"] = 0.0
         kernels.note_fused(self.state, self.last.item(at.TIME))
 
+    def apart_from(self, other: "InnovationGate") -> float:
+        apart = float(abs(self.state["trend"] - other.state["trend"]))
+        return abs(math.remainder(apart, math.tau)) if self.source.kind == at.HEADING_AID else apart
+
     def take_lag(self, heading_variance: float) -> float:
         """How late a velocity has seemed since this last gave a figure. Zero until manoeuvres have shown it."""
         state, lag_s = self.state, 0.0

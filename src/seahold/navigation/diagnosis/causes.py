@@ -66,7 +66,7 @@ class Diagnosis:
                     gate.take_lag(instance.estimator.covariance[at.HEADING_ERROR, at.HEADING_ERROR])
                 )
         if pair := instance.aiding.apart.get(at.HEADING_AID):
-            self._ask_the_gyro(*(gate.source for gate in pair))
+            self._ask_the_gyro([gate.source for gate in pair], pair[0].apart_from(pair[1]))
         elif len(self._compasses) > 1:
             for source in self._compasses:
                 source.outvoted_by = ""
@@ -115,10 +115,10 @@ class Diagnosis:
                 -math.inf,
             )
 
-    def _ask_the_gyro(self, *pair: AidingSource) -> None:
+    def _ask_the_gyro(self, pair: list[AidingSource], disagreement: float) -> None:
         one, other = (source.compass for source in pair)
         is_open = not any(source.outvoted_by for source in pair)
-        if is_open and one and other and (wrong := left_the_gyro(one, other)) is not None:
+        if is_open and one and other and (wrong := left_the_gyro(one, other, disagreement)) is not None:
             self._sources.outvote(pair[wrong], f"the gyro and {pair[1 - wrong].sensor}")
 
     def _ask_the_motion(self, innovations: dict[AidingSource, float], turn: float) -> None:

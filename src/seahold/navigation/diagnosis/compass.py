@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from seahold.compiled import kernel
-from seahold.geometry import Array, wrap
+from seahold.geometry import Array
 from seahold.geometry._kernels import rotate
 from seahold.navigation.diagnosis.bias_step import BiasStep
 from seahold.navigation.layout import State
@@ -184,7 +184,7 @@ class CompassModel:
                 self.proposed = complex(C, -B), complex(E, -D)
 
     def shows(self, step: BiasStep) -> bool:
-        """Whether the gyro has left the compass at that rate since then. A light boat's quick turn looks like a step."""
+        """Whether the gyro has left the compass at that rate since. A light boat's quick turn looks like a step."""
         t, offset = np.reshape(self.history, (-1, 2)).T
         spans = (t > step.t - _MIN_BASELINE_S) & (t < step.t), t > step.t
         if min(span.sum() for span in spans) < 2:
@@ -207,7 +207,7 @@ def _harmonics(heading: float) -> tuple[float, float, float, float]:
     return math.sin(heading), math.cos(heading), math.sin(2 * heading), math.cos(2 * heading)
 
 
-def left_the_gyro(one: CompassModel, other: CompassModel) -> int | None:
+def left_the_gyro(one: CompassModel, other: CompassModel, disagreement: float) -> int | None:
     """Of two compasses that have come apart: 0 or 1 for the one that no longer turns as the gyros do."""
     if min(len(one.history), len(other.history)) < _MIN_BASELINE_S / _BLOCK_S:
         return None
@@ -215,8 +215,8 @@ def left_the_gyro(one: CompassModel, other: CompassModel) -> int | None:
     tracks = np.array([first, np.interp(t, other_t, second)])
     apart = tracks[0] - tracks[1]
     grown = abs(apart - np.median(apart[: round(_MIN_BASELINE_S / _BLOCK_S)]))
-    if grown[-3:].mean() < abs(wrap(apart[-1])) / 2:
-        return None  # they were apart from the start, which the gyro cannot judge
+    if grown[-3:].min() < disagreement / 2:
+        return None  # the gyro has not seen them come apart: they always were, or it is too new
     onset = t[np.flatnonzero(grown <= _ONSET_SHARE * grown[-3:].mean()).max(initial=0)]
     onset -= _ONSET_SHARE * 2 * (t[-1] - onset)
     before = (t < onset) & (t > onset - _MAX_BASELINE_S)

@@ -33,6 +33,8 @@ _SCALE, _TURN, _BIAS, _ARM, _DELAY, _UNKNOWNS = 0, 1, 2, 4, 7, 8
 _SCALE_STD, _MIN_TURN_STD, _BIAS_STD = 0.03, math.radians(3), 0.1  # a cheap IMU, and a compass set by eye
 _ARM_STD_M, _DELAY_STD_S = 3.0, 0.3  # how wrong a vessel file may be
 _FOR_HEADING_STD = np.array([3.0, 3.0, _BIAS_STD, _BIAS_STD, 0.2, 0.2, 0.2, 0.05])
+_LEAST_TURN, _LEAST_MPS = math.radians(0.3), 0.02  # RMS: five times what a MEMS gyro's noise gives
+_LEAST_MOTION = np.array([*[_LEAST_TURN] * 3, _LEAST_MPS])
 _MIN_NOISE_M = 0.005
 _WINDOWS = 18  # three minutes
 _CLEAR_TURN_STD, _MAX_SCALE_ERROR = math.radians(10), 0.35  # a fit that is worse has not seen the heading
@@ -98,6 +100,8 @@ class TrackFit:
         )
         cubic, _ = np.linalg.qr(np.vander((times - times.mean()) / WINDOW_S, 4))
         table -= cubic @ (cubic.T @ table)
+        # The gyros' noise bends both the track and these columns, which would pass for an arm or a delay.
+        table[:, _ARM:_UNKNOWNS] *= np.mean(abs(table[:, _ARM:_UNKNOWNS]) ** 2, axis=0) > _LEAST_MOTION**2
         normal = (table.conj().T @ table).real
 
         x, P = _solved(table, normal, _FOR_HEADING_STD)

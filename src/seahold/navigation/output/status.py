@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from seahold.geometry import wrap
 from seahold.navigation import layout as at
 from seahold.navigation.aiding.innovation_gate import LARGE_JUMP, Decision, InnovationGate, amount
 from seahold.navigation.aiding.sources import AidingSource
@@ -145,8 +144,7 @@ class StatusReporter:
             if not gates:
                 continue
             one, other = (gate.source.sensor for gate in gates)
-            apart = abs(gates[0].state["trend"] - gates[1].state["trend"])
-            apart = abs(wrap(apart)) if kind == at.HEADING_AID else apart
+            apart = gates[0].apart_from(gates[1])
             message = f"{one} and {other} disagree by {amount(kind, apart)}."
             if kind == at.HEADING_AID and apart > self._conflict:
                 suspects = [gate.source.sensor for gate in gates if gate.outvoted] or [one, other]
