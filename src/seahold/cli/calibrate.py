@@ -139,17 +139,20 @@ def _run(
     from seahold.commissioning import Log, write_findings
     from seahold.commissioning.calibration.measurements import KINDS
     from seahold.commissioning.findings import judge
-    from seahold.recordings.checks.inspection import Inspection
+    from seahold.reports.verdict import DOUBTFUL, Reason
 
     # Wrong units or axes would give a wrong result that fits well. Only the first IMU defines the vessel's axes.
-    inspection = Inspection(recording.vessel, recording.labels(), recording.notes)
+    inspection = recording.inspection(to_navigate=False)
     imus = [name for name, sensor in recording.vessel.sensors.items() if sensor.type == "imu"]
     inspection.any_way_up = imus[1:] if on_board else imus
     prepare_results(out, recording.files, recording.vessel)
     with progress_bar(title) as progress:
         log = Log(recording, *KINDS, progress=lambda share: progress(0.2 * share), inspection=inspection)
         outcome = find(log, lambda share: progress(0.2 + 0.8 * share))
-    notes, verdict = [*recording.notes, *outcome.notes], judge(outcome.findings, outcome.reasons)
+    # A fit that is sound has found the offsets and delays itself. One that is not needs a cause.
+    found = inspection.diagnosis().causes if outcome.reasons else []
+    causes = [Reason(DOUBTFUL, each.text, cause=each.name) for each in found if each.name != "compass-offset"]
+    notes, verdict = [*recording.notes, *outcome.notes], judge(outcome.findings, outcome.reasons, causes)
     write_findings(
         out,
         title,

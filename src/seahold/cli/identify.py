@@ -111,6 +111,7 @@ def step(
     findings: list[Finding] = []
     fits: list[Following] = []
     ages: dict[str, Age] = {}
+    reasons: list[Reason] = []
     if pair:
         boat, notes = options.load_vessel(vessel, settings), []
         tests = [_paired(inputs[0], each) for each in pair]
@@ -120,10 +121,11 @@ def step(
         )
         boat, notes = data.vessel, list(data.notes)
         tests, (findings, fits) = step_tests(data), fit_thrusters(data)
+        reasons += data.sensor_faults
     rows = [row for test in tests for row in test.rows()]
     if not rows:
         notes.append("The log has no step that was held, with a clear response. Run the step trial.")
-    reasons = [
+    reasons += [
         Reason(DOUBTFUL, f"{fit.problem} Check the feedback's sign and unit.") for fit in fits if fit.problem
     ]
     verdict, words = (
@@ -220,7 +222,7 @@ def hull(
     other = without_stale(*freshened(_read(check, data.vessel, (), mapping, topic))) if check else None
     with progress_bar("Fitting") as progress:
         result = identify_hull(data, other, progress)
-    summary, verdict = result.summary(), judge(result.findings, result.reasons)
+    summary, verdict = result.summary(), judge(result.findings, result.reasons, data.sensor_faults)
     write_findings(
         *(out, "Hull", data.name, data.vessel, result.findings),
         evidence=partial(add_evidence, result),

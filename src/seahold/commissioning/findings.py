@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from seahold.documents.tree import undotted
 from seahold.reports.folder import write_summary, write_whole
-from seahold.reports.verdict import WRONG, Reason, Verdict
+from seahold.reports.verdict import DOUBTFUL, WRONG, Reason, Verdict
 from seahold.vessel import Vessel
 
 if TYPE_CHECKING:
@@ -56,9 +56,16 @@ def applied(vessel: Vessel, findings: Iterable[Finding], besides: Mapping[str, A
     return vessel.with_values(values)
 
 
-def judge(findings: Iterable[Finding], reasons: Iterable[Reason] = ()) -> Verdict:
-    """What is left alone for want of motion is no fault, unless that is everything."""
+def judge(
+    findings: Iterable[Finding], reasons: Iterable[Reason] = (), causes: Iterable[Reason] = ()
+) -> Verdict:
+    """What is left alone for want of motion is no fault, unless that is everything.
+
+    `causes` are faults of the recording's sensors. They explain the other reasons, so they come first.
+    """
     findings, reasons = list(findings), list(reasons)
+    grade = WRONG if any(each.grade == WRONG for each in reasons) else DOUBTFUL
+    reasons[:0] = [replace(each, grade=grade, weight=math.inf) for each in causes]
     if not any(each.determined for each in findings):
         reasons = [replace(each, grade=WRONG) for each in reasons]
         why = next((f" {reason} {manoeuvre}".rstrip() for _, reason, manoeuvre in left_alone(findings)), "")

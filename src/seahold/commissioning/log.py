@@ -90,9 +90,12 @@ class Log:
 
     def required(self, kind: type, what: str, way_out: str) -> Series:
         if (series := self.of(kind)) is None:
-            notes = "".join(f"\nNote: {note}" for note in self.recording.notes)  # they may say why
-            raise InputError(f"{self.recording.name} has no {what}. {way_out}{notes}")
+            raise self.lacking(what, way_out)
         return series
+
+    def lacking(self, what: str, way_out: str) -> InputError:
+        notes = "".join(f"\nNote: {note}" for note in self.recording.notes)  # they may say why
+        return InputError(f"{self.recording.name} has no {what}. {way_out}{notes}")
 
     def stages(self) -> list[Stage]:
         """The named stages in order. The log must have been read with Reference."""

@@ -150,7 +150,7 @@ def _add_legs(page: Page, vessel: Vessel, found: Sequence[tuple[Leg, Voyage]]) -
     )
     energy_kj = sum(sum(leg.usage.energy_j.values()) for leg in legs) / 1e3
     page.headline("Energy on the legs", energy_kj, "kJ")
-    return f"Moves: {len(legs)} legs in {duration_s:.0f} s, on {energy_kj:,.1f} kJ."
+    return f"Moves: {len(legs)} leg{'s' * (len(legs) > 1)} in {duration_s:.0f} s, on {energy_kj:,.1f} kJ."
 
 
 def _add_spells(page: Page, found: Sequence[tuple[Spell, Array]], has_setpoints: bool) -> str:

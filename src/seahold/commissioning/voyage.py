@@ -9,7 +9,6 @@ import numpy as np
 
 from seahold.commissioning import fixes
 from seahold.commissioning.log import Log, Series
-from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.signals import (
     Delivered,
@@ -54,9 +53,7 @@ class Voyage:
         first_t = motion.t[0] if motion else math.nan
         if not (motion and (motion := motion.where(motion["valid"]))):
             if not (motion := fixes.motion_from_fixes(log)):
-                raise InputError(
-                    f"{log.recording.name} has no positions. Give a run.mcap, or a recording with GNSS fixes."
-                )
+                raise log.lacking("positions", "Give a run.mcap, or a recording with GNSS fixes.")
             first_t = motion.t[0]
         t, pose = motion.t, motion["pose"]
         reference, directive = log.of(Reference), log.of(Directive)

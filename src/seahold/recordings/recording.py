@@ -138,16 +138,16 @@ class Recording:
             inspection.judge_imus()
         return {key: _joined(each) for key, each in parts.items()}
 
-    def inspection(self) -> Inspection:
-        """Refuses at once if there is no position reference."""
+    def inspection(self, to_navigate: bool = True) -> Inspection:
+        """`to_navigate` refuses at once if there is no position reference, and takes a flight as it was flown."""
         labels = self.labels()
-        if not {self.vessel.sensors[name].type for name in labels} & {"gnss", "pose"}:
+        if to_navigate and not {self.vessel.sensors[name].type for name in labels} & {"gnss", "pose"}:
             holds = ", ".join(source.contents() for source in self._sources)
             raise InputError(
                 f"{self.name} has no stream of positions to navigate by. It holds {holds}. "
                 "Record fixes, as gnss.csv, an NMEA log or a NavSatFix topic."
             )
-        inspection = Inspection(self.vessel, labels, self.notes, lenient=self._as_flown)
+        inspection = Inspection(self.vessel, labels, self.notes, lenient=self._as_flown and to_navigate)
         inspection.clues = lambda: clues_of(self._sources)
         return inspection
 

@@ -105,6 +105,21 @@ def test_left_and_right_that_are_exchanged_are_named_and_put_back(shared_data, c
     assert all(each["std"] < abs(each["value"]) / 2 for each in found if each["key"].startswith("hull"))
 
 
+@pytest.mark.parametrize(
+    ("factors", "late_s", "words"),
+    [
+        ((1, 1, -1, 1), 0, "thrust of right has the wrong sign"),
+        ((1, 1, 1, 1), 18, r"1[78]\.\d s after the motion"),
+    ],
+)
+def test_a_mistake_in_the_logged_thrust_is_named_and_put_right(boat, tmp_path, factors, late_s, words):
+    orders = np.loadtxt(path := log_launch(tmp_path, 160) / "thrusters.csv", delimiter=",", skiprows=1)
+    save(path, "t,left_cmd,right_cmd,cross_cmd", orders * factors + (late_s, 0, 0, 0))
+    result = identify_hull(read_identification_data([tmp_path], boat))
+    assert re.search(words, result.reasons[0].text)
+    assert by_key(result)["hull.mass.0.0"].value == pytest.approx(MASS[0], rel=0.1)
+
+
 def test_a_good_surge_does_not_cover_for_a_yaw_that_is_not_predicted(boat, tmp_path):
     state = log_launch(tmp_path, 100, straight=True) / "state.csv"
     t, _, u, v, _ = np.loadtxt(state, delimiter=",", skiprows=1).T

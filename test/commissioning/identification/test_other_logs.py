@@ -13,7 +13,7 @@ from rosbags import rosbag2
 from scipy.integrate import cumulative_trapezoid
 
 from benchmarks._logged_trials import BOAT, LAG_S, MASS, log_launch, save
-from seahold.errors import InputError
+from seahold.errors import InputError, RunError
 from seahold.messages.cdr import blank, typestore
 from seahold.vessel import Vessel
 
@@ -85,6 +85,23 @@ def test_the_hull_is_found_from_an_autopilots_tlog(launch, command, tmp_path):
     outputs = "--thrust=left=1", "--thrust=right=3", "--thrust=cross=4"
     command("identify", "hull", tmp_path / "run.tlog", "--vessel", launch.vessel, *outputs, "--out", tmp_path)
     assert masses(tmp_path) == pytest.approx(MASS, rel=0.08)
+
+
+def test_a_compass_on_another_clock_gives_no_hull(launch, command, tmp_path):
+    t, lat, lon, _, heading_deg, thrust = map(np.array, zip(*launch.rows, strict=True))
+    np.savetxt(
+        tmp_path / "gnss.csv",
+        np.c_[t - START, lat, lon, 0 * t],
+        "%.9f",
+        ",",
+        header="t,lat_deg,lon_deg,height_m",
+        comments="",
+    )
+    save(tmp_path / "heading.csv", "t,heading_deg", t - START + 18, heading_deg)
+    save(tmp_path / "thrusters.csv", "t,left_cmd,right_cmd,cross_cmd", t - START, thrust)
+    with pytest.raises(RunError, match="wrong"):
+        command("identify", "hull", tmp_path, "--vessel", launch.vessel, "--out", tmp_path / "out")
+    assert masses(tmp_path / "out").tolist() == [200, 250, 550]  # as the first guess had them
 
 
 @pytest.mark.parametrize("age_s", [0.0, 0.7])

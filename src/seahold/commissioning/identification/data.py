@@ -9,6 +9,7 @@ from seahold.commissioning.identification.regression import Mask
 from seahold.commissioning.log import Series
 from seahold.errors import InputError
 from seahold.geometry import Array
+from seahold.reports.verdict import Reason
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
 
@@ -28,6 +29,8 @@ class IdentificationData:
     demand: Series | None = None
     """The `force` that the controller wanted."""
     notes: tuple[str, ...] = ()
+    sensor_faults: tuple[Reason, ...] = ()
+    """Those that spoil the motion."""
 
     def required_motion(self) -> Series:
         if self.motion is None or len(self.motion) < 2:

@@ -9,10 +9,10 @@ import numpy as np
 
 from seahold.commissioning.findings import Finding, applied
 from seahold.commissioning.identification.data import AXES, IdentificationData
-from seahold.commissioning.identification.exchange import exchanged, likely_exchange
 from seahold.commissioning.identification.hull_fit import HullFit, fit_hull
 from seahold.commissioning.identification.hull_model import COUNT, CURRENT, LAG, LOAD, SKEW, HullModel, slow
 from seahold.commissioning.identification.hull_terms import TERMS
+from seahold.commissioning.identification.mistakes import likely_mistake
 from seahold.commissioning.identification.regression import Mask, fit_percent, in_spans
 from seahold.geometry import Array
 from seahold.reports.verdict import DOUBTFUL, WRONG, Reason
@@ -122,17 +122,12 @@ def identify_hull(
     model, fit, check = _attempt(data, other)
     progress(0.5)
     reasons = []
-    if (check.failed & _driven(model)).any() and (pair := likely_exchange(model)):
-        runs = exchanged(data, pair), other and exchanged(other, pair)
+    if (check.failed & _driven(model)).any() and (mistake := likely_mistake(model, _driven(model))):
+        runs = mistake.undone(data), other and mistake.undone(other)
         second = _attempt(*runs)
         if not (second[2].failed & _driven(second[0])).any():
             (data, other), (model, fit, check) = runs, second
-            text = (
-                f"{pair[0]} and {pair[1]} are exchanged in the log, or its heading counts anticlockwise: the vessel "
-                "turns the other way from what their thrust gives. They were exchanged back for this fit. Mend the "
-                "log, or find crossed cables with the wiring trial."
-            )
-            reasons.append(Reason(DOUBTFUL, text, 1.0, "exchanged-thrusters"))
+            reasons.append(Reason(DOUBTFUL, mistake.text, 1.0, mistake.cause))
     refusals, driven = {}, _driven(model)
     while check.failed.any():
         for axis in np.flatnonzero(check.failed).tolist():
@@ -203,6 +198,8 @@ def _refusal(check: Check, axis: int, is_driven: bool) -> tuple[dict[str, str], 
     way_out = (
         f"Cause unknown: check the thrusters' places and signs, and the clocks. {_TRIAL} in calm weather."
     )
+    if check.model.data.sensor_faults:
+        way_out = "Mend the sensors first."
     return {"reason": text, "manoeuvre": way_out}, Reason(
         WRONG if ratio >= 1 else DOUBTFUL, f"{text} {way_out}", ratio
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,10 +18,14 @@ from seahold.recordings import Recording
 from seahold.recordings.formats.source import Notes
 from seahold.recordings.opening import files_of
 from seahold.recordings.storage import is_bag
+from seahold.reports.verdict import DOUBTFUL, Reason
 from seahold.signals import Demand, Motion, ThrusterFeedback, ThrusterOutput
 from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
 from seahold.vessel.wiring import Wiring
+
+if TYPE_CHECKING:
+    from seahold.recordings.playback import Playback
 
 Progress = Callable[[float], None]
 
@@ -67,11 +71,14 @@ def read_identification_data(
     if vessel is None and motion and any({*logged.thruster_names()} == {*pair} for pair in SIDES):
         vessel = default_vessel(logged, motion, notes)
     boat = (vessel or Vessel.load("milliampere")).with_settings(settings)
+    faults: tuple[Reason, ...] = ()
     if motion is None and sensors:
-        motion = _motion(recording := Recording(sensors, boat, (), topics), progress)
+        motion, faults = _motion(recording := Recording(sensors, boat, (), topics), progress)
         for note in recording.notes:
             notes.add(note)
-    return IdentificationData(name, boat, *logged.thrusters(boat), motion, logged.demand(), tuple(notes))
+    return IdentificationData(
+        name, boat, *logged.thrusters(boat), motion, logged.demand(), tuple(notes), faults
+    )
 
 
 def _recorded(recording: Recording, mappings: Sequence[str], progress: Progress) -> IdentificationData:
@@ -84,18 +91,29 @@ def _recorded(recording: Recording, mappings: Sequence[str], progress: Progress)
         raise InputError(f"{recording.name} does not say what the thrusters did. {_WAY_OUT}")
     orders = mapped_orders(recording, mapped) if mapped else _by_thruster(output, log)
     feedback = _by_thruster(log.of(ThrusterFeedback), log)
-    motion = _motion(recording, lambda share: progress(0.3 + 0.7 * share))
+    motion, faults = _motion(recording, lambda share: progress(0.3 + 0.7 * share))
     demand = Series({"t": wanted.t, "force": wanted["force_body"]}) if wanted else None
     return IdentificationData(
-        recording.name, vessel, orders, feedback, motion, demand, tuple(recording.notes)
+        recording.name, vessel, orders, feedback, motion, demand, tuple(recording.notes), faults
     )
 
 
-def _motion(recording: Recording, progress: Progress) -> Series | None:
+def _motion(recording: Recording, progress: Progress) -> tuple[Series | None, tuple[Reason, ...]]:
     """It is estimated anew, so that it gains from a calibration since the run, and has no filter's lag."""
     if any(sensor.type == "imu" for sensor in recording.vessel.sensors.values()):
-        return _navigated(recording, progress)
-    log = Log(recording, Motion, *fixes.KINDS, progress=progress)
+        from seahold.recordings.playback import Playback  # the estimators take long to import
+
+        playback = Playback(recording, estimator="eskf")
+        motion, inspection = _navigated(playback, progress), playback.inspection
+    else:
+        inspection = recording.inspection(to_navigate=False)
+        motion = _from_fixes(Log(recording, Motion, *fixes.KINDS, progress=progress, inspection=inspection))
+    # Either way, a receiver's false velocity is dropped.
+    causes = (each for each in inspection.diagnosis().causes if not each.name.startswith("velocity"))
+    return motion, tuple(Reason(DOUBTFUL, each.text, cause=each.name) for each in causes if each.is_gross)
+
+
+def _from_fixes(log: Log) -> Series | None:
     live, found = log.of(Motion), fixes.motion_from_fixes(log)
     if not (found and np.isfinite(found["velocity_body"]).any()):
         if not live:
@@ -125,16 +143,14 @@ def _by_thruster(logged: Series | None, log: Log) -> Series:
     return Series({"t": t, **columns})
 
 
-def _navigated(recording: Recording, progress: Progress) -> Series | None:
-    from seahold.recordings.playback import Playback  # the estimators take long to import
-
+def _navigated(playback: "Playback", progress: Progress) -> Series | None:
     blocks = []
-    for _, results in Playback(recording, estimator="eskf").play():
+    for _, results in playback.play():
         if len(results.estimate.get("t", ())):
             blocks.append(
                 np.column_stack([results.estimate[key] for key in ("t", "vn", "ve", "heading_deg")])
             )
-        progress(recording.share_read)
+        progress(playback.recording.share_read)
     if sum(map(len, blocks)) < 2:
         return None
     t, north, east, heading_deg = np.concatenate(blocks).T
