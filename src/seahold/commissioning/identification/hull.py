@@ -12,7 +12,7 @@ from seahold.commissioning.identification.data import AXES, IdentificationData
 from seahold.commissioning.identification.hull_fit import HullFit, fit_hull
 from seahold.commissioning.identification.hull_model import COUNT, CURRENT, LAG, LOAD, SKEW, HullModel, slow
 from seahold.commissioning.identification.hull_terms import TERMS
-from seahold.commissioning.identification.mistakes import likely_mistake
+from seahold.commissioning.identification.mistakes import CLOCK, likely_mistake
 from seahold.commissioning.identification.regression import Mask, fit_percent, in_spans
 from seahold.geometry import Array
 from seahold.reports.verdict import DOUBTFUL, WRONG, Reason
@@ -161,6 +161,9 @@ def identify_hull(
     if labels := [term.label for term, zero in zip(TERMS, fit.dropped, strict=False) if zero]:
         notes.append(f"The data show none of these, so they are set to zero: {', '.join(labels)}.")
     findings = _findings(model, fit, refusals)
+    if any(each.cause == CLOCK for each in reasons):
+        unknown = "It cannot be told from the clock's offset."
+        findings = [replace(each, reason=unknown) if each.unit == "s" else each for each in findings]
     return HullResult(model, fit, check, findings, list(dict.fromkeys(notes)), reasons, dropped)
 
 

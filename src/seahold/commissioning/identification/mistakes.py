@@ -16,6 +16,8 @@ from seahold.commissioning.log import Series
 from seahold.geometry import Array
 from seahold.vessel.thrusters import Thrusters
 
+CLOCK = "clock-offset of thrust"
+
 _BETTER = 0.9  # the share of the residual that a mistake must leave at most, to be worth a fit
 _MOST_OFFSET_S = 40.0  # beyond GPS time's 18 s and TAI's 37 s
 _PUT_RIGHT = "That was put right for this fit."
@@ -48,9 +50,18 @@ def likely_mistake(model: HullModel, driven: Mask) -> Mistake | None:
     reach = int(min(_MOST_OFFSET_S, np.ptp(model.t) / 4) / model.dt)
     offsets = model.dt * np.arange(-reach, reach + 1, 2)
     offset_s = float(min(offsets, key=lambda each: residual(logged.at("force", model.t - each))))
+    # Drag that the simple model lacks biases that. Steps in acceleration do not depend on drag.
+    jerk = np.gradient(terms[..., 0], axis=0)[:, driven]
+
+    def likeness(offset_s: float) -> float:
+        change = np.gradient(slow(logged.at("force", model.t - offset_s)), axis=0)[:, driven]
+        sizes = np.linalg.norm(jerk, axis=0) * np.linalg.norm(change, axis=0) + 1e-12
+        return float(np.sum(jerk * change / sizes))
+
+    offset_s = float(max(offset_s + model.dt * np.arange(-15, 16), key=likeness))
     text = f"The thrust is stamped about {abs(offset_s):.1f} s {'before' if offset_s > 0 else 'after'} the motion"
     late = Mistake(
-        "clock-offset of thrust",
+        CLOCK,
         f"{text} that it caused. {_PUT_RIGHT} Stamp both by one clock, or line the sensors up with --clock.",
         lambda rows: Series(rows.columns | {"t": rows.t + offset_s}),
     )
