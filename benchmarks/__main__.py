@@ -28,7 +28,7 @@ def main() -> None:
         # A fresh process for each, so that one part's memory and imports cannot colour the next.
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             try:
-                about, figures = pool.submit(run_part, part).result()
+                about, figures = pool.submit(run_part, part, options.write).result()
             except FileNotFoundError as absent:
                 print(f"  Skipped the rest, for want of {absent.filename or absent}")
                 continue

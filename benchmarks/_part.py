@@ -5,7 +5,7 @@ from importlib import import_module
 from benchmarks.figure import Figure
 
 
-def run_part(part: str) -> tuple[str, list[Figure]]:
+def run_part(part: str, write: bool = False) -> tuple[str, list[Figure]]:
     """Gives the part's docstring, which is its heading and method, and its figures."""
     module = import_module(f"benchmarks.{part}")
     about, figures = module.__doc__ or part, []
@@ -14,4 +14,6 @@ def run_part(part: str) -> tuple[str, list[Figure]]:
         goal = f"  ({figure.goal.replace('*', '')})" if figure.goal else ""
         print(f"  {figure.measured:>14}  {figure.what}{goal}", flush=True)
         figures.append(figure)
+    if write and hasattr(module, "write_page"):  # a table of its own, elsewhere in the manual
+        module.write_page()
     return about, figures
