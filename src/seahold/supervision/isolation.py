@@ -33,6 +33,8 @@ class FaultIsolation:
         self._compasses: dict[str, Fault] = {}
         self._estimated: dict[str, float] = {}
         """The thrust of each runaway that only the motion shows."""
+        self._pushed_t: dict[str, float] = {}
+        """When it last showed."""
         self._on_probation, self._probation_ends_t = "", -math.inf
         self._is_pinned = False
 
@@ -83,7 +85,7 @@ class FaultIsolation:
             if kind is Kind.RUNAWAY:
                 state.taken_out[name] = Fault(name, found.code, Severity.ALARM, message)
                 self._probation_ends_t = -math.inf
-            self._estimated[name] = size if kind is Kind.RUNAWAY else 0.0
+                self._estimated[name], self._pushed_t[name] = size, state.t
             return None
         if kind is Kind.COMPASS and not found.rival and (compass := self._outvoted_compass(size)):
             message = f"{found.words(state.vessel, compass)} Another compass steers."
@@ -103,7 +105,7 @@ class FaultIsolation:
                 message if kind is Kind.RUNAWAY else f"{message} {RUN_THE_TRIAL}",
             )
         if kind is Kind.RUNAWAY:
-            self._estimated[name] = size
+            self._estimated[name], self._pushed_t[name] = size, state.t
         else:
             message += " It is taken out."
             self._on_probation = name
@@ -149,7 +151,14 @@ class FaultIsolation:
 
     def _runaways(self) -> dict[str, float]:
         state = self._state
-        thrust = {name: size for name, size in self._estimated.items() if name in state.taken_out}
+        for name, size in list(self._estimated.items()):
+            if name in state.taken_out and self._monitor.still_pushes(
+                state.thrusters.names.index(name), size
+            ):
+                self._pushed_t[name] = state.t
+            elif name not in state.taken_out or state.t - self._pushed_t[name] > self._monitor.reaction_s:
+                del self._estimated[name]  # Its power has been cut.
+        thrust = dict(self._estimated)
         delivered = dict(zip(state.thrusters.names, state.delivered.thrust.tolist(), strict=False))
         for name, fault in state.feedback.faults.items():
             if fault.code == codes.RUNAWAY:

@@ -65,6 +65,12 @@ class Diagnosis(NamedTuple):
         own = {_WORDS[fault.kind][0] for fault in close if fault.thrusters == best.thrusters}
         return cls(best, float(odds.max()), rival, len(own) == 1, len(own) > 1 and codes.RUNAWAY in own)
 
+    def short_of_a_runaway(self) -> "Diagnosis":
+        """The same suspect, to be dealt with as one that stops when it is told to."""
+        return self._replace(
+            fault=self.fault._replace(kind=Kind.TURNED), kind_is_clear=False, may_run_away=True
+        )
+
     @property
     def code(self) -> str:
         return _WORDS[self.fault.kind][0]

@@ -227,6 +227,20 @@ class Weigher:
             matters &= force @ change > _ALIGNED * np.linalg.norm(force) * np.linalg.norm(change, axis=0)
         return Evidence(hypotheses, odds, matters)
 
+    def share_shown(self, index: int, thrust: float, bins: int) -> float:
+        """How much of this thrust from one thruster the latest bins show, beside the others' and with no load."""
+        window, hull = self._history.window(), self._history.hull
+        latest = slice(-bins * SAMPLES_A_BIN, None)
+        velocity = window.velocity_body[latest.start - 1 :]
+        each = forces(self._thrusters, window.thrust[latest], window.angle[latest]).mean(0)
+        inertia = hull.mass @ (velocity[-1] - velocity[0]) / window.dt[latest].sum()
+        left = inertia + resistance(hull, velocity).mean(0) - each.sum(0) + each[index]
+        own = (
+            forces(self._thrusters[index], np.array(thrust), window.angle[latest, index]).mean(0)
+            * self._scale
+        )
+        return float(left * self._scale @ own / (own @ own + 1e-12))
+
     def _binned(self, force: Array) -> Array:
         """From anything by sample by axis, to axis by anything by bin."""
         samples = force.shape[1]

@@ -11,8 +11,8 @@ from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.consistency.diagnosis import RUN_THE_TRIAL, Diagnosis
 from seahold.supervision.monitors.consistency.evidence import LEAST_SAMPLES, Evidence, Weigher
 from seahold.supervision.monitors.consistency.history import BINS, SAMPLES_A_BIN, History, as_estimate
-from seahold.supervision.monitors.consistency.hypotheses import Kind
-from seahold.supervision.monitors.consistency.probe import ThrustProbe
+from seahold.supervision.monitors.consistency.hypotheses import Hypothesis, Kind
+from seahold.supervision.monitors.consistency.probe import EASED, ON_SUSPICION, STOP, ThrustProbe
 from seahold.supervision.monitors.drive_off import DriveOffRule
 from seahold.supervision.monitors.straying import Straying
 from seahold.supervision.state import SupervisorState
@@ -29,6 +29,12 @@ _WARNS_AGAIN_AT = 10.0
 """In two weighings in a row."""
 _RUNS_AWAY_AT = 5.0
 """Of a thruster that is off already, so that little is lost by a mistake."""
+_SHOWN = 0.5
+"""The share of a runaway's force that the motion must show now, for the others to push against it."""
+_STRONG = 0.6
+"""Of full thrust. A weaker runaway is no more than a load, and is left to the controller as one."""
+_IDLE = 0.3
+"""A thruster that is ordered less than this share of what it gives does not merely push the wrong way."""
 _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
@@ -120,6 +126,11 @@ class ConsistencyMonitor:
         works_hard = any(matters & [fault[:2] == (Kind.LOST, own) for fault in faults])
         return True if works_hard and highest < _RULED_OUT else None
 
+    def still_pushes(self, index: int, thrust: float) -> bool:
+        """Whether the latest motion shows a runaway's force. Too soon after a gap, it is taken to."""
+        too_soon = self.history.count < (_TEST_BINS + 1) * SAMPLES_A_BIN
+        return too_soon or self._weigher.share_shown(index, thrust, _TEST_BINS) > _SHOWN
+
     def check(self) -> Diagnosis | Finding | None:
         """Once a cycle. Returns a fault that must be dealt with, or that thrust must end for no known one."""
         state, modes, history = self._state, self._modes, self.history
@@ -203,46 +214,64 @@ class ConsistencyMonitor:
         t, straying = self._state.t, self.straying
         strays, soon = self._share() > _ACTS_AT[0][0], self._share(self.reaction_s)
         if soon > _ACTS_AT[0][0] and self._reported_runaways():
-            # To keep the heading, the others would push with it.
-            self._probe.start(t, 0 * self.history.thrust, self._bin_s, suspect=True)
+            self._test(STOP)  # To keep the heading, the others would push with it.
         since_test = (t - self._probe.ends_t) / self._bin_s
         self._weighed_share = min(self._weighed_share, straying.share())
-        grows = straying.share() > 1.25 * self._weighed_share + 0.01
-        is_open = self._latest is not None and self._latest.odds > (_PLAUSIBLE if soon < 1 else _LIKELY)
+        grows, before = straying.share() > 1.25 * self._weighed_share + 0.01, self._latest
+        is_open = before is not None and before.odds > (_PLAUSIBLE if soon < 1 else _LIKELY)
         bins = 1 if grows or is_open or since_test < _TEST_BINS else _SETTLED_BINS
         if t - self._weighed_t < (bins * self._bin_s if strays else _ROUTINE_S) - 1e-3:
             return None
-        before = self._latest
         if not (found := self._diagnose()):
             return None
-        needed = np.interp(soon, *_ACTS_AT) + _UNTESTED * (since_test > BINS)
-        if (
-            found.fault.kind is Kind.RUNAWAY
-            and self._state.thrusters.names[found.fault.thrusters[0]] in self._out
-        ):
-            needed = _RUNS_AWAY_AT
-        # A sudden load can pass for a fault at first, but not twice.
-        lasts = found.odds > _PLAIN or (before is not None and before.odds > needed - _GROWTH)
-        if (
-            strays
-            and lasts
-            and found.odds > needed
-            and (not (found.rival or found.may_run_away) or soon > _NAME_BY)
-        ):
+        unproven = found.fault.kind is Kind.RUNAWAY and not self._is_proven_runaway(found.fault)
+        undecided = unproven and soon < 1 and not self._is_idle(found.fault)
+        if strays and not undecided and self._is_enough(found, before, soon, since_test):
             self._suspected = found.fault.thrusters
-            return found
-        self._suspect_if(found, _WARNS_AGAIN_AT if before and before.odds > _WARNS_AGAIN_AT else _WARNS_AT)
+            return found.short_of_a_runaway() if unproven else found
+        again = before is not None and before.odds > _WARNS_AGAIN_AT
+        self._suspect_if(
+            found.short_of_a_runaway() if unproven else found, _WARNS_AGAIN_AT if again else _WARNS_AT
+        )
         suspect = found.odds > _SUSPECT
         likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
         plausible = found.odds > _PLAUSIBLE and grows and self._share(2 * self.reaction_s) > _TEST_FROM
-        if strays and (likely or (plausible and since_test > BINS)):
-            self._probe.start(
-                t,
-                self.history.thrust,
-                _TEST_BINS * self._bin_s * (1 if grows or since_test > BINS else 2),
-                suspect,
+        if strays and suspect and undecided:
+            self._test(STOP, _TEST_BINS)
+        elif strays and (likely or (plausible and since_test > BINS)):
+            self._test(
+                ON_SUSPICION if suspect else EASED, _TEST_BINS * (1 if grows or since_test > BINS else 2)
             )
         return None
+
+    def _test(self, share: float, bins: int = 1) -> None:
+        if not self._state.runaways:
+            self._probe.start(self._state.t, share * self.history.thrust, bins * self._bin_s)
+
+    def _is_enough(self, found: Diagnosis, before: Diagnosis | None, soon: float, since_test: float) -> bool:
+        (kind, thrusters, _), names = found.fault, self._state.thrusters.names
+        needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
+        if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
+            needed = _RUNS_AWAY_AT
+        # A sudden load can pass for a fault at first, but not twice.
+        lasts = found.odds > _PLAIN or (before is not None and before.odds > needed - _GROWTH)
+        stands_out = not (found.rival or found.may_run_away) or soon > _NAME_BY
+        return found.odds > needed and lasts and stands_out
+
+    def _is_proven_runaway(self, fault: Hypothesis) -> bool:
+        """One that is reversed looks the same while it is ordered hard. To cancel that would be a drive-off."""
+        (index,) = fault.thrusters
+        if index in self._reported_runaways():
+            return True
+        thrusters = self._state.thrusters
+        strong = (
+            not _STRONG * thrusters.min_thrust[index] < fault.size < _STRONG * thrusters.max_thrust[index]
+        )
+        return strong and self._is_idle(fault) and self.still_pushes(index, fault.size)
+
+    def _is_idle(self, fault: Hypothesis) -> bool:
+        ordered = self.history.window().thrust[-_TEST_BINS * SAMPLES_A_BIN :, fault.thrusters[0]]
+        return bool(np.abs(ordered).max() < _IDLE * abs(fault.size))
 
     def _last_rule(self) -> Finding | None:
         if self._state.runaways:  # The others' thrust can only help, and the heading is let be.

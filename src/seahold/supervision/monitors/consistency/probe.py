@@ -4,7 +4,7 @@ import math
 
 from seahold.geometry import Array
 
-_EASED_TO, _ON_SUSPICION = 0.4, 0.15
+EASED, ON_SUSPICION, STOP = 0.4, 0.15, 0.0
 """Shares of the thrust. The first is a plain step for the hull to answer, and still a push against a true load."""
 
 
@@ -15,8 +15,8 @@ class ThrustProbe:
         self.ends_t = -math.inf
         self._thrust: Array | None = None
 
-    def start(self, t: float, thrust: Array, lasts_s: float, suspect: bool) -> None:
-        self.ends_t, self._thrust = t + lasts_s, (_ON_SUSPICION if suspect else _EASED_TO) * thrust
+    def start(self, t: float, thrust: Array, lasts_s: float) -> None:
+        self.ends_t, self._thrust = t + lasts_s, thrust
 
     def forget(self) -> None:
         self.ends_t = -math.inf
