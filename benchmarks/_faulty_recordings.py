@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -37,9 +38,7 @@ class Tables:
     settings: tuple[str, ...] = ()
 
     def copy(self) -> "Tables":
-        return Tables(
-            *(each.copy() if isinstance(each, np.ndarray) else each for each in vars(self).values())
-        )
+        return deepcopy(self)
 
     def save(self, folder: Path) -> Path:
         folder.mkdir(exist_ok=True)
@@ -56,7 +55,8 @@ class Tables:
 
 def real(folder: Path, from_s: float, to_s: float, *settings: str) -> Tables:
     tables = [np.genfromtxt(folder / name, delimiter=",", skip_header=1) for name in ("imu.csv", "gnss.csv")]
-    return Tables(*(rows[(rows[:, 0] >= from_s) & (rows[:, 0] < to_s)] for rows in tables), settings=settings)
+    imu, gnss = (rows[(rows[:, 0] >= from_s) & (rows[:, 0] < to_s)] for rows in tables)
+    return Tables(imu, gnss, settings=settings)
 
 
 def simulated(vessel_name: str, scenario_name: str, *settings: str) -> Tables:
@@ -69,7 +69,9 @@ def simulated(vessel_name: str, scenario_name: str, *settings: str) -> Tables:
         found = Recording(folder).arrays(*_KINDS)
     names = dict(reversed(list(found)))
     imu, fix, moving, compass = (found[kind, names[kind]] for kind in _KINDS)
-    arm = np.subtract(*(vessel.sensors[names[kind]].position_m for kind in (PositionFix, ImuSample)))
+    arm = np.subtract(
+        vessel.sensors[names[PositionFix]].position_m, vessel.sensors[names[ImuSample]].position_m
+    )
     velocity = [np.interp(fix["t"], moving["t"], axis) for axis in moving["velocity_ned"].T]
     stds = np.sqrt(fix["covariance_ned"].diagonal(axis1=1, axis2=2))
     return Tables(

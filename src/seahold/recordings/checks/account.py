@@ -105,8 +105,9 @@ class Account:
     """The times at which the sensors are compared."""
 
     def having(self, **changes: Any) -> "Account":
-        too_short = (name for name, each in changes.items() if hasattr(each, "t") and len(each.t) < 3)
-        return replace(self, **changes | dict.fromkeys(too_short))
+        too_short = [name for name, each in changes.items() if hasattr(each, "t") and len(each.t) < 3]
+        changes.update(dict.fromkeys(too_short))
+        return replace(self, **changes)
 
     def retimed(self, part: str, scale: float, offset_s: float) -> "Account":
         """With the stamps of `imu`, `gnss` or `heading` as scale × t + offset."""

@@ -103,13 +103,11 @@ class Comparison:
 
     def offsets(self) -> tuple[Offset, Offset, Offset] | None:
         """What fits the acceleration best: the heading's error, and the arm's, horizontally and down."""
-        if self._fit is None:
+        if self._fit is None or not (imu := self.account.imu):
             return None
-        (ours, theirs, nuisance, known), level = self._fit, self.account.imu and self.account.imu.levelled
+        ours, theirs, nuisance, known = self._fit
         swing = self._quick_band(np.gradient(self.heading, self._dt))
-        mast = self._quick_band(
-            np.gradient(self.heading * self._at(self.account.imu.t, level.mast), self._dt)
-        )  # type: ignore[union-attr]
+        mast = self._quick_band(np.gradient(self.heading * self._at(imu.t, imu.levelled.mast), self._dt))
         columns = [
             1j * ours,
             swing,

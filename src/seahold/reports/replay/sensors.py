@@ -56,7 +56,7 @@ def over_estimate(run: ReplayRun, zero_t: float) -> Figure:
             )
         panel.plot(t, ours[label], color=BLUE, lw=0.9, label="Estimate")
         if label == "Turn (°/s)":  # a reset is a spike that would flatten the rest
-            reach = 1.5 * max(np.percentile(abs(line.get_ydata()), 99) for line in panel.lines) + 0.1
+            reach = 1.5 * max(np.percentile(np.abs(line.get_ydata()), 99) for line in panel.lines) + 0.1
             panel.set_ylim(-reach, reach)
         if shown != (shown := [line.get_label() for line in panel.lines]):
             plots.legend_above(panel)

@@ -1,0 +1,1 @@
+"""The faults that recordings have, a family to a file."""

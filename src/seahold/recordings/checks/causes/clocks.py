@@ -1,0 +1,153 @@
+"""Clocks that are offset, late or stretched, as the motion shows them."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from seahold.recordings.checks.account import Inertial, Signal
+from seahold.recordings.checks.causes.family import (
+    MATERIAL_SIGMAS,
+    Cause,
+    Family,
+    Hypothesis,
+    gps_time,
+)
+from seahold.recordings.checks.comparison import lags
+
+_LEAST_LAG_S = 0.08  # a smaller one is within what receivers and filters differ by, and navigation learns it
+_IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
+_LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
+_RARE = 0.7  # in cost: a rare fault must halve the residuals once more
+_MOST_SLIDE_S = 10.0  # by which the course of a small ship follows its heading
+_GROSS_S = 1.0
+
+
+class ClockFaults(Family):
+    def __iter__(self) -> Iterator[Hypothesis]:
+        yield from self._clocks()
+        if self._account.imu and self._now.mismatch() > 0.3:
+            yield from self._clock_rate(self._account.imu)
+
+    def _clocks(self) -> Iterator[Hypothesis]:
+        account, checks = self._account, self._now.checks
+        step_s = float(account.grid[1] - account.grid[0])
+        found = {name: lags(check, step_s) for name, check in checks.items()}
+        turn, course = found.get("turn", []), found.get("course", [])
+        acceleration = lags(self._now.inertial, step_s) if self._now.inertial else []
+        starts = {
+            "gnss": [-lag for lag in acceleration or course],
+            "heading": ([-lag for lag in turn] or course) if account.heading and account.imu else [],
+            "imu": (turn or acceleration) if account.heading else [],
+        }
+        for part, each in starts.items():
+            if each:
+                yield Hypothesis(
+                    lambda seconds, part=part: account.retimed(part, 1, seconds),  # type: ignore[misc]
+                    lambda seconds, part=part: self._clock_cause(part, seconds),  # type: ignore[misc]
+                    tuple(each),
+                    step_s,
+                    partial(self._clock_prior, part),
+                )
+        if found.get("velocity"):
+            yield Hypothesis(
+                lambda s: account.retimed("velocity", 1, s),
+                self._velocity_lag,
+                tuple(found["velocity"]),
+                step_s,
+            )
+
+    def _clock_rate(self, imu: Inertial) -> Iterator[Hypothesis]:
+        """A driver that falls behind stamps ever older samples as new, so the recording's span does not show it."""
+        account, name = self._account, self._names["imu"]
+        other = account.heading or (
+            account.fixes and Signal(account.fixes.t, np.angle(np.gradient(account.fixes.values)))
+        )
+        if not other:
+            return
+        t = np.arange(max(imu.t[0], other.t[0]), other.t[-1])
+        theirs = np.diff(np.interp(t, other.t, np.unwrap(other.values))).clip(-0.5, 0.5)
+        rates = np.gradient(imu.levelled.turned, imu.t)
+
+        def likeness(log: float) -> float:
+            ours = np.interp(
+                t[1:] - 0.5, imu.t[0] + (imu.t - imu.t[0]) * math.exp(-log), rates, right=math.nan
+            )
+            known = np.isfinite(ours)
+            size = np.sum(ours[known] ** 2 + theirs[known] ** 2) + 1e-9
+            return float(ours[known] @ theirs[known] / size) if known.sum() > 20 else 0.0
+
+        def cause(log: float) -> Cause | None:
+            text = (
+                f"The stamps of {name} are {'stretched' if log > 0 else 'squeezed'} {math.exp(abs(log)):.2f} times: "
+                "a wrong clock, or a driver that reads the unit too slowly and stamps old samples as new. "
+                f"Divide its times from the first by {math.exp(log):.3f}, or give --set sensors.{name}=null."
+            )
+            return Cause(f"clock-rate of {name}", text, True)
+
+        if abs(best := max(np.arange(-2.4, 2.4, 0.005), key=likeness)) > 0.012:
+            yield Hypothesis(
+                lambda log: account.retimed("imu", math.exp(-log), imu.t[0] * (1 - math.exp(-log))),
+                cause,
+                (best,),
+                0.005,
+                lambda _: _RARE,
+            )
+
+    def _clock_prior(self, part: str, seconds: float) -> float:
+        """Sensors that start together seldom have clocks far apart, though in a slalom half a period fits well."""
+        starts = {each: t[0] for each in self._names if (t := self._account.times(each)) is not None}
+        apart_s = min((abs(t - starts[part]) for each, t in starts.items() if each != part), default=0.0)
+        return _RARE * (apart_s < 2 * _GROSS_S < abs(seconds))
+
+    def _clock_cause(self, part: str, seconds: float) -> Cause | None:
+        account, checks = self._account, self._now.checks
+        moved = [
+            checks[name].size / std
+            for name, std, of in (
+                ("course", account.fix_std, "gnss"),
+                ("turn", account.heading_std / 5, "heading"),
+            )
+            if name in checks and part in (of, "imu")
+        ]
+        # No fix is stamped before its time. If it seems so, the IMU is late, and the track is still on time.
+        least_s = _IMU_LATENCY_S if part == "gnss" and seconds > 0 and not account.heading else _LEAST_LAG_S
+        if abs(seconds) < _GROSS_S and (
+            abs(seconds) < least_s or abs(seconds) * max(moved, default=0) < MATERIAL_SIGMAS
+        ):
+            return None
+        if not account.imu and account.heading:
+            return self._lag_of_course(seconds)
+        others = " and ".join(name for each, name in self._names.items() if each != part)
+        return Cause(
+            f"clock-offset of {self._names[part]}",
+            f"The stamps of {self._names[part]} are {abs(seconds):.2f} s {'later' if seconds < 0 else 'earlier'} than "
+            f"those of {others} for the same motion: a clock offset or a delay.{gps_time(seconds)} "
+            f"Give {self.clock_option(part, seconds)}.",
+            abs(seconds) > _GROSS_S,
+        )
+
+    def _lag_of_course(self, seconds: float) -> Cause:
+        """With no IMU there is no third witness, and a hull's course does follow its heading late."""
+        gnss, compass = self._names["gnss"], self._names["heading"]
+        may_slide = 0 < -seconds < _MOST_SLIDE_S
+        return Cause(
+            f"clock-offset between {gnss} and {compass}",
+            f"The course by {gnss} turns {abs(seconds):.1f} s {'after' if seconds < 0 else 'before'} "
+            f"{compass} does: a clock offset or a delay"
+            f"{', unless the hull slides so long in its turns' * may_slide}."
+            f"{gps_time(seconds)} Give {self.clock_option('gnss', seconds)}, "
+            f"or if the compass's clock is the wrong one, {self.clock_option('heading', -seconds)}.",
+            abs(seconds) > _GROSS_S and not may_slide,
+        )
+
+    def _velocity_lag(self, seconds: float) -> Cause | None:
+        name = self._names["gnss"]
+        text = (
+            f"The velocity of {name} is {abs(seconds):.1f} s "
+            f"{'later' if seconds < 0 else 'earlier'} than its fixes. Turn "
+            "off the receiver's smoothing, "
+            f"or give --set sensors.{name}.noise.velocity_timing_s={min(abs(seconds), 2):.1f}."
+        )
+        return Cause("velocity-delay", text) if abs(seconds) > _LEAST_VELOCITY_LAG_S else None
