@@ -174,6 +174,20 @@ def test_a_tlog_whose_imu_is_too_slow_replays_without_it(shared_data, tmp_path):
     assert run.estimator == "model-kf" and judge(run).grade != "wrong"
 
 
+def test_a_damaged_time_costs_only_its_own_message(voyage, tmp_path):
+    whole = dataflash(voyage(4))
+    stamp = b"\xa3\x95\x01" + struct.pack("<Q", 2_000_000)
+    (tmp_path / "1.BIN").write_bytes(whole.replace(stamp, stamp[:7] + b"\x07" + stamp[8:]))
+    t = Recording(tmp_path).arrays(ImuSample)[ImuSample, "imu"]["t"]
+    assert (len(t), t[-1]) == (199, pytest.approx(4.98))
+
+
+def test_a_log_that_has_lost_its_start_is_not_taken_for_a_spreadsheet(tmp_path):
+    (tmp_path / "trip.ulg").write_bytes(bytes(1000))
+    with pytest.raises(InputError, match="named like a ULog"):
+        Recording(tmp_path / "trip.ulg")
+
+
 def test_a_long_log_is_read_in_bounded_memory(voyage):
     body, listing = dataflash(voyage(4))[len(HEAD) :], logs.listing_for(HEAD)
     listing.feed(HEAD + body, math.nan)

@@ -133,12 +133,12 @@ def test_a_fault_that_no_hypothesis_explains_is_not_guessed_at(sound):
     assert outcome.grade == "wrong" and "Cause unknown" in outcome.first
 
 
-def test_a_course_that_follows_the_heading_late_is_not_called_wrong(sound):
+def test_a_course_that_follows_the_heading_late_is_doubtful_and_no_worse(sound):
     """As on a hull that slides in its turns. With no IMU, a late receiver looks the same."""
     tables = sound.copy()
     tables.imu, tables.settings = None, ()
     tables.heading[:, 0] -= 4
-    assert replayed(tables).grade != "wrong"
+    assert replayed(tables).grade == "doubtful"
 
 
 def test_a_vessel_that_never_moves_has_no_fault(voyage, tmp_path):

@@ -255,6 +255,14 @@ def lags(check: Agreement, step_s: float, count: int = 3) -> list[float]:
     return [float(peak - len(ours) + 1) * step_s for peak in peaks[np.argsort(-likeness[peaks])][:count]]
 
 
+def course_lag(check: Agreement, step_s: float) -> float:
+    """The time to add to the compass's stamps at which the angle to the course is steadiest."""
+    ours, theirs = check.ours / np.maximum(abs(check.ours), 1e-9), check.theirs
+    weight = np.correlate(abs(theirs), abs(ours), "full")
+    steadiness = abs(np.correlate(theirs, ours, "full")) / np.maximum(weight, 1e-9)
+    return float(np.argmax(steadiness * (weight > weight.max() / 2)) - len(ours) + 1) * step_s
+
+
 def gain(check: Agreement) -> Any:
     """Ours over theirs, by a fit that noise on either side does not shrink."""
     product = np.vdot(check.theirs, check.ours)

@@ -31,6 +31,8 @@ _CHANNELS = {
 _SLOWEST_IMU_HZ = 8.0  # slower snapshots miss a boat's roll, and cannot be integrated
 _COMPASS_STD = math.radians(5)  # a magnetometer among motors and batteries
 _MOST_LATENCY_S = 2.0  # a stamp that is further from its arrival is on another clock
+_LEAP_S = 2.5  # every autopilot logs something more often
+_MOST_HELD = 100  # lines of one time
 _BLOCK_BYTES = 1 << 16
 
 
@@ -124,7 +126,7 @@ class AutopilotLogSource(Source):
         """A tlog's are stamped by the autopilot's clock, mapped to the ground station's."""
         clock, tilt = DeviceClock(), (math.nan, math.nan)
         latest: dict[str, float] = {}
-        for line in self._lines():
+        for line in _without_spikes(self._lines()):
             kind, arrival = line["type"], line["t"]
             stamp = t = line["device_t" if "device_t" in line else "t"]
             if stamp == latest.get(kind) or not 0 <= arrival < 2**33:  # the last fix is sent again and again
@@ -176,3 +178,17 @@ class AutopilotLogSource(Source):
             if math.isnan(heading)
             else HeadingSample(t, sensor, wrap(heading + self._variation), _COMPASS_STD)
         )
+
+
+def _without_spikes(lines: Iterator[Line]) -> Iterator[Line]:
+    """With no checksum, a damaged time shows only by standing alone. After a real leap, the next ones follow it."""
+    t, held = math.nan, list[Line]()
+    for line in lines:
+        if abs(line["t"] - t) < _LEAP_S:
+            t, held = line["t"], []
+            yield line
+        elif held and 0 < abs(line["t"] - held[0]["t"]) < _LEAP_S:
+            yield from (*held, line)
+            t, held = line["t"], []
+        else:
+            held = [*held, line] if held and line["t"] == held[0]["t"] and len(held) < _MOST_HELD else [line]

@@ -77,6 +77,10 @@ def number(cell: str, mark: str) -> float:
     try:
         return float(text.replace(",", ".").replace("_", "?"))
     except ValueError:
+        if re.search(r"\d:\d\d", cell):
+            raise ValueError(
+                f"is {cell[:40]!r}. Write a time in seconds, or with the year first, as 2026-05-01 12:00:00.125."
+            ) from None
         raise ValueError(
             f"is {cell[:40]!r}, which is not a number. Write a plain one, or leave it empty."
         ) from None

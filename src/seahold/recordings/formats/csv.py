@@ -99,6 +99,8 @@ LAYOUTS = {
 
 _STEADY_S = 1.5  # longer than any sensor's period, so a value that lasts so long is still being measured
 
+_OF_LOGS = {".bin": "a DataFlash log", ".tlog": "a tlog", ".ulg": "a ULog", ".ubx": "a UBX log"}
+
 RESULTS = frozenset({"estimate", "track", "state", "motion"})
 """Tables of these names describe the vessel's motion, but are no sensor's."""
 
@@ -229,6 +231,11 @@ def _open_table(
 ) -> list[Source]:
     if refusal := logs.refusal_by_name(logs.head_of(path), path):
         raise refusal
+    if named and path.suffix.lower() in _OF_LOGS:
+        raise InputError(
+            f"{path} is named like {_OF_LOGS[path.suffix.lower()]}, but does not start like one. "
+            "If its start is lost, copy it again. To see what it holds, try seahold decode."
+        )
     expected = named or stated is not None or path.stem.casefold().startswith(tuple(LAYOUTS))
     try:
         table = Table(path, mapping)

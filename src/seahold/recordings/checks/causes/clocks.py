@@ -14,19 +14,23 @@ from seahold.recordings.checks.causes.family import (
     Hypothesis,
     gps_time,
 )
-from seahold.recordings.checks.comparison import lags
+from seahold.recordings.checks.comparison import Agreement, Comparison, course_lag, lags
 
 _LEAST_LAG_S = 0.08  # a smaller one is within what receivers and filters differ by, and navigation learns it
 _IMU_LATENCY_S = 0.2  # what a low-pass filter and a logger add together
 _LEAST_VELOCITY_LAG_S = 0.5  # most receivers smooth their velocity, and so make it late by less
 _RARE = 0.7  # in cost: a rare fault must halve the residuals once more
 _MOST_SLIDE_S = 10.0  # by which the course of a small ship follows its heading
+_USUAL_LAGS_S = (-1.6, -1.2, -0.8, -0.4, 0.5, 1.0)
+_STRAIGHT = 0.015  # rad: a course that keeps so close to the heading needs no explaining
 _GROSS_S = 1.0
 
 
 class ClockFaults(Family):
     def __iter__(self) -> Iterator[Hypothesis]:
         yield from self._clocks()
+        if not self._account.imu and (course := self._now.checks.get("course")):
+            yield from self._by_course(course)
         if self._account.imu and self._now.mismatch() > 0.3:
             yield from self._clock_rate(self._account.imu)
 
@@ -34,13 +38,15 @@ class ClockFaults(Family):
         account, checks = self._account, self._now.checks
         step_s = float(account.grid[1] - account.grid[0])
         found = {name: lags(check, step_s) for name, check in checks.items()}
-        turn, course = found.get("turn", []), found.get("course", [])
+        turn, course = found.get("turn", []), found.get("course", []) if account.imu else []
         acceleration = lags(self._now.inertial, step_s) if self._now.inertial else []
         starts = {
             "gnss": [-lag for lag in acceleration or course],
             "heading": ([-lag for lag in turn] or course) if account.heading and account.imu else [],
             "imu": (turn or acceleration) if account.heading else [],
         }
+        if acceleration and not account.heading and self._now.mismatch() > 0.3:
+            starts["gnss"] += _USUAL_LAGS_S  # the heading was fitted at the wrong lag, so likeness misleads
         for part, each in starts.items():
             if each:
                 yield Hypothesis(
@@ -117,8 +123,6 @@ class ClockFaults(Family):
             abs(seconds) < least_s or abs(seconds) * max(moved, default=0) < MATERIAL_SIGMAS
         ):
             return None
-        if not account.imu and account.heading:
-            return self._lag_of_course(seconds)
         others = " and ".join(name for each, name in self._names.items() if each != part)
         return Cause(
             f"clock-offset of {self._names[part]}",
@@ -127,6 +131,23 @@ class ClockFaults(Family):
             f"Give {self.clock_option(part, seconds)}.",
             abs(seconds) > _GROSS_S,
         )
+
+    def _by_course(self, check: Agreement) -> Iterator[Hypothesis]:
+        """Leeway is seldom like a lag, so a lag that fits stands out even where the leeway could be larger."""
+        account = self._account
+        seconds = -course_lag(check, float(account.grid[1] - account.grid[0]))
+        mended = account.retimed("gnss", 1, seconds)
+        after = Comparison(mended).checks.get("course")
+        if after and abs(seconds) > _IMU_LATENCY_S and after.residual < 0.7 * check.residual:
+            is_material = abs(seconds) * check.size > MATERIAL_SIGMAS * account.fix_std
+            yield Hypothesis(
+                lambda _: mended,
+                lambda _: self._lag_of_course(seconds),
+                prior=lambda _: self._clock_prior("gnss", seconds),
+                is_plain=is_material
+                and _STRAIGHT < check.residual / check.size < 0.5
+                and after.residual < 0.1 * after.size,
+            )
 
     def _lag_of_course(self, seconds: float) -> Cause:
         """With no IMU there is no third witness, and a hull's course does follow its heading late."""
