@@ -130,7 +130,7 @@ def _worst(scores: list[Score]) -> float:
 
 
 def _twin_figures(pool: ProcessPoolExecutor, name: str) -> Iterator[Figure]:
-    title, count = _TWINS[name], 4 if name == "fossen" else 8  # his model is the slowest part
+    title, count = _TWINS[name], 4
     calms = [Case(name, "calm", 0, scale, 0) for scale in (0.6, 1.4)]
     started = [
         pool.map(_hold, _cases(name, 2 * count)),

@@ -41,15 +41,20 @@ class Command:
         heading: tuple[float, float],
         speed: tuple[float, float],
         rate: float,
+        effort: float,
         saturated: bool,
         dt: float,
     ) -> Reference:
-        """`heading` and `speed` each come with their rate of change. `rate` is how quickly it follows, in 1/s."""
+        """`heading` and `speed` each come with their rate of change.
+
+        `rate` is how quickly it follows, in 1/s, and `effort` the share of its limits on turning that it may use.
+        """
         (north, east, now), (surge, _, yaw_rate) = motion.pose.tolist(), motion.velocity_body.tolist()
         turn = wrap(heading[0] - self.heading)
-        closing = math.copysign(min(rate * abs(turn), math.sqrt(self._most_turning * abs(turn))), turn)
-        turning = _within(heading[1] + closing, self._most_rate) - self._turn_rate
-        turning = _within(turning * min(_TURN_RATE_RATIO * rate, 1 / dt), self._most_turning)
+        most_rate, most_turning = effort * self._most_rate, effort * self._most_turning
+        closing = math.copysign(min(rate * abs(turn), math.sqrt(most_turning * abs(turn))), turn)
+        turning = _within(heading[1] + closing, most_rate) - self._turn_rate
+        turning = _within(turning * min(_TURN_RATE_RATIO * rate, 1 / dt), most_turning)
         change = _within(
             speed[1] + (speed[0] - self._speed) * min(_SPEED_RATIO * rate, 1 / dt), self._most_change
         )

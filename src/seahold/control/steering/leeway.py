@@ -11,6 +11,7 @@ from seahold.vessel.hull import Hull
 _USUAL_MPS = 0.1  # the speed of a drift, at which drag is taken to be linear
 _AT_REST_MPS = 0.2  # much faster than this, the surge load is mostly error in the drag
 _MEAN_RATE = 1 / 3  # of the observer's rate: slow enough that steering does not feed back through a mean
+_LEAST_RATIO = 0.3  # of the surge load, which is too high by all the thrust that a dead band swallows
 _MODEL_ERROR = 0.4  # of the drag, as in the theses' tests
 
 
@@ -52,7 +53,9 @@ class LeewayObserver:
         load = self.load / bow
         self.surge_load += share * (along - hull.mass.item(1, 1) * sway * yaw_rate - self.surge_load)
         # Projection. A pull gives as much side force for each radian as it has, and a current the most.
-        low, high = sorted((self.surge_load, self.surge_load * max(self.drag / self._surge_drag, 1.0)))
+        low, high = sorted(
+            self.surge_load * ratio for ratio in (_LEAST_RATIO, max(self.drag / self._surge_drag, 1.0))
+        )
         excess = (min(max(load.real, low), high) - load.real) / (1 + (surge / _AT_REST_MPS) ** 4)
         self.load += share * complex(excess / 2, across + self.drag * sway - load.imag) * bow
         share *= _MEAN_RATE

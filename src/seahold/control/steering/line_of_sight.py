@@ -12,6 +12,7 @@ import numpy as np
 from seahold.control.design import Design
 from seahold.control.steering.command import Command
 from seahold.control.steering.leeway import LeewayObserver
+from seahold.control.steering.rest import WEATHER, Rest
 from seahold.geometry import Array, wrap
 from seahold.guidance.limits import Limits
 from seahold.signals import Delivered, Motion, Reference
@@ -22,16 +23,14 @@ _LEAST_URGENCY = 0.4  # of those three, for an error well inside the hold radius
 _SWAY_RATE = 0.6  # a hull whose own drag stops its sway more slowly gets the rest from feedback
 
 # Speeds, over that at which an error of the hold radius is closed.
-_CALM, _WEATHER = 0.3, 0.6  # below the first drift it may rest, and above the second the bow goes into it
 _SOFTENING = 0.6  # is added to the speed through the water, so that a small one gives no large turn
 _STEERAGE_WAY = 4.0  # above this, a turn of the bow is sure to move the hull sideways
 
 _HOLD_LENGTHS, _HOLD_RADIUS_M = 0.1, (0.2, 1.0)  # the least is well clear of RTK's noise and of small waves
-_COMING_ROUND = 2.5  # turning radii by which a loitering boat may overshoot, as it gathers way and turns back
 _OTHER_END = math.radians(110)  # past the beam by enough that noise cannot swap bow and stern
 _STERN_WISHED = math.radians(35)  # a setpoint's heading this near to stern-on is taken to ask for that
 _ASTERN_SHARE = 0.5  # of full thrust astern: under more load it turns round, while it has thrust to steer
-_RETRY_S = 120.0  # of rest, before a heading that the drift has spoilt is tried again
+_LEAST_EFFORT = 0.3  # of the limits on turning
 
 
 class LineOfSight:
@@ -42,7 +41,6 @@ class LineOfSight:
         self._bandwidth, length = design.steering_rate, design.hull.settings.length_m
         self._hold_radius = hold_radius_m or float(np.clip(_HOLD_LENGTHS * length, *_HOLD_RADIUS_M))
         self._small_speed = _CLOSING_RATE * design.steering_rate * min(self._hold_radius, _HOLD_RADIUS_M[1])
-        self._drift_radius = self._steerage.loiter_radius_m - _COMING_ROUND * self._steerage.turning_radius_m
         self._command = Command(design, limits)
         self.take_over(Motion(0.0, np.zeros(3), np.zeros(3)), np.zeros(3))
 
@@ -50,7 +48,7 @@ class LineOfSight:
         self._command.seat(motion)
         self._leeway = LeewayObserver(self._hull, motion, load_ned)
         self._end, self._urgency, self._refused_heading = 1.0, 1.0, math.nan
-        self._resting, self._rested_s, self._spoilt_heading = True, 0.0, math.nan
+        self._rest = Rest(self._steerage, self._hold_radius, self._bandwidth)
 
     def reference(
         self,
@@ -79,12 +77,14 @@ class LineOfSight:
         leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
         damping = max(leeway.drag, _SWAY_RATE * self._bandwidth * self._hull.mass.item(1, 1))
         weather = leeway.weather_n / damping / small
-        stemming = weather > _WEATHER and abs(error) < self._drift_radius
+        stemming = weather > WEATHER and abs(error) < self._rest.radius_m
         way = along if moving else -leeway.mean_load / damping * stemming
         closing = self._closing(error, way, _CLOSING_RATE * rate)
-        self._rest(error / bow, moving, weather, wanted.goal.item(2), dt)
+        self._rest.update(error / bow, motion.pose_std.item(0), moving, weather, wanted.goal.item(2), dt)
+        if moving or self._rest.resting:
+            self._refused_heading = math.nan
 
-        if not self._resting:
+        if not self._rest.resting:
             turn_rate = (change * along.conjugate()).imag / (abs(along) ** 2 + (_STEERAGE_WAY * small) ** 2)
             across = (damping - leeway.drag) * sway - leeway.turning_force(surge, turn_rate)
             through_water = along + closing - (leeway.load + 1j * bow * across) / damping
@@ -97,13 +97,16 @@ class LineOfSight:
             closing *= max(max(math.cos(aim - heading), 0.0) ** 2, min(weather / _STEERAGE_WAY, 1.0))
             steer = aim, turn_rate
         elif self._steerage.turns_on_the_spot:
-            wished = math.isfinite(wanted.goal[2]) and wanted.goal[2] != self._spoilt_heading
+            wished = self._rest.may_keep(wanted.goal.item(2))
             steer = wanted.pose.item(2) if wished else self._command.heading, 0.0
         else:
             self._command.seat(motion)
             return Reference(wanted.t, motion.pose, np.zeros(3), np.zeros(3), automatic=np.zeros(3))
         speed = ((along + closing) / bow).real, (change / bow).real
-        return self._command.follow(motion, steer, speed, _HEADING_RATE * rate, delivered.saturated, dt)
+        effort = self._effort(abs(error), weather) if self._steerage.turns_on_the_spot and not moving else 1.0
+        return self._command.follow(
+            motion, steer, speed, _HEADING_RATE * rate, effort, delivered.saturated, dt
+        )
 
     def _scheduled_rate(self, error: complex, along: complex, dt: float) -> float:
         """The bandwidth rises at once with the error or the speed, and falls slowly."""
@@ -111,6 +114,10 @@ class LineOfSight:
         faded = self._urgency * (1 - dt * _CLOSING_RATE * self._bandwidth / 2)
         self._urgency = max(min(needed, 1.0), faded, _LEAST_URGENCY)
         return self._urgency * self._bandwidth
+
+    def _effort(self, distance: float, weather: float) -> float:
+        """In light airs there is time to turn gently, which takes a fraction of the energy."""
+        return min(max(distance / self._rest.radius_m - 1, weather - WEATHER, _LEAST_EFFORT), 1.0)
 
     def _closing(self, error: complex, way: complex, rate: float) -> complex:
         """The velocity that closes the error, and can be braked. `way` is that which it must keep anyway."""
@@ -120,26 +127,6 @@ class LineOfSight:
         if way and not self._steerage.turns_on_the_spot:
             closing -= way * min((closing / way).real + 0.5, 0.0)  # it drops back, and does not turn back
         return closing
-
-    def _rest(self, error_body: complex, moving: bool, weather: float, wished: float, dt: float) -> None:
-        """It stops steering once it is well inside its radius, and starts again at the edge."""
-        steerage, radius, distance = self._steerage, self._hold_radius, abs(error_body)
-        if steerage.turns_on_the_spot:
-            outside = abs(error_body.imag) > radius or distance > 3 * radius or weather > _WEATHER
-            arrived = distance < radius / 2 and weather < _CALM
-        else:
-            # In weather it has thrust to steer by as it stems it, so it goes on until that takes it too far.
-            radius, stemming = self._drift_radius, weather > _WEATHER and distance < self._drift_radius / 4
-            outside, arrived = (
-                distance > radius,
-                error_body.real > 0 and distance < 0.8 * radius and not stemming,
-            )
-        if self._resting and outside and self._rested_s > 0:
-            self._spoilt_heading = wished
-        self._resting = not moving and (not outside if self._resting else arrived)
-        self._rested_s = self._rested_s + dt if self._resting else 0.0
-        if moving or self._rested_s > _RETRY_S:
-            self._spoilt_heading = self._refused_heading = math.nan
 
     def _choose_end(self, through_water: complex, wanted: Reference, under_way: bool, weather: float) -> None:
         """Bow or stern first: whichever keeps the bow along the way, or else into the weather, or else as it is."""
@@ -152,7 +139,7 @@ class LineOfSight:
         ):
             return  # whatever heading a planner gives, it does not spin round at speed
         preferred = wanted.pose.item(2) if under_way else self._command.heading
-        if weather > _WEATHER and not under_way:
+        if weather > WEATHER and not under_way:
             into = cmath.phase(-self._leeway.mean_load)
             wished, can = (
                 wanted.goal.item(2),
