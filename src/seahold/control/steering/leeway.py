@@ -44,7 +44,7 @@ class LeewayObserver:
     def update(self, motion: Motion, delivered: Array, rate: float, dt: float) -> None:
         hull, last, self._last = self._hull, self._last, motion
         surge, sway, yaw_rate = ((motion.velocity_body + last.velocity_body) / 2).tolist()
-        self.drag = hull.resistance(np.array([surge, _USUAL_MPS, 0.0])).item(1) / _USUAL_MPS
+        self.drag = hull.resistance(np.array([surge, _USUAL_MPS, 0.0])).item(1) / _USUAL_MPS + 1e-9
         if motion.reset_offset.tolist() != last.reset_offset.tolist():
             return
         gained = hull.mass @ (motion.velocity_body - last.velocity_body) / dt - delivered

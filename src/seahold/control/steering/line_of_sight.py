@@ -76,7 +76,7 @@ class LineOfSight:
         self._command.note_reset(motion)
         leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
         damping = max(leeway.drag, _SWAY_RATE * self._bandwidth * self._hull.mass.item(1, 1))
-        weather = leeway.weather_n / damping / small
+        weather = leeway.weather_n / leeway.drag / small
         stemming = weather > WEATHER and abs(error) < self._rest.radius_m
         way = along if moving else -leeway.mean_load / damping * stemming
         closing = self._closing(error, way, _CLOSING_RATE * rate)
