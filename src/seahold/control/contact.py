@@ -69,8 +69,11 @@ class Contact:
         self._scale = np.array([1.0, 1.0, self._gyration])
         full = min(each for each in (design.full_force / self._scale).tolist() if each > 0)
         self._full = full
-        self._still, self._reach = max(_STILL * length, _LEAST_STILL_M), _REACH * length
-        self._history = History(full, self._still, mass * design.bandwidth**2)
+        spring = mass * design.bandwidth**2
+        # A ship is held so stiffly that its whole range of errors lies within a hundredth of its length.
+        self._still = max(min(_STILL * length, _EASED * full / spring), _LEAST_STILL_M)
+        self._reach = _REACH * length
+        self._history = History(full, self._still, spring)
         self._damping = 2 * mass * design.bandwidth
         self.faults: tuple[Fault, ...] = ()
         self.reset()

@@ -72,13 +72,18 @@ class History:
         # A column for each start: where the hull has been, along the way that thrust has grown since.
         sizes, ages, directions = sizes[starts], ages[starts], growths[starts] / sizes[starts, None]
         ever = rows[:, _POSE] @ directions.T
-        since = np.where(np.arange(len(rows))[:, None] >= starts, ever, ever[starts, np.arange(len(starts))])
+        later = np.arange(len(rows))[:, None] >= starts
+        since = np.where(later, ever, ever[starts, np.arange(len(starts))])
         gave_way = (np.maximum.accumulate(since) - since).max(axis=0) > self._still / 2
         advance = since[-1] - since.min(axis=0)
         nearest = ever[(rows[:, _RESTING] > 0) | (rows[:, _TIME] > rows[-1, _TIME] - _CREEP[0])].max(axis=0)
         short = (directions @ setpoint - nearest > self._still) & (advance * _SOFTEST * self._spring < sizes)
         rigid = advance * _RIGID * self._spring < sizes
-        creep = self._beyond(_CREEP, ages, sizes) & (advance < self._still / 2)
+        # Wind-up only grows. An estimate that has swung to and fro is noise, or has followed a free hull.
+        thrusts = np.where(later, -rows[:, _LOAD] @ directions.T, -np.inf)
+        peaks = np.maximum.accumulate(thrusts)
+        steady = np.subtract(peaks, thrusts, where=later, out=np.zeros(later.shape)).max(axis=0) < sizes / 2
+        creep = self._beyond(_CREEP, ages, sizes) & (advance < self._still / 2) & steady
         stood = ~gave_way & (short | creep | (rigid & self._beyond(_SURGE, ages, sizes)))
         if not stood.any():
             return None

@@ -87,6 +87,41 @@ def _note_load(units: Any, plan: Any, force: Vector) -> None:
 
 
 @kernel
+def _busiest(units: Any, force: Vector, level: float) -> tuple[int, float]:
+    """The slow azimuth that must push hardest, and by how many newtons that is too much."""
+    bias, busiest, most = bias_for(units, force, level), 0, -math.inf
+    for index, unit in enumerate(units):
+        x, y = share_of(unit, force)
+        excess = math.hypot(x + bias * unit.bias_x, y + bias * unit.bias_y) - unit.max_thrust
+        if unit.slowness > 0 and not unit.out and excess > most:
+            busiest, most = index, excess
+    return busiest, most
+
+
+@kernel
+def without_passing_peak(units: Any, plan: Any, force: Vector, preview: Array) -> Vector:
+    """Cuts off a peak that would send an azimuth round to help, if it will be over before that has got there.
+
+    It would arrive just as the move needs braking, with no azimuth left that points the other way.
+    """
+    if plan.level == 0 or not len(preview):
+        return force
+    index, excess = _busiest(units, force, plan.least_level)
+    if excess <= 0:
+        return force
+    unit, row = units[index], 0
+    while row + 1 < len(preview) and preview[row, 0] < math.pi / unit.turn_rate:
+        row += 1
+    size = math.hypot(unit.bias_x, unit.bias_y)
+    later = (preview[row, 1], preview[row, 2], preview[row, 3])
+    if size == 0 or _busiest(units, later, plan.least_level)[1] > 0:
+        return force
+    x, y = unit.bias_x / size, unit.bias_y / size
+    cut = min(excess, max(force[0] * x + force[1] * y, 0.0))
+    return force[0] - cut * x, force[1] - cut * y, force[2]
+
+
+@kernel
 def choose_bias(units: Any, plan: Any, force: Vector, preview: Array) -> float:
     _note_load(units, plan, force)
     if plan.released or not plan.biased or plan.stage in (WAITING, BRAKING):

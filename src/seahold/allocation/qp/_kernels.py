@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from seahold.allocation.qp import _start_up
-from seahold.allocation.qp._bias import choose_bias
+from seahold.allocation.qp._bias import choose_bias, without_passing_peak
 from seahold.allocation.qp._solver import solve
 from seahold.allocation.qp._targets import force_direction, set_targets
 from seahold.allocation.qp._turning import plan_turns
@@ -80,13 +80,14 @@ def allocate(
         _start_up.note_stage(units, plan, states, force, load_n)
     if plan.stage == _start_up.WAITING:
         force, preview = (0.0, 0.0, 0.0), preview[:0]
-    given = set_targets(units, arcs, plan, force, choose_bias(units, plan, force, preview))
+    attempted = without_passing_peak(units, plan, force, preview)
+    given = set_targets(units, arcs, plan, attempted, choose_bias(units, plan, attempted, preview))
     if plan.stage >= _start_up.BRAKING:
         _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])
     shortfall += plan.controls_yaw * abs(force[2] - given[2]) / plan.arm
     holding = set_play(plan, len(units), wanted, preview)
-    plan_turns(units, arcs, plan, states, force, preview)
+    plan_turns(units, arcs, plan, states, attempted, preview)
     for index, unit in enumerate(units):
         order[1, index] = unit.angle + unit.turn
         _bound_to_line(unit, states[index], order[1, index], _approach(unit))

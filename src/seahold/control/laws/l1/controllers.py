@@ -15,6 +15,8 @@ _L1_RATIO, _MOST_L1_RAD_S = 1.4, 1.0  # L₁ over the bandwidth; above 1 rad/s i
 _LOAD_BOUND = 2.0  # of full force: the projection's bound, beyond any load that can be held
 _TYPICAL_ACCELERATION_MPS2 = 0.04  # the peak of a move of one hull length on milliAmpere
 _LATE_RAD = 0.48  # the phase that delay may cost. Looking ahead wins back a part of any more
+_UNSEEN_LAG = 0.4  # of a lag that no feedback shows: as a delay, most of what twice that lag would cost
+_MARGIN_S = 0.3  # the gains have margin for less delay than this
 _NO_PREVIEW = np.zeros((0, 8))
 
 
@@ -48,6 +50,9 @@ class L1Backstepping(Controller):
         predictor["typical_acceleration"] = min(*design.braking[:2], _TYPICAL_ACCELERATION_MPS2)
         self.load_ned, self.model_gains = predictor["load_ned"][0], predictor["gains"][0]
         self._loop = 1.0, 0.0
+        unseen = vessel.thrusters.keys() - vessel.reporting_thrusters
+        assumed_s = _UNSEEN_LAG * max((vessel.thrusters[name].lag_s for name in unseen), default=0.0)
+        self._least_late_s = assumed_s if assumed_s >= _MARGIN_S else 0.0
         self._reset_offset: list[float] | None = None
 
     def take_over(self, motion: Motion, load_ned: Array) -> None:
@@ -67,7 +72,7 @@ class L1Backstepping(Controller):
     def law(self, motion: Motion, reference: Reference, delivered: Delivered, dt: float) -> Array:
         if motion.reset_offset.tolist() != self._reset_offset:
             self.take_over(motion, self.load_ned)
-        if (loop := (self.loop.share, self.loop.late_s)) != self._loop:
+        if (loop := (self.loop.share, max(self.loop.late_s, self._least_late_s))) != self._loop:
             self._loop, (share, late_s) = loop, loop
             self._gains["lead_s"] = self.lead_s = self.design.response_s + late_s
             self._schedule["loop_factor"] = share * (1 + late_s * self.design.bandwidth / _LATE_RAD) ** -0.7
