@@ -19,6 +19,7 @@ _MOST_LEAD = 4.0  # and at most this many times as hard as it is wanted
 _SLACK_WEIGHT = 0.012  # while azimuths turn: the inverse cost of slack, against straying from the targets
 _YAW_PRIORITY = 30.0  # how much more yaw's slack costs than that of surge and sway
 _MOST_DEMAND = 1.2  # of all thrust together. A larger demand would outweigh yaw's priority
+_STRAYING = 0.4  # thrust beyond its target counts this much as a residual, for which an azimuth should turn
 _SATURATED = 0.02  # the shortfall that counts as saturation, as a share of one thruster's thrust
 
 
@@ -93,8 +94,10 @@ def allocate(
         _bound_to_line(unit, states[index], order[1, index], _approach(unit))
     yaw_slack = _SLACK_WEIGHT * plan.arm**2 / _YAW_PRIORITY if plan.controls_yaw else 1e9
     slack = solve(units, given, (_SLACK_WEIGHT, _SLACK_WEIGHT, yaw_slack), plan.arm, 1e-6 * plan.thrust_scale)
+    straying = 0.0
     for index, unit in enumerate(units):
         thrust = unit.force_x * unit.centre_x + unit.force_y * unit.centre_y
+        straying = max(straying, abs(thrust) - abs(unit.target_thrust))
         if unit.width > 0:
             aside = unit.force_y * unit.centre_x - unit.force_x * unit.centre_y
             order[1, index] += unit.sense * aside / unit.width * unit.turn_rate * plan.dt
@@ -104,7 +107,8 @@ def allocate(
         thrust = present + (thrust - present) / _approach(unit)
         # Rounding must not start a reversal, which costs seconds.
         order[0, index] = thrust if unit.reverse_time == 0 or thrust * unit.sense > 0 else 0.0
-    plan.residual_n = math.hypot(slack[0], slack[1]) + plan.controls_yaw * abs(slack[2]) / plan.arm
+    missed = math.hypot(slack[0], slack[1]) + plan.controls_yaw * abs(slack[2]) / plan.arm
+    plan.residual_n = max(missed, _STRAYING * straying)
     if holding:
         note_travel(units, plan, order)
     return bool(shortfall > _SATURATED * plan.thrust_scale)
