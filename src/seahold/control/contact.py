@@ -18,9 +18,11 @@ from seahold.control.standstill import History
 from seahold.geometry import Array, ned_from_heading, pose_error, wrap
 from seahold.signals import Delivered, Fault, Mode, Motion, Reference, Severity, codes
 from seahold.vessel import Vessel
+from seahold.vessel.thrusters import ThrustCurve
 
 _SLEW = 0.07  # of full force, in a radian of the bandwidth
 _EASED = 0.1  # of full force, by the time `_EASING_RAD`
+_DEAD_BAND = 0.25  # of the throttle: the widest that a healthy thruster is allowed
 _STILL, _LEAST_STILL_M = 0.01, 0.04  # hull lengths, and what RTK's noise allows
 # Times are in radians of the bandwidth.
 _EASING_RAD = 2.5  # slowly at first, so that a free hull is caught within a decimetre
@@ -69,6 +71,7 @@ class Contact:
         self._scale = np.array([1.0, 1.0, self._gyration])
         full = min(each for each in (design.full_force / self._scale).tolist() if each > 0)
         self._full = full
+        self._dead_band = full * _unseen_dead_band(vessel)
         spring = mass * design.bandwidth**2
         # A ship is held so stiffly that its whole range of errors lies within a hundredth of its length.
         self._still = max(min(_STILL * length, _EASED * full / spring), _LEAST_STILL_M)
@@ -211,5 +214,16 @@ class Contact:
         setpoint = self._pose(motion) - pose_error(motion.pose, reference.pose) * self._scale
         if found := self._history.standstill(known, setpoint):
             demanded = self._component(found.direction, motion, force)
+            if abs(demanded) < self._dead_band:
+                return
             easing_rad = _EASING_RAD * math.sqrt(found.growth / (_EASED * self._full))
             self._constraints.append(_Constraint(*found, demanded, easing_rad))
+
+
+def _unseen_dead_band(vessel: Vessel) -> float:
+    """The share of full force that may be asked for and move nothing, where no feedback would show it."""
+    shares = [0.0]
+    for name in vessel.thrusters.keys() - vessel.reporting_thrusters:
+        curve = ThrustCurve(thruster := vessel.thrusters[name])
+        shares.append(curve.thrust(_DEAD_BAND * curve.full_shaft) / thruster.max_thrust_n)
+    return max(shares)

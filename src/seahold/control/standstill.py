@@ -15,8 +15,10 @@ _SOFTEST, _RIGID = 4.0, 40.0  # of the law's own spring: softer lines cannot win
 _STOPPED_SHORT = 1.5, 0.04  # of a setpoint that it has never reached, as a free hull does not
 _CREEP = 25.0, 0.1  # at the setpoint or pushed off it, as in a rising wind; but no gust rises for so long
 _SURGE = 3.0, 0.4  # and none so far, while the hull lies quite still
+_LASTING = 0.8  # the share of a creep that the smoothed estimate must show, since it lags
+_SMOOTHING = 0.15  # of each new sample: over about three radians, which is slower than the estimate's noise
 
-_TIME, _RESTING, _POSE, _LOAD = 0, 1, slice(2, 5), slice(5, 8)
+_TIME, _RESTING, _POSE, _LOAD, _SMOOTHED, _COLUMNS = 0, 1, slice(2, 5), slice(5, 8), slice(8, 11), 11
 
 
 class Standstill(NamedTuple):
@@ -35,7 +37,7 @@ class History:
         self.clear()
 
     def clear(self) -> None:
-        self._rows: Array = np.zeros((0, 8))
+        self._rows: Array = np.zeros((0, _COLUMNS))
         self._from_rad = 0.0
 
     def moved(self, now_rad: float) -> None:
@@ -44,20 +46,22 @@ class History:
 
     def shift_load(self, step: Array) -> None:
         self._rows[:, _LOAD] += step
+        self._rows[:, _SMOOTHED] += step
 
     def due(self, now_rad: float) -> bool:
         return not len(self._rows) or now_rad - self._rows.item(-1, _TIME) >= _SAMPLE_RAD
 
     def add(self, now_rad: float, pose: Array, load: Array, reference_rests: bool) -> None:
         rows = self._rows
+        smoothed = load + (1 - _SMOOTHING) * (rows[-1, _SMOOTHED] - load) if len(rows) else load
         if len(rows) < _SAMPLES:
-            rows = self._rows = np.resize(rows, (len(rows) + 1, 8))
+            rows = self._rows = np.resize(rows, (len(rows) + 1, _COLUMNS))
         else:
             # The old sample that tells least goes, so that both the slowest creep and every excursion stay.
             steps = np.diff(rows[: _SAMPLES * 3 // 4, _POSE], axis=0)
             least = int(np.square(steps).sum(axis=1).argmin()) + 1
             rows[least:-1] = rows[least + 1 :]
-        rows[-1] = now_rad, reference_rests, *pose.tolist(), *load.tolist()
+        rows[-1] = now_rad, reference_rests, *pose.tolist(), *load.tolist(), *smoothed.tolist()
 
     def standstill(self, known: list[Array], setpoint: Array) -> Standstill | None:
         """The longest, at right angles to the directions that are known."""
@@ -72,18 +76,17 @@ class History:
         # A column for each start: where the hull has been, along the way that thrust has grown since.
         sizes, ages, directions = sizes[starts], ages[starts], growths[starts] / sizes[starts, None]
         ever = rows[:, _POSE] @ directions.T
-        later = np.arange(len(rows))[:, None] >= starts
-        since = np.where(later, ever, ever[starts, np.arange(len(starts))])
+        since = np.where(np.arange(len(rows))[:, None] >= starts, ever, ever[starts, np.arange(len(starts))])
         gave_way = (np.maximum.accumulate(since) - since).max(axis=0) > self._still / 2
         advance = since[-1] - since.min(axis=0)
         nearest = ever[(rows[:, _RESTING] > 0) | (rows[:, _TIME] > rows[-1, _TIME] - _CREEP[0])].max(axis=0)
         short = (directions @ setpoint - nearest > self._still) & (advance * _SOFTEST * self._spring < sizes)
         rigid = advance * _RIGID * self._spring < sizes
-        # Wind-up only grows. An estimate that has swung to and fro is noise, or has followed a free hull.
-        thrusts = np.where(later, -rows[:, _LOAD] @ directions.T, -np.inf)
-        peaks = np.maximum.accumulate(thrusts)
-        steady = np.subtract(peaks, thrusts, where=later, out=np.zeros(later.shape)).max(axis=0) < sizes / 2
-        creep = self._beyond(_CREEP, ages, sizes) & (advance < self._still / 2) & steady
+        # Among so many old samples, one is bound to be a trough of the noise.
+        lasting = ((rows[starts, _SMOOTHED] - rows[-1, _SMOOTHED]) * directions).sum(axis=1)
+        creep = self._beyond(_CREEP, ages, np.minimum(sizes, lasting / _LASTING)) & (
+            advance < self._still / 2
+        )
         stood = ~gave_way & (short | creep | (rigid & self._beyond(_SURGE, ages, sizes)))
         if not stood.any():
             return None

@@ -20,6 +20,7 @@ _BIAS_COST = 0.2  # the error in force that a newton of bias must save
 _DECAY_S = 4.0  # the time constant with which a raised bias falls
 _LOAD_S = 20.0  # the time constant that parts the steady load from a manoeuvre
 _STEADY = 0.25  # the demand is steady while it is within this share of the load
+_BRAKING_LOAD = 0.2  # of full thrust: a load this great brakes a move, with no azimuth pointing its way
 _RELEASE_HYSTERESIS = 0.2  # a share of `allocation.bias_release`
 
 
@@ -117,6 +118,8 @@ def without_passing_peak(units: Any, plan: Any, force: Vector, preview: Array) -
     if size == 0 or _busiest(units, later, plan.least_level)[1] > 0:
         return force
     x, y = unit.bias_x / size, unit.bias_y / size
+    if plan.load[0] * x + plan.load[1] * y > _BRAKING_LOAD * unit.max_thrust:
+        return force
     cut = min(excess, max(force[0] * x + force[1] * y, 0.0))
     return force[0] - cut * x, force[1] - cut * y, force[2]
 

@@ -97,7 +97,7 @@ def allocate(
     straying = 0.0
     for index, unit in enumerate(units):
         thrust = unit.force_x * unit.centre_x + unit.force_y * unit.centre_y
-        straying = max(straying, abs(thrust) - abs(unit.target_thrust))
+        straying = max(straying, unit.slowness * (abs(thrust) - abs(unit.target_thrust)))
         if unit.width > 0:
             aside = unit.force_y * unit.centre_x - unit.force_x * unit.centre_y
             order[1, index] += unit.sense * aside / unit.width * unit.turn_rate * plan.dt
