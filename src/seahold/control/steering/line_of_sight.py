@@ -17,7 +17,7 @@ from seahold.geometry import Array, wrap
 from seahold.guidance.limits import Limits
 from seahold.signals import Delivered, Motion, Reference
 
-# Rates, over the control bandwidth. Each loop is at least twice as slow as the one that it commands.
+# Rates, over the design's steering rate. Each loop is at least twice as slow as the one that it commands.
 _HEADING_RATE, _LEEWAY_RATE, _CLOSING_RATE = 1.2, 0.6, 0.25
 _LEAST_URGENCY = 0.4  # of those three, for an error well inside the hold radius, to spare the thrusters
 _SWAY_RATE = 0.6  # a hull whose own drag stops its sway more slowly gets the rest from feedback
@@ -38,7 +38,7 @@ class LineOfSight:
 
     def __init__(self, design: Design, limits: Limits, hold_radius_m: float | None) -> None:
         self._hull, self._limits, self._steerage = design.hull, limits, limits.steerage
-        self._bandwidth, length = design.steering_rate, design.hull.settings.length_m
+        self._top_rate, length = design.steering_rate, design.hull.settings.length_m
         self._hold_radius = hold_radius_m or float(np.clip(_HOLD_LENGTHS * length, *_HOLD_RADIUS_M))
         self._small_speed = _CLOSING_RATE * design.steering_rate * min(self._hold_radius, _HOLD_RADIUS_M[1])
         self._command = Command(design, limits)
@@ -48,7 +48,7 @@ class LineOfSight:
         self._command.seat(motion)
         self._leeway = LeewayObserver(self._hull, motion, load_ned)
         self._end, self._urgency, self._refused_heading = 1.0, 1.0, math.nan
-        self._rest = Rest(self._steerage, self._hold_radius, self._bandwidth)
+        self._rest = Rest(self._steerage, self._hold_radius, self._top_rate)
 
     def reference(
         self,
@@ -59,23 +59,19 @@ class LineOfSight:
         share: float,
         dt: float,
     ) -> Reference:
-        """On a line, the end that the reference leads with goes first. `share` is of the bandwidth."""
+        """On a line, the end that the reference leads with goes first. `share` is of the steering rate."""
         (north, east, heading), (surge, sway, _) = motion.pose.tolist(), motion.velocity_body.tolist()
         place, along, change = (
             complex(*row.tolist()[:2]) for row in (wanted.pose, wanted.velocity_ned, wanted.acceleration_ned)
         )
-        bow, error, leeway, small = (
-            cmath.rect(1, heading),
-            complex(north, east) - place,
-            self._leeway,
-            self._small_speed,
-        )
+        bow, error = cmath.rect(1, heading), complex(north, east) - place
+        leeway, small = self._leeway, self._small_speed
         to_go = abs(complex(*wanted.goal.tolist()[:2]) - place)
         moving = abs(along) > small and (on_a_line or not to_go < self._steerage.turning_radius_m)
         rate = share * self._scheduled_rate(error, along, dt)
         self._command.note_reset(motion)
         leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
-        damping = max(leeway.drag, _SWAY_RATE * self._bandwidth * self._hull.mass.item(1, 1))
+        damping = max(leeway.drag, _SWAY_RATE * self._top_rate * self._hull.mass.item(1, 1))
         weather = leeway.weather_n / leeway.drag / small
         stemming = weather > WEATHER and abs(error) < self._rest.radius_m
         way = along if moving else -leeway.mean_load / damping * stemming
@@ -109,11 +105,11 @@ class LineOfSight:
         )
 
     def _scheduled_rate(self, error: complex, along: complex, dt: float) -> float:
-        """The bandwidth rises at once with the error or the speed, and falls slowly."""
+        """It rises at once with the error or the speed, and falls slowly."""
         needed = max(abs(error) / self._hold_radius, abs(along) / (_STEERAGE_WAY * self._small_speed))
-        faded = self._urgency * (1 - dt * _CLOSING_RATE * self._bandwidth / 2)
+        faded = self._urgency * (1 - dt * _CLOSING_RATE * self._top_rate / 2)
         self._urgency = max(min(needed, 1.0), faded, _LEAST_URGENCY)
-        return self._urgency * self._bandwidth
+        return self._urgency * self._top_rate
 
     def _effort(self, distance: float, weather: float) -> float:
         """In light airs there is time to turn gently, which takes a fraction of the energy."""
@@ -132,24 +128,20 @@ class LineOfSight:
         """Bow or stern first: whichever keeps the bow along the way, or else into the weather, or else as it is."""
         if not self._steerage.turns_on_the_spot:
             return
-        if (
-            under_way
-            and self._end > 0
-            and math.hypot(*wanted.velocity_ned[:2]) > _STEERAGE_WAY * self._small_speed
-        ):
+        fast = math.hypot(*wanted.velocity_ned[:2]) > _STEERAGE_WAY * self._small_speed
+        if under_way and fast and self._end > 0:
             return  # whatever heading a planner gives, it does not spin round at speed
         preferred = wanted.pose.item(2) if under_way else self._command.heading
         if weather > WEATHER and not under_way:
-            into = cmath.phase(-self._leeway.mean_load)
-            wished, can = (
-                wanted.goal.item(2),
-                abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n,
-            )
-            stern_on = (
-                can and abs(wrap(wished - into)) > math.pi - _STERN_WISHED and wished != self._refused_heading
-            )
-            if not stern_on:  # for good, or a gust would have it turn round again and again
-                self._refused_heading = wished
-            preferred = into + math.pi * stern_on
+            preferred = self._lie_to_the_weather(wanted.goal.item(2))
         if abs(wrap(cmath.phase(self._end * through_water) - preferred)) > _OTHER_END:
             self._end = -self._end
+
+    def _lie_to_the_weather(self, wished: float) -> float:
+        """Stern to it, if that is near to the wished heading and the thrust astern will do. Else bow to it."""
+        into = cmath.phase(-self._leeway.mean_load)
+        can = abs(self._leeway.surge_load) < _ASTERN_SHARE * self._steerage.astern_n
+        if can and abs(wrap(wished - into)) > math.pi - _STERN_WISHED and wished != self._refused_heading:
+            return into + math.pi
+        self._refused_heading = wished  # for good, or each gust would have it turn round
+        return into
