@@ -23,7 +23,7 @@ SURVEY = ((20, 0), (60, 0), (60, 8), (20, 8), (20, 16), (60, 16))
 SURVEY_LINES = tuple(itertools.pairwise(SURVEY))[::2]
 _STOPS_SHORT_M, _ASTRAY_M = 0.5, 5.0  # this near to a line's end, along it and across it, it has been sailed
 
-Lines = Sequence[tuple[tuple[float, float], tuple[float, float]]]
+Lines = Sequence[Sequence[tuple[float, float]]]
 
 _RTK = {
     "sensors.gnss.simulated": {"rate_hz": 5, "quality": "rtk-fixed"},
@@ -206,7 +206,8 @@ class Voyage:
 
         A line that was never finished is infinitely far off.
         """
-        legs, since = [], int(np.searchsorted(self.t, START_S))
+        legs: list[tuple[Array, Array]] = []
+        since = int(np.searchsorted(self.t, START_S))
         for start, end in lines:
             length, course = cmath.polar(complex(*end) - complex(*start))
             seen = (self.place[since:] - complex(*start)) * cmath.rect(1, -course)

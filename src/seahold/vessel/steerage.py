@@ -174,7 +174,7 @@ def _standing_moment(reaches: list[Array], way: int) -> float:
         return float((way * moment).max(where=np.abs(surge) <= _ABEAM * np.abs(sway), initial=0.0))
     # The linear programme's dual: a multiplier on surge, which has the unit of an arm.
     arms = np.tan(np.linspace(-1.55, 1.55, 621))
-    return float(sum((way * reach[:, 2:] - reach[:, :1] * arms).max(axis=0) for reach in reaches).min())
+    return float(np.min(sum((way * reach[:, 2:] - reach[:, :1] * arms).max(axis=0) for reach in reaches)))
 
 
 def _hard_over(reaches: list[Array]) -> Array:
