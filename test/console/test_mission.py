@@ -83,7 +83,7 @@ def test_a_survey_is_drawn_over_the_chart_and_a_blueboat_sails_it_pauses_and_res
     # The stock receiver wanders by a metre or so.
     assert math.dist(boat.truth.pose[:2], legs[-1]) < 3
     assert np.ptp(np.array(track)[:, 1]) > 9
-    assert not any(alarm.source == "watch-circle" for alarm in boat.status.alarms)
+    assert boat.status.alarms == ()
     assert page.locator("img[src=x]").count() == 0
 
 

@@ -84,7 +84,7 @@ def situation(
     parts = [
         status.mode.value,
         f"position error {progress.from_setpoint_m:.2f} m from the {'route' if on_route else 'setpoint'}",
-        f"heading error {off_deg:.1f}°",
+        f"heading error {off_deg:.1f}°" if reference.automatic[2] else "",
         "by dead reckoning" * (motion.dead_reckoning_s > _DEAD_RECKONING_S),
         f"{'paused before ' * progress.paused}waypoint {progress.waypoint} of {progress.waypoints}"
         * bool(progress.waypoint),
