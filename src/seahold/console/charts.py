@@ -104,8 +104,9 @@ def _read_overlay(path: Path) -> bytes:
     if not text.strip():
         raise InputError(f"{path} is empty. Export it again.")
     place = str(path)
+    features: list[dict[str, Any]] = []
     try:
-        document, features = json.loads(text), []
+        document = json.loads(text)
         is_collection = document["type"] == "FeatureCollection"
         for count, feature in enumerate(document["features"] if is_collection else [document], 1):
             place = f"{path}, feature {count}"
