@@ -190,6 +190,12 @@ BREAKAGES = {
     "IMU's clock offset": Breakage(
         "imu", 0, lambda x, t, size, sign: x + sign * size(0.5, 30), ("clock-offset",)
     ),
+    "Receiver's clock steps": Breakage(
+        "gnss",
+        0,
+        lambda x, t, size, sign: x + size(1, 10) * (t > t[0] + size(30, 60)),
+        ("clock-step of gnss",),
+    ),
     "IMU's clock from boot": Breakage("imu", 0, lambda x, t, size, sign: x + size(1e3, 1e6), (_APART,)),
     "IMU's clock stretched": Breakage(
         "imu", 0, lambda x, t, size, sign: x[0] + (x - x[0]) * size(1.03, 5) ** sign, ("clock-rate",)
@@ -238,6 +244,9 @@ BREAKAGES = {
         1,
         lambda x, t, size, sign: (x + sign * size(8, 90) * (t > t[0] + size(20, 70))) % 360,
         ("heading-jump",),
+    ),
+    "Fixes drift": Breakage(
+        "gnss", 1, lambda x, t, size, sign: x + sign * size(0.15, 1) * (t - t[0]) / 111e3, ("position-drift",)
     ),
     "Fixes jump": Breakage(
         "gnss",

@@ -55,6 +55,8 @@ def test_a_sound_recording_is_good(sound, without):
         "Compass frozen",
         "Compass jumps",
         "Fixes frozen",
+        "Fixes drift",
+        "Receiver's clock steps",
         "Velocity in knots or km/h",
     ],
 )

@@ -1,6 +1,7 @@
 """The motion as each sensor tells it, in a form that a supposed fault can be taken out of."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -111,15 +112,17 @@ class Account:
 
     def retimed(self, part: str, scale: float, offset_s: float) -> "Account":
         """With the stamps of `imu`, `gnss` or `heading` as scale × t + offset."""
+        if part == "imu" and self.imu and scale == 1:
+            return self.having(imu=self.imu.shifted(offset_s))
+        return self.restamped(part, lambda t: scale * t + offset_s)
+
+    def restamped(self, part: str, change: Callable[[Array], Array]) -> "Account":
         if part == "imu" and self.imu:
-            moved = (
-                self.imu.shifted(offset_s) if scale == 1 else self.imu.retimed(scale * self.imu.t + offset_s)
-            )
-            return self.having(imu=moved)
+            return self.having(imu=self.imu.retimed(change(self.imu.t)))
         signals = {
             name: getattr(self, name) for name in (("fixes", "velocity") if part == "gnss" else (part,))
         }
-        return self.having(**{n: Signal(scale * s.t + offset_s, s.values) for n, s in signals.items() if s})
+        return self.having(**{name: Signal(change(s.t), s.values) for name, s in signals.items() if s})
 
     def times(self, part: str) -> Array | None:
         signal = self.fixes if part == "gnss" else getattr(self, part)

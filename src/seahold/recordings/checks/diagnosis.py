@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterable
 from seahold.recordings.checks.account import account_of
 from seahold.recordings.checks.causes.axes import AxisFaults
 from seahold.recordings.checks.causes.clocks import ClockFaults
-from seahold.recordings.checks.causes.family import (
-    Cause,
-    Hypothesis,
-)
+from seahold.recordings.checks.causes.family import Cause, Hypothesis
 from seahold.recordings.checks.causes.levels import Levels
 from seahold.recordings.checks.causes.offsets import HeadingOffset
 from seahold.recordings.checks.causes.receiver import ReceiverFaults
@@ -81,7 +78,8 @@ class Diagnosis:
         if whole.imu and not is_named and (yaws := clues.yaws.get(self._names["imu"])) is not None:
             self.causes[:0] = stamps.by_own_yaw(whole.imu, yaws - (zero_t, 0))
         offset, levels = HeadingOffset(vessel, self._names, now, clues), Levels(vessel, self._names, now)
-        self.causes += [*offset, *levels.gyro_bias(), *levels.accuracies()]
+        self.causes += [*offset, *levels.gyro_bias(), *levels.accuracies(), *levels.tilt()]
+        self.causes += () if self.causes else levels.drift()
         self.offset_bound, self.unexplained = offset.bound, list(levels.disagreements())
 
     def _mend_one(self, now: Comparison) -> Comparison | None:

@@ -7,15 +7,10 @@ import numpy as np
 
 from seahold.geometry import wrap
 from seahold.recordings.checks.account import Inertial, Signal
-from seahold.recordings.checks.causes.family import (
-    GROSS_SCALE,
-    Cause,
-    Family,
-    Hypothesis,
-    fixed,
-)
+from seahold.recordings.checks.causes.family import GROSS_SCALE, Cause, Family, Hypothesis, fixed
 from seahold.recordings.checks.comparison import centred, gain
 
+_BRISK_TURN = math.radians(1)  # per second
 _DEGREES = math.degrees(1.0)
 
 
@@ -52,6 +47,10 @@ class AxisFaults(Family):
 
     def _gyro(self, imu: Inertial) -> Iterator[Hypothesis]:
         account, name = self._account, self._names["imu"]
+        turn = self._now.checks.get("turn")
+        if turn and turn.size > _BRISK_TURN and not np.ptp(imu.gyro[:, 2]):
+            text = f"The gyro of {name} gives the same gz all the time, while the vessel turns. Record its rates."
+            yield fixed(account.having(imu=None), "stale-rate", text)._replace(is_plain=True)
         rates = "Rates are positive with starboard down, the bow up, and the bow to starboard."
         forms = [
             ("sign", imu.gyro * (1, 1, -1), "turns the opposite way to the vessel: gz has the wrong sign"),

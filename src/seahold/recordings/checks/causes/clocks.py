@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from seahold.geometry import Array
 from seahold.recordings.checks.account import Inertial, Signal
 from seahold.recordings.checks.causes.family import (
     MATERIAL_SIGMAS,
     Cause,
     Family,
     Hypothesis,
+    fixed,
     gps_time,
 )
 from seahold.recordings.checks.comparison import Agreement, Comparison, course_lag, lags
@@ -29,6 +31,7 @@ _GROSS_S = 1.0
 class ClockFaults(Family):
     def __iter__(self) -> Iterator[Hypothesis]:
         yield from self._clocks()
+        yield from self._steps()
         if not self._account.imu and (course := self._now.checks.get("course")):
             yield from self._by_course(course)
         if self._account.imu and self._now.mismatch() > 0.3:
@@ -63,6 +66,22 @@ class ClockFaults(Family):
                 tuple(found["velocity"]),
                 step_s,
             )
+
+    def _steps(self) -> Iterator[Hypothesis]:
+        """A clock that is set forward leaves a gap in which no time passed."""
+        account = self._account
+        for part, name in self._names.items():
+            if (t := account.times(part)) is None:
+                continue
+            gaps = np.diff(t) - (step_s := np.median(np.diff(t)))
+            if (gap_s := gaps.max()) > max(_IMU_LATENCY_S, 0.6 * step_s):
+                at = t[gaps.argmax()]
+                text = (
+                    f"The clock of {name} steps forward by {gap_s:.1f} s, {at - t[0]:.0f} s after its start. "
+                    f"Split the recording there, or for a bag give --clock {name}=received."
+                )
+                mended = account.restamped(part, partial(_closed, at + step_s / 2, gap_s))
+                yield fixed(mended, f"clock-step of {name}", text, gap_s > _GROSS_S)
 
     def _clock_rate(self, imu: Inertial) -> Iterator[Hypothesis]:
         """A driver that falls behind stamps ever older samples as new, so the recording's span does not show it."""
@@ -172,3 +191,7 @@ class ClockFaults(Family):
             f"or give --set sensors.{name}.noise.velocity_timing_s={min(abs(seconds), 2):.1f}."
         )
         return Cause("velocity-delay", text) if abs(seconds) > _LEAST_VELOCITY_LAG_S else None
+
+
+def _closed(after: float, gap_s: float, t: Array) -> Array:
+    return t - gap_s * (t > after)

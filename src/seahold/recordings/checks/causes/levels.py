@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from seahold.recordings.checks.account import scatter
-from seahold.recordings.checks.causes.family import (
-    Cause,
-    Family,
-)
+from seahold.recordings.checks.causes.family import Cause, Family
 
 _MOST_SCATTER = 4.0  # over the stated accuracy
+_MOST_TILT_DEG = 12.0  # more than a motor vessel trims
+_DRIFT_SIGMAS = 10.0
+_LEAST_DRIFT_MPS = 0.03  # speeds are cut to 0.1 kn
 _GRAVITY = 9.81
 
 
@@ -28,6 +28,31 @@ class Levels(Family):
         ):
             text = f"{self._names['imu']} reads {size:.2f} m/s² for gravity, not 9.8. Check the accelerometers' scale."
             yield Cause("accelerometer-scale", text)
+
+    def tilt(self) -> Iterator[Cause]:
+        if not self._account.imu:
+            return
+        x, y, z = np.median(self._account.imu.acc, axis=0)
+        if (tilt_deg := math.degrees(math.atan2(math.hypot(x, y), -z))) > _MOST_TILT_DEG:
+            name = self._names["imu"]
+            yield Cause(
+                "imu-tilt",
+                f"Gravity stays {tilt_deg:.0f}° from the down axis of {name}. Unless the vessel heels or trims so, "
+                f"the IMU is tilted: give its roll and pitch in sensors.{name}.rotation_deg.",
+            )
+
+    def drift(self) -> Iterator[Cause]:
+        if not (check := self._now.checks.get("velocity")):
+            return
+        apart = abs(np.mean((check.ours - check.theirs)[check.ours + check.theirs != 0]))
+        # A velocity that is a second late adds the change of speed, once.
+        allowed_m = _DRIFT_SIGMAS * self._account.fix_std + abs(check.ours).max()
+        if apart > max(_LEAST_DRIFT_MPS, 0.01 * check.size, allowed_m / check.seconds):
+            yield Cause(
+                "position-drift",
+                f"The fixes of {self._names['gnss']} drift from its own velocity, by {apart * check.seconds:.1f} m "
+                f"in {check.seconds:.0f} s. One of the two is wrong: check the track against the shore.",
+            )
 
     def gyro_bias(self) -> Iterator[Cause]:
         if (check := self._now.checks.get("turn")) and check.residual < abs(self._now.gyro_bias) / 2:

@@ -4,10 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from seahold.recordings.checks.causes.family import (
-    Cause,
-    Family,
-)
+from seahold.recordings.checks.causes.family import CLEAR, Cause, Family
 from seahold.recordings.checks.clues import Clues
 from seahold.recordings.checks.comparison import Comparison
 from seahold.vessel import Vessel
@@ -16,7 +13,6 @@ _MOST_CRAB = math.radians(25)  # more than wind and current give a vessel under 
 _UNDER_WAY_MPS = 1.5  # vessels do not go sideways faster
 _SLOW_MPS = 0.5  # and seldom faster than this
 _LEAST_OFFSET = math.radians(1.5)  # compasses and IMUs are seldom mounted better
-_CLEAR = 2.0  # times the offset's standard deviation, which is itself over twice the scatter on sound boats
 _GROSS_OFFSET = math.radians(45)
 
 
@@ -39,8 +35,8 @@ class HeadingOffset(Family):
         std = std if check and check.residual < 0.7 * check.size else math.inf
         crab, steadiness, seconds = now.crab(_SLOW_MPS)
         has_course = steadiness > 0.85 and seconds > 20
-        self.bound = min(max(_CLEAR * std, _LEAST_OFFSET), _MOST_CRAB if has_course else math.inf)
-        if compass and imu and abs(angle) > max(_CLEAR * std, _LEAST_OFFSET):
+        self.bound = min(max(CLEAR * std, _LEAST_OFFSET), _MOST_CRAB if has_course else math.inf)
+        if compass and imu and abs(angle) > max(CLEAR * std, _LEAST_OFFSET):
             evidence = (
                 f"The heading of {compass} is {math.degrees(angle):.0f}° from the "
                 f"one that fits the accelerations of {imu}"

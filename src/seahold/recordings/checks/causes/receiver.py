@@ -7,6 +7,7 @@ import numpy as np
 
 from seahold.recordings.checks.account import Signal
 from seahold.recordings.checks.causes.family import (
+    CLEAR,
     GROSS_SCALE,
     MATERIAL_SIGMAS,
     Family,
@@ -76,19 +77,21 @@ class ReceiverFaults(Family):
                 exchanged = fixes.values.imag * north / by_east + 1j * fixes.values.real * east / by_north
                 text = f"The track of {name} fits only with its latitude and longitude exchanged. Swap the columns."
                 yield fixed(account.having(fixes=Signal(fixes.t, exchanged)), "position-axes", text)
-            if not 0.3 < (ratio := abs(gain(check))) < 3:
+            # Radians are the usual cause, or minutes that are read as hundredths.
+            ratio = abs(gain(check))
+            is_unit = any(abs(ratio / factor - 1) < 0.05 for factor in _SPEED_UNITS.values())
+            if by_north and by_east and not is_unit and (not 0.3 < ratio < 3 or abs(0.6 * ratio - 1) < 0.02):
+                scaled = fixes.values.real * north / by_north + 1j * fixes.values.imag * east / by_east
                 text = (
                     f"The track of {name} is {1 / (ratio or 1e-9):.3g} times its true size. "
                     "Give the fixes in decimal degrees."
                 )
-                yield fixed(
-                    account.having(fixes=Signal(fixes.t, fixes.values * ratio)), "position-scale", text
-                )
+                yield fixed(account.having(fixes=Signal(fixes.t, scaled)), "position-scale", text)
 
     def _lever_arm(self) -> Iterator[Hypothesis]:
         if not (offsets := self._now.offsets()):
             return
-        across, down = (each.value * (abs(each.value) > 4 * each.std) for each in offsets[1:])
+        across, down = (each.value * (abs(each.value) > CLEAR * each.std) for each in offsets[1:])
         account, name = self._account, self._names["gnss"]
         if abs(down) < _TALLEST_MAST_M and math.hypot(abs(across), 0.1 * down) > MATERIAL_SIGMAS * max(
             account.fix_std, 0.02

@@ -7,11 +7,7 @@ import numpy as np
 
 from seahold.geometry import Array
 from seahold.recordings.checks.account import Account, Inertial
-from seahold.recordings.checks.causes.family import (
-    Cause,
-    Family,
-    gps_time,
-)
+from seahold.recordings.checks.causes.family import Cause, Family, gps_time
 from seahold.recordings.checks.comparison import Comparison
 from seahold.vessel import Vessel
 

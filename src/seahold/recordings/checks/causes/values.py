@@ -9,11 +9,7 @@ from scipy.ndimage import median_filter
 
 from seahold.geometry import Array
 from seahold.recordings.checks.account import Signal, scatter, smoothed
-from seahold.recordings.checks.causes.family import (
-    Family,
-    Hypothesis,
-    fixed,
-)
+from seahold.recordings.checks.causes.family import Family, Hypothesis, fixed
 from seahold.recordings.checks.comparison import repeats
 
 _WITNESSES = {
@@ -22,7 +18,7 @@ _WITNESSES = {
     **dict.fromkeys(("fixes", "velocity", "course"), ("velocity",)),
 }
 """By what may be stale, the checks that would show it."""
-_MOVING = {"turn": math.radians(1), "course": 0.5, "velocity": 0.25}  # rad/s and m/s: well above the noise
+_MOVING = {"turn": math.radians(1), "course": 0.25, "velocity": 0.25}  # rad/s and m/s: well above the noise
 _JUMP_SIGMAS = 10.0
 
 
@@ -71,7 +67,9 @@ class ValueFaults(Family):
         if mask.mean() < 0.2 or not name:
             return False
         ours, theirs = self._now.checks[name][:2]
-        inside = (smoothed(np.interp(self._account.grid, t, mask), 5.0) > 0.99) & (ours + theirs != 0)
+        # A vessel may change its course on a steady heading, but no compass stays the same for long.
+        stale = smoothed(np.interp(self._account.grid, t, mask), 25.0 if name == "course" else 5.0)
+        inside = (stale > 0.99) & (ours + theirs != 0)
         if inside.sum() < 25:
             return False
         residual, size = (np.mean(abs(smoothed(each, 10.0)[inside])) for each in (ours - theirs, ours))
