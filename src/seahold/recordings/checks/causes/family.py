@@ -8,7 +8,7 @@ from seahold.recordings.checks.comparison import Comparison
 from seahold.vessel import Vessel
 
 MATERIAL_SIGMAS = 5.0  # a fault that moves a sample by fewer of its stated sigmas is not worth naming
-CLEAR = 2.0  # times an offset's standard deviation, which is itself over twice the scatter on sound boats
+CLEAR = 2.5  # times an offset's standard deviation, which is about twice the scatter on sound boats
 GROSS_SCALE = (0.85, 1.18)
 _DELAY_RANGE_S = (-1.0, 2.0)  # that of the setting delay_s
 
