@@ -80,14 +80,14 @@ class _KernelCache(FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         self._choose_files(signature, self._own_folder)
         if not numba.config.CACHE_DIR:  # which other installations may share
-            self._remove(f"{self._kernel}-*", but=f"{self._kernel}-{_fingerprint(self._py_func)}-")
+            self._remove(f"{self._kernel}-*", but=f"{self._kernel}-{fingerprint(self._py_func)}-")
         with contextlib.suppress(OSError):  # a full disk costs only the time to compile again
             super().save_overload(signature, compiled)
 
     def _choose_files(self, signature: Any, folder: Path) -> None:
         function, self._folder = self._py_func, folder
         self._kernel = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._entry = f"{self._kernel}-{_fingerprint(function)}-{_digest(f'{signature}{self._variant}')}"
+        self._entry = f"{self._kernel}-{fingerprint(function)}-{_digest(f'{signature}{self._variant}')}"
         self._cache_file = IndexDataCacheFile(os.fspath(self._folder), self._entry, source_stamp=None)
 
     def _remove(self, pattern: str, but: str = "/") -> None:
@@ -98,7 +98,7 @@ class _KernelCache(FunctionCache):
 
 
 @cache
-def _fingerprint(function: FunctionType) -> str:
+def fingerprint(function: FunctionType) -> str:
     """Of its code, and of every function and constant that the compiler builds into it, from whichever file."""
     names = sorted(set(_names(function.__code__)))
     used = [function.__globals__[name] for name in names if name in function.__globals__]
@@ -133,7 +133,7 @@ def _described(value: Any, names: list[str]) -> str:
         found = [(name, vars(value)[name]) for name in names if name in vars(value)]
         return _described([pair for pair in found if not isinstance(pair[1], ModuleType)], names)
     if isinstance(value, FunctionType) and not _is_library(value.__module__):
-        return _fingerprint(value)
+        return fingerprint(value)
     return str(getattr(value, "__name__", type(value)))
 
 

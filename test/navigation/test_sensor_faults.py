@@ -83,12 +83,12 @@ def test_a_value_that_only_repeats_by_rounding_is_not_frozen():
     random, test = np.random.default_rng(0), FreezeCheck()
     t = np.arange(36_000) / 10
     heading = np.round(20 * np.exp(-t / 30) + 0.04 + random.normal(0, 0.03, len(t)) * (t < 1800), 1)
-    assert not any(test.is_frozen(*each, 0.0, 1.0) for each in zip(t, zip(heading), strict=True))
+    assert not any(test.is_frozen(*each, 0.0, 1.0) for each in zip(t, heading, strict=True))
 
 
 def test_a_smooth_compass_is_frozen_if_it_stands_while_the_vessel_turns():
     test = FreezeCheck()
-    frozen = [test.is_frozen(t, (round(min(t, 5), 1),), 2.0, 3.0) for t in np.arange(100) / 10]
+    frozen = [test.is_frozen(t, round(min(t, 5), 1), 2.0, 3.0) for t in np.arange(100) / 10]
     assert 5 < frozen.index(True) / 10 < 7.5
 
 

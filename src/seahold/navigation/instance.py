@@ -22,7 +22,7 @@ from seahold.vessel.settings.common import ZEROS
 _SETTLING_S = 1.0  # a few fixes bring the first velocity and tilt in
 _COMPASS_WAIT_S = 2.0  # two samples of a 1 Hz compass, before the heading search starts in its place
 _STANDBY_BIAS_SHARE = 0.2  # of its bias that a standby IMU may keep, once its learnt offset is taken off
-_LOST_VARIANCE = 1e8  # m²: 10 km
+LOST_VARIANCE = 1e8  # m²: 10 km
 _PROBATION_S = (
     60.0  # after a heading search, in which a large slide more likely means that it found a wrong one
 )
@@ -54,7 +54,7 @@ class EstimatorInstance:
         self.history: list[Segment | Checkpoint] | None = None
         """Given a list, it appends the past as that becomes final, for the smoother to take."""
         self._search = HeadingSearch(vessel) if estimator.uses_imu else None
-        self._arms: dict[AidingSource, Vector] = {}
+        self.arms: dict[AidingSource, Vector] = {}
         longest_delay = max((abs(each.delay_s) for each in vessel.sensors.values()), default=0.0)
         self._memory_s = self._settings.max_delay_s + 2 * (longest_delay + vessel.period_s)
         self._expects_compass = any(source.settings.type == "heading" for source in sources.all.values())
@@ -80,12 +80,12 @@ class EstimatorInstance:
         if rows is not buffer.rows:
             self._change_imu(buffer, rows, point)
         for source, t, value, variance in measurements:
-            buffer.add(t, at.make_aid(t, source.kind, value, variance, self._arms[source]), source)
+            buffer.add(t, at.make_aid(t, source.kind, value, variance, self.arms[source]), source)
         self._fuse_due(buffer)
         if aiding.redundant:
             aiding.vote()
         state = self.estimator.state
-        if not (state.item(at.COVARIANCE) < _LOST_VARIANCE and abs(state.item(at.GEODETIC)) < math.pi / 2):
+        if not (state.item(at.COVARIANCE) < LOST_VARIANCE and abs(state.item(at.GEODETIC)) < math.pi / 2):
             self.stop()
         elif not self._has_heading:
             self._look_for_heading(buffer)
@@ -152,7 +152,7 @@ class EstimatorInstance:
 
     def _place(self, point: Vector) -> None:
         self.point = point
-        self._arms = {source: _less(source.settings.position_m, point) for source in self.aiding.gates}
+        self.arms = {source: _less(source.settings.position_m, point) for source in self.aiding.gates}
 
     def _begin(self, estimator: Estimator, rows: InputBuffer, is_joined: bool = False) -> DelayedFusionBuffer:
         self.estimator, self.buffer = estimator, DelayedFusionBuffer(estimator, rows, self._memory_s)

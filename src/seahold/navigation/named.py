@@ -42,7 +42,8 @@ class Named(metaclass=_Layout):
             cls.fields[name] = cls.size, kind
             cls.size += count
             setattr(cls, name, access)
-        _teach_numba(cls)
+        members = [(name, {"type": kind, "offset": 8 * first}) for name, (first, kind) in cls.fields.items()]
+        teach_numba(cls, Record(members, 8 * cls.size, aligned=True))
 
     @classmethod
     def index(cls, name: str) -> int:
@@ -66,7 +67,7 @@ def _field(annotation: Any, first: int) -> tuple[int, Any, property]:
     return count, kind, property(lambda self: self.numbers[place].reshape(shape))
 
 
-class _Record(types.Record):
+class Record(types.Record):
     """The view in a kernel: a pointer to the array's numbers. Unlike numpy's records, it can have tuples as fields."""
 
     can_convert_to = types.Type.can_convert_to  # numba would pass a subclass off as its base, and warn
@@ -76,13 +77,13 @@ class _Record(types.Record):
         return np.dtype((np.void, self.size))
 
 
-register_model(_Record)(models.RecordModel)
+register_model(Record)(models.RecordModel)
 
 
-def _teach_numba(cls: type[Named]) -> None:
-    members = [(name, {"type": kind, "offset": 8 * first}) for name, (first, kind) in cls.fields.items()]
-    record = _Record(members, 8 * cls.size, aligned=True)
-    complaint = f"A {cls.__name__} takes {cls.size} numbers that lie side by side."
+def teach_numba(cls: type, record: Record) -> None:
+    """In a kernel, `cls(array)` is then a view of the array as that record."""
+    size = record.size // 8
+    complaint = f"A {cls.__name__} takes {size} numbers that lie side by side."
 
     @type_callable(cls)
     def _type(context: Any) -> Any:
@@ -96,7 +97,7 @@ def _teach_numba(cls: type[Named]) -> None:
     def _lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, arguments[0])
         stride = builder.extract_value(array.strides, 0)
-        is_short = builder.icmp_signed("<", array.nitems, array.nitems.type(cls.size))
+        is_short = builder.icmp_signed("<", array.nitems, array.nitems.type(size))
         with cgutils.if_unlikely(
             builder, builder.or_(is_short, builder.icmp_signed("!=", stride, stride.type(8)))
         ):

@@ -11,7 +11,8 @@ from seahold.geometry import Array, LocalFrame, wrap
 from seahold.navigation import layout as at
 from seahold.navigation.aiding.sources import AidingSources, Measurement
 from seahold.navigation.dead_reckoning.hull_aid import HullAid
-from seahold.navigation.diagnosis import causes, compass
+from seahold.navigation.diagnosis import causes
+from seahold.navigation.diagnosis._compass_kernels import integrate
 from seahold.navigation.estimators import build_estimator
 from seahold.navigation.imu.buffer import ForceBuffer
 from seahold.navigation.imu.selection import Imu, Imus
@@ -39,7 +40,6 @@ _FALLBACK = "model-kf"
 _STALE_FORCE_S = 1.0  # about a thruster's lag, after which its last force says little
 _BRIDGED_IMU_GAP_S = 5.0  # after this the tilt could be anything, and gravity mends it sooner than fixes
 _PROBATION_S = 2.0  # for which an IMU must be back before it steers, so that a loose plug does not toggle
-_FITS_SCALE = 4.0  # a velocity that scatters twice as much as it states does not fit the IMU
 _NO_FORCE = np.zeros(3)
 _TURN_RATE = solution.TURN_RATE
 
@@ -69,13 +69,13 @@ class Navigator:
         self.reset_offset = np.zeros(3)
         """The sum of the steps that the pose has taken but the vessel has not."""
         self.frame: LocalFrame | None = None
-        self._frame_numbers = np.zeros(12)
+        self.frame_numbers = np.zeros(12)
         self._forces = ForceBuffer()
         self._delivered = Delivered(-math.inf, _NO_FORCE, np.zeros(0), np.zeros(0))
         self._samples: list[Any] = []
-        self.diagnosis, self._diagnosed_t = causes.Diagnosis(self.sources), -math.inf
-        self._gyro = np.zeros(compass.GyroHeading.size) if self.sources.of_kind(at.HEADING_AID) else None
-        self._antenna_m = min(math.hypot(*each.settings.position_m[:2]) for each in self.diagnosis.fits)
+        self.diagnosis, self.diagnosed_t = causes.Diagnosis(self.sources), -math.inf
+        self._has_compass = bool(self.sources.of_kind(at.HEADING_AID))
+        self.antenna_m = min(math.hypot(*each.settings.position_m[:2]) for each in self.diagnosis.fits)
         self._live_settings: tuple[str, ...] = ()
         self._take_out(settings.sensors_out)
         if vessel.origin or not vessel.sensors_of(GnssSettings):
@@ -102,17 +102,16 @@ class Navigator:
         fixed_t, started_t = self.steering.aiding.fixed_t, self.steering.started_t
         self.imus.update(now, blame_primary=now - self.main.aiding.diverged_t < 1)
         imu = self.imus.primary if self.main.buffer and self.main.chosen.uses_imu else None
-        if imu and self._gyro is not None and imu.received_t == now:
-            state, rows = self.main.estimator.state, imu.rows
-            self.sources.gyro.append(compass.integrate(self._gyro, state, rows.buffer, rows.count))
+        if imu and self._has_compass and imu.received_t == now:
+            integrate(self.sources.gyro, self.main.estimator.state, imu.rows.buffer, imu.rows.count)
         samples, self._samples = self._samples, []
         measurements = self.sources.read(samples, now)
         knows_force = self._needs_forces and self._note_force(now)
         if self._fallback:
             self._choose(self._fallback, knows_force)
         self._update_instances(measurements)
-        if now - self._diagnosed_t > causes.PERIOD_S - 1e-3:
-            self._diagnosed_t = now
+        if now - self.diagnosed_t > causes.PERIOD_S - 1e-3:
+            self.diagnosed_t = now
             self._diagnose(imu)
 
         instance = self.steering
@@ -137,7 +136,7 @@ class Navigator:
         x, y, z = instance.point
         state, row = instance.estimator.state if state is None else state, np.empty(solution.SIZE)
         t = self.t if t is None else t
-        solution.solve(state, (-x, -y, -z), t, self._frame_numbers, row, self.sources.lag_s)
+        solution.solve(state, (-x, -y, -z), t, self.frame_numbers, row, self.sources.lag_s)
         if self.frame is None:
             self._place(LocalFrame(*row[at.GEODETIC : at.VELOCITY].tolist()))
             return self.solve(instance, state, t)
@@ -145,8 +144,7 @@ class Navigator:
             row[at.ACC_BIAS : at.RATE] += self.imus.primary.offset
         position, _, heading = instance.aiding.slow_variance
         if position or heading:
-            position += heading * self._antenna_m**2 / 2
-            row[solution.POSE_VARIANCE] += position, position, heading
+            solution.add_slow_errors(row, position, heading, self.antenna_m)
         return row
 
     def compared_rows(self) -> list[tuple[str, Array]]:
@@ -159,6 +157,9 @@ class Navigator:
         if instance.buffer is None and instance.chosen.uses_imu and imu and self.imus.is_lost(imu, self.t):
             return f"{imu.name} {imu.why_silent()}"
         return instance.not_ready()
+
+    def knows_force(self, now: float) -> bool:
+        return abs(now - self._delivered.t) < _STALE_FORCE_S
 
     def _instance(self, name: str, key: str) -> EstimatorInstance:
         return EstimatorInstance(name, build_estimator(self.vessel, name, key), self.vessel, self.sources)
@@ -190,13 +191,15 @@ class Navigator:
     def _diagnose(self, imu: Imu | None) -> None:
         for source, gate in self.steering.aiding.gates.items():
             if source.receiver and source.kind == at.VELOCITY_AID:
-                source.receiver.velocity_fits = gate.passes and gate.state["variance_scale"] < _FITS_SCALE
+                source.receiver.velocity_fits = gate.passes and bool(
+                    gate.state["variance_scale"] < causes.FITS_SCALE
+                )
         if imu and self.main.buffer and self.main.buffer.rows is imu.rows:
             self.diagnosis.update(self.t, self.main, imu)
 
     def _place(self, frame: LocalFrame) -> None:
         self.frame = self.sources.frame = frame
-        self._frame_numbers = solution.frame_numbers(frame)
+        self.frame_numbers = solution.frame_numbers(frame)
 
     def _stop(self) -> None:
         self.steering, self.row = self.main, None
@@ -205,7 +208,7 @@ class Navigator:
 
     def _note_force(self, now: float) -> bool:
         """False if the thrust is not known."""
-        is_known = abs(now - self._delivered.t) < _STALE_FORCE_S
+        is_known = self.knows_force(now)
         self.force_body = self._delivered.force_body if is_known else _NO_FORCE
         self._forces.add(now, self.force_body)
         return is_known

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from seahold.geometry._kernels import wrap
 from seahold.navigation import _kernels
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import _gate_kernels
-from seahold.navigation.diagnosis import compass
+from seahold.navigation.diagnosis import _compass_kernels as compass
 from seahold.navigation.output import solution
 
 
@@ -15,7 +16,9 @@ def warm_up() -> None:
     _kernels.compare(state, aid)
     _gate_kernels.check(gate := np.ones(1, _gate_kernels.GATE)[0], state, aid, False)
     _gate_kernels.note_fused(gate, 0.0)
-    compass.integrate(np.zeros(compass.GyroHeading.size), state, np.zeros((0, 7)), 0)
+    _gate_kernels.take_lag(gate, 0.0)
+    compass.integrate(gyro := np.zeros(compass.GyroHeading.size), state, np.zeros((0, 7)), 0)
+    compass.take(np.zeros(compass.Model.size), gyro, 1.0, wrap(0.0), 1.0)
     _kernels.metres_per_radian(0.0, 0.0)
     _kernels.carried(state, zeros, 0.0)
     _kernels.step_to(zeros, _kernels.moved(zeros, zeros))

@@ -31,6 +31,8 @@ _SCALE_NIS, _MAX_SCALE_NIS = 1.5, 9.0  # for each axis: the NIS aimed at, and th
 _TREND_S = 1.0  # a few samples, and short beside a drift
 _HEIGHT_PATIENCE_S = 3.0  # longer than a spike of multipath
 _JUMP_SIGMAS = 4.0  # so much of a step may be noise
+_LAG_SHOWS_S, _LAG_STD_S = 8.0, 0.02  # two waves; and how well the lag must be known by then
+_LAG_HEADING_STD = math.radians(5)  # in a turn, a wrong heading looks like a lag
 _MANOEUVRE = 0.3  # m/s²: less is hidden by the estimate's own error of tilt
 
 
@@ -78,6 +80,18 @@ def _measure_lag(gate: Any, t: float, velocity: complex, innovation: complex, R:
         gate.manoeuvre_s += span / 2
     gate.before_t, gate.before, gate.last_t, gate.last = gate.last_t, gate.last, t, velocity
     gate.last_innovation = innovation
+
+
+@kernel
+def take_lag(gate: Any, heading_variance: float) -> float:
+    """How late a velocity has seemed since this last gave a figure. Zero until manoeuvres have shown it."""
+    lag_s = 0.0
+    if heading_variance < _LAG_HEADING_STD**2:
+        if gate.manoeuvre_s < _LAG_SHOWS_S or gate.lag_weight < _LAG_STD_S**-2:
+            return 0.0
+        lag_s = gate.lag_sum / gate.lag_weight
+    gate.lag_sum = gate.lag_weight = gate.manoeuvre_s = 0.0
+    return lag_s if abs(lag_s) > _LAG_STD_S else 0.0
 
 
 @kernel

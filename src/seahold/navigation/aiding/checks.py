@@ -4,19 +4,23 @@ Vectors are north + j east.
 """
 
 import math
-from enum import Enum
+from enum import IntEnum
 
 
-class SampleCheck(Enum):
-    """What a sample can be refused for, in the words for its sensor. The limits are in `navigation.checks`."""
+class SampleCheck(IntEnum):
+    """What a sample can be refused for. The limits are in `navigation.checks`."""
 
-    STAMP = "has stamps that are {:.1f} s from the vessel's clock"
-    REPEAT = "repeats its stamps"
-    RANGE = "gives values that cannot be true"
-    ACCURACY = "states an accuracy that is of no use"
-    FREEZE = "is frozen: it repeats one value"
-    COURSE = "has a wrong course"
+    PASSED, UNUSED, STAMP, REPEAT, RANGE, ACCURACY, FREEZE, COURSE = range(8)
 
+
+PROBLEMS = {
+    SampleCheck.STAMP: "has stamps that are {:.1f} s from the vessel's clock",
+    SampleCheck.REPEAT: "repeats its stamps",
+    SampleCheck.RANGE: "gives values that cannot be true",
+    SampleCheck.ACCURACY: "states an accuracy that is of no use",
+    SampleCheck.FREEZE: "is frozen: it repeats one value",
+    SampleCheck.COURSE: "has a wrong course",
+}
 
 _FROZEN_LOG_ODDS = 20.0  # against a healthy sensor: one false alarm in 5e8 samples
 _MEMORY = 0.05  # the weight of each sample in the shares below
@@ -42,14 +46,14 @@ class FreezeCheck:
     """A value may repeat by rounding. It is frozen if it is too noisy for that, or if the vessel has moved."""
 
     def __init__(self) -> None:
-        self._value: tuple[float, ...] = ()
+        self._value = complex(math.nan)
         self._t = self._difference = self._second = 0.0
         self._resolution = math.inf
         self._jitter = self._repeating = 0.0
         """The shares of second differences that change sign by more than the rounding, and of repeats."""
         self._run, self._travel, self._is_frozen = 0, 0j, False
 
-    def is_frozen(self, t: float, value: tuple[float, ...], speed: complex, tolerance: float) -> bool:
+    def is_frozen(self, t: float, value: complex, speed: complex, tolerance: float) -> bool:
         """`speed` is how fast the value should be changing, and `tolerance` how far it may then fall behind."""
         dt, self._t = t - self._t, t
         if value == self._value:
@@ -58,7 +62,7 @@ class FreezeCheck:
             odds = -self._run * math.log(max(self._repeating, 0.01)) if self._jitter > _NOISY_SHARE else 0.0
             self._is_frozen |= odds > _FROZEN_LOG_ODDS or abs(self._travel) > tolerance
             return self._is_frozen
-        difference = value[0] - self._value[0] if self._value else 0.0
+        difference = 0.0 if math.isnan(self._value.real) else value.real - self._value.real
         second = difference - self._difference
         if _FLOATING_POINT < abs(second) < self._resolution:
             self._resolution = abs(second)
@@ -121,7 +125,7 @@ class HeldCourseCheck:
         if not is_same or (speed * _COURSE_RESOLUTION) ** 2 > variance:
             self._run, self._has_jitter = 0, False
             return False
-        if change:
+        if change != 0:
             self._run, self._has_jitter = self._run + 1, self._has_jitter or change * self._change < 0
             self._change = change
         if (self._run >= _HELD_RUN and (self._has_jitter or self._run >= 3 * _HELD_RUN)) or self.was_held(t):
@@ -133,13 +137,12 @@ class CourseCheck:
     """A velocity with the fixes' speed but another direction is wrong: a drift of the fixes changes both."""
 
     def __init__(self) -> None:
-        self.is_wrong, self.problem = False, ""
+        self.is_wrong = self.is_exchanged = False
         self._dt, self._step, self._travel = 0.0, 0j, 0j
         self._motion = self._apart = self._slower = self._exchanged = self._noise = 0.0
         """Fading sums of squares: of the steps, of the residuals of three explanations, and of the noise."""
         self.legs, self._legs_wrong, self._agreed_s = 0, 0, 0.0
 
-    @property
     def is_suspect(self) -> bool:
         """The velocity is left out at the first sign, since fusing it would soon shut the fixes out."""
         return self.is_wrong or self._legs_wrong > 0
@@ -150,7 +153,7 @@ class CourseCheck:
         noise = 2 * white + rate * self._dt
         is_plain = abs(self._step - self._travel) ** 2 > 8 * _COURSE_SIGMAS**2 * noise
         is_precise = noise < (_LEG_NOISE_MPS * self._dt) ** 2
-        if self._dt < _LEG_S[not (is_plain or is_precise)]:
+        if self._dt < (_LEG_S[0] if is_plain or is_precise else _LEG_S[1]):
             return
         dt, step, travel, self._dt, self._step, self._travel = self._dt, self._step, self._travel, 0.0, 0j, 0j
         if abs(step) > _JUMP_RATIO * (abs(travel) + _COURSE_SIGMAS * math.sqrt(noise)):
@@ -167,13 +170,8 @@ class CourseCheck:
             self._legs_wrong + 1 if is_apart and self._slower < _SPEED_SHARE * self._apart else 0
         )
         if self._legs_wrong >= _LEGS_WRONG:
-            is_exchanged = self._exchanged < _SPEED_SHARE * self._apart
+            self.is_exchanged = self._exchanged < _SPEED_SHARE * self._apart
             self.is_wrong, self._agreed_s = True, 0.0
-            self.problem = (
-                "has north and east exchanged"
-                if is_exchanged
-                else "has a course that its fixes do not follow"
-            )
         elif self.is_wrong and self._motion > clear:
             self._agreed_s = 0.0 if is_apart else self._agreed_s + dt
             self.is_wrong = self._agreed_s < _AGREED_S

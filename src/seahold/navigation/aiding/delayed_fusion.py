@@ -14,8 +14,8 @@ Checkpoint = tuple[float, Array | None, Array]
 Pending = tuple[float, Array, AidingSource | None]
 """An aid that is yet to be fused. With no source, it has passed the gate before."""
 
-_ROUNDING_S = 1e-6
-_BETWEEN_ROWS_S = 0.03  # an aid this little ahead of the last row does not wait: one sample at 33 Hz
+ROUNDING_S = 1e-6
+BETWEEN_ROWS_S = 0.03  # an aid this little ahead of the last row does not wait: one sample at 33 Hz
 _TIME = itemgetter(0)
 
 
@@ -23,60 +23,60 @@ class DelayedFusionBuffer:
     """Keeps the state after each aid. For a late one it rewinds, and hands out again what was fused since."""
 
     def __init__(self, estimator: Estimator, rows: InputBuffer, memory_s: float) -> None:
-        self.rows, self._estimator, self._memory_s = rows, estimator, memory_s
-        self._t = self._state_t = estimator.state.item(at.TIME)
-        self._past: deque[Checkpoint] = deque([(self._t, None, estimator.state.copy())])
-        self._pending: list[Pending] = []
+        self.rows, self._estimator, self.memory_s = rows, estimator, memory_s
+        self.t = self.state_t = estimator.state.item(at.TIME)
+        self.past: deque[Checkpoint] = deque([(self.t, None, estimator.state.copy())])
+        self.pending: list[Pending] = []
 
     def add(self, t: float, aid: Array, source: AidingSource) -> None:
-        if t > self._past[0][0] - _BETWEEN_ROWS_S:
-            self._pending.append((t, aid, source))
+        if t > self.past[0][0] - BETWEEN_ROWS_S:
+            self.pending.append((t, aid, source))
 
     def rewind(self, until: float) -> None:
         """To the last checkpoint that is no later."""
-        past = self._past
-        while len(past) > 1 and past[-1][0] > until + _ROUNDING_S:
+        past = self.past
+        while len(past) > 1 and past[-1][0] > until + ROUNDING_S:
             t, aid, _ = past.pop()
             if aid is not None:
-                self._pending.insert(0, (t, aid, None))
-        self._t, _, state = past[-1]
-        self._estimator.state[:], self._state_t = state, state.item(at.TIME)
+                self.pending.insert(0, (t, aid, None))
+        self.t, _, state = past[-1]
+        self._estimator.state[:], self.state_t = state, state.item(at.TIME)
 
     def take_due(self) -> list[Pending]:
         """The aids that the rows have reached, in order of time. The state is rewound to before the first."""
-        if not (pending := self._pending):
+        if not (pending := self.pending):
             return []
         pending.sort(key=_TIME)
-        if pending[0][0] < self._t - _ROUNDING_S:
+        if pending[0][0] < self.t - ROUNDING_S:
             self.rewind(pending[0][0])
             pending.sort(key=_TIME)
-        reach, self._pending = self.rows.newest_t + _BETWEEN_ROWS_S, []
+        reach, self.pending = self.rows.newest_t + BETWEEN_ROWS_S, []
         while pending and pending[-1][0] > reach:
-            self._pending.insert(0, pending.pop())
+            self.pending.insert(0, pending.pop())
         return pending
 
     def predict(self, until: float) -> None:
-        if until - self._state_t > _ROUNDING_S and len(rows := self.rows.between(self._state_t, until)):
+        if until - self.state_t > ROUNDING_S and len(rows := self.rows.between(self.state_t, until)):
             self._estimator.predict(rows)
-            self._state_t = rows.item(-1, 0)
-            self._t = max(self._t, self._state_t)
+            self.state_t = rows.item(-1, 0)
+            self.t = max(self.t, self.state_t)
 
     def fuse(self, t: float, aid: Array) -> None:
         self._estimator.correct(aid)
-        self._t = max(self._t, t)
-        self._past.append((self._t, aid, self._estimator.state.copy()))
+        self.t = max(self.t, t)
+        self.past.append((self.t, aid, self._estimator.state.copy()))
 
     def catch_up(self) -> list[Checkpoint]:
         """Predicts as far as the rows reach. Gives the checkpoints that no late aid can change any more."""
         self.predict(self.rows.newest_t)
-        past, final = self._past, []
-        if self._t > past[-1][0]:
-            past.append((self._t, None, self._estimator.state.copy()))
-        while len(past) > 1 and past[1][0] < self._t - self._memory_s:
+        past, final = self.past, []
+        if self.t > past[-1][0]:
+            past.append((self.t, None, self._estimator.state.copy()))
+        while len(past) > 1 and past[1][0] < self.t - self.memory_s:
             final.append(past.popleft())
         return final
 
     def close_past(self) -> list[Checkpoint]:
         """After a reset there is no way back beyond now. Gives the checkpoints until then."""
-        final, self._past = list(self._past), deque([(self._t, None, self._estimator.state.copy())])
+        final, self.past = list(self.past), deque([(self.t, None, self._estimator.state.copy())])
         return final

@@ -20,8 +20,6 @@ _MIN_PATIENCE_S = 0.45  # three fixes at 5 Hz, so that one outlier never resets
 _REPORTED_AFTER_S = 1.0  # shorter rejections are ordinary outliers
 _DRIFT_PATIENCE = 2.5  # times `jump_patience_s`: longer than multipath lasts under a bridge
 _FOLLOWED_MEMORY_S = 600.0  # a receiver that jumped comes back within minutes, or not at all
-_LAG_SHOWS_S, _LAG_STD_S = 8.0, 0.02  # two waves; and how well the lag must be known by then
-_LAG_HEADING_STD = math.radians(5)  # in a turn, a wrong heading looks like a lag
 _JUMP_BACK = (0.7, 8.0)  # a jump undoes the resets if it is between so many times their sum
 
 
@@ -49,7 +47,7 @@ class InnovationGate:
         self.source, self._patience_s = source, settings.jump_patience_s
         self.last = np.full(at.AID_SIZE, math.nan)
         """The last aid that was tested."""
-        self.passes, self.outvoted, self.rejected, self._is_noisy = True, False, 0, False
+        self.passes, self.outvoted, self.rejected, self.is_noisy = True, False, 0, False
         self.is_drifting = False
         """Whether its positions part from its velocity, and the velocity is the one that fits the IMU."""
         self.height_off = 0.0
@@ -70,7 +68,7 @@ class InnovationGate:
     def test(self, state: Array, aid: Array) -> bool:
         """Compares the aid with the estimator's state. True if it passes."""
         self.last, is_excluded = aid, self._is_excluded(aid.item(at.TIME))
-        self.passes, self._is_noisy, self.height_off = kernels.check(self.state, state, aid, is_excluded)
+        self.passes, self.is_noisy, self.height_off = kernels.check(self.state, state, aid, is_excluded)
         return self.passes
 
     def reject_or_reset(self, is_corroborated: bool) -> Decision:
@@ -104,16 +102,6 @@ class InnovationGate:
         apart = float(abs(self.state["trend"] - other.state["trend"]))
         return abs(math.remainder(apart, math.tau)) if self.source.kind == at.HEADING_AID else apart
 
-    def take_lag(self, heading_variance: float) -> float:
-        """How late a velocity has seemed since this last gave a figure. Zero until manoeuvres have shown it."""
-        state, lag_s = self.state, 0.0
-        if heading_variance < _LAG_HEADING_STD**2:
-            if state["manoeuvre_s"] < _LAG_SHOWS_S or state["lag_weight"] < _LAG_STD_S**-2:
-                return 0.0
-            lag_s = float(state["lag_sum"] / state["lag_weight"])
-        state["lag_sum"] = state["lag_weight"] = state["manoeuvre_s"] = 0.0
-        return lag_s if abs(lag_s) > _LAG_STD_S else 0.0
-
     def problem(self) -> tuple[str, str]:
         """The end of a fault code and the words for it, or two empty strings."""
         if self.source.drifts:
@@ -122,7 +110,7 @@ class InnovationGate:
             distance = amount(self.source.kind, abs(self.state["residual"]))
             how = f"outvoted by {self.source.outvoted_by or 'the others'}" if self.outvoted else "rejected"
             return "rejected", f"is {how}: it is {distance} off"
-        if self._is_noisy:
+        if self.is_noisy:
             times = math.sqrt(self.state["variance_scale"])
             return "noisy", f"is {times:.0f} times as noisy as it is said to be"
         return "", ""

@@ -15,7 +15,7 @@ from seahold.vessel.settings.navigation import NavigationSettings
 _ALWAYS_AGREE = {at.POSITION_AID: 0.3, at.HEADING_AID: math.radians(0.5)}  # m, rad: errors of mounting
 _VOTE_SIGMAS, _VOTE_HYSTERESIS = 3.0, 0.6  # the usual limit of a median test, and the share that clears it
 _MAX_DIVERGENCES, _DIVERGENCE_WINDOW_S = 4, 30.0  # so many, so close together, and resets do not help
-_STEP_LASTS_S, _STEP_SIGMAS = 1.5, 2.0  # until a 1 Hz sensor's next sample; a smaller step is simply fused
+STEP_LASTS_S, STEP_SIGMAS = 1.5, 2.0  # until a 1 Hz sensor's next sample; a smaller step is simply fused
 _SLOW_MPS = 2.0  # above this, an error of timing can pass for a jump
 _FITS_SCALE, _FITS_SCALE_IN_DRIFT = 2.0, 10.0  # a velocity fits the IMU below this variance scale
 
@@ -55,11 +55,11 @@ class AidingManager:
         gate, kind, decision = self.gates[source], source.kind, Decision.FUSE
         gate.is_drifting = source.drifts and self._velocity_fits(_FITS_SCALE_IN_DRIFT)
         passes = gate.test(estimator.state, aid)
-        may_step = self.now - source.step_t < _STEP_LASTS_S or self.slow_variance[kind] > source.slow_variance
+        may_step = self.now - source.step_t < STEP_LASTS_S or self.slow_variance[kind] > source.slow_variance
         if may_step and self._has_stepped(gate):
             gate.accept()
             decision = Decision.RESET_STEPPED
-        elif not passes and self.now - source.misled_t < _STEP_LASTS_S and not self.has_backup(gate):
+        elif not passes and self.now - source.misled_t < STEP_LASTS_S and not self.has_backup(gate):
             gate.accept()
             decision = Decision.RESET_MISLED
         elif not passes:
@@ -125,10 +125,10 @@ class AidingManager:
     def _has_stepped(self, gate: InnovationGate) -> bool:
         """Whether the last aid is off by what its own step explains, or the error of a worse source before it."""
         source, aid = gate.source, gate.last
-        if not aid.item(at.SIGMAS) > _STEP_SIGMAS or gate.outvoted:
+        if not aid.item(at.SIGMAS) > STEP_SIGMAS or gate.outvoted:
             return False
         variance = self.slow_variance[source.kind] - source.slow_variance
-        if self.now - source.step_t < _STEP_LASTS_S:
+        if self.now - source.step_t < STEP_LASTS_S:
             variance = max(variance, source.step_variance)
         if source.kind == at.VELOCITY_AID or variance < aid.item(at.VARIANCE):
             return False

@@ -72,14 +72,13 @@ class Wander:
             self._follow(dt, change, velocity_variance, speed)
         if is_new:
             self._count, self._last, self.noise = 0, 0j, stated / 2
-        if (size := abs(self.error)) > (limit := _MAX_SIGMAS * math.sqrt(wander := self._wander())):
-            self.error *= 1.0 if is_new else limit / size
+        wander = max(stated - _NOISE_MARGIN * self.noise, 0.0)
+        size, limit = abs(self.error), _MAX_SIGMAS * math.sqrt(wander)
+        if size > limit and not is_new:
+            self.error *= limit / size
         self.white = min(max(2 * self.noise, _MIN_WHITE_SHARE * stated, (_TIMING_S * speed) ** 2), stated)
         self.variance = (1 - self._known) * wander
         return stated + before if is_new or not is_unbroken else 0.0
-
-    def _wander(self) -> float:
-        return max(self._stated - _NOISE_MARGIN * self.noise, 0.0)
 
     def _follow(self, dt: float, change: complex, velocity_variance: float, speed: float) -> None:
         has_velocity = velocity_variance < math.inf
@@ -97,8 +96,7 @@ class Wander:
         # The time constant of the steady Kalman filter for a Gauss-Markov error beside a random walk.
         fading_s = math.sqrt(2 * self._stated * _CORRELATION_S / (velocity_variance * dt))
         self._age_s += dt
-        fading = min(self._age_s / _MAX_SMOOTHING_S, 1.0) / (
-            min(fading_s, _MAX_SMOOTHING_S) or _CORRELATION_S
-        )
+        fading_s = min(fading_s, _MAX_SMOOTHING_S) if has_velocity else _CORRELATION_S
+        fading = min(self._age_s / _MAX_SMOOTHING_S, 1.0) / fading_s
         self.error *= math.exp(-dt * (fading + (speed / _FAST_MPS) ** 4))
         self._known *= math.exp(-dt / _FORGETTING_S)

@@ -2,14 +2,17 @@
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from seahold.geometry import Array, wrap
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
 from seahold.navigation._kernels import metres_per_radian, move
 from seahold.navigation.aiding import resets
+from seahold.navigation.aiding._gate_kernels import take_lag
 from seahold.navigation.aiding.innovation_gate import InnovationGate
 from seahold.navigation.aiding.sources import AidingSource, AidingSources
 from seahold.navigation.diagnosis import bias_step, track_fit
@@ -21,6 +24,8 @@ from seahold.navigation.instance import EstimatorInstance
 from seahold.signals import Fault, Severity, codes
 
 PERIOD_S = 0.5  # causes take seconds to show
+LIVE_S = 2.0  # two samples of a 1 Hz sensor
+FITS_SCALE = 4.0  # a velocity that scatters twice as much as it states does not fit the IMU
 
 _SHOWN_S = 60.0  # for which a bias step that has been mended is still reported
 _TILT_SHOWS_S = 6.0  # a step of a level gyro carries the position out of the gate within this time
@@ -41,6 +46,8 @@ class Diagnosis:
         self._sources, self._compasses = sources, sources.of_kind(at.HEADING_AID)
         self._start: tuple[Array, Imu, dict[AidingSource, float]] | None = None
         """At the start of the window: the state, its IMU, and each compass's innovation."""
+        self.fit_t = -math.inf
+        """When the window ends."""
         self._of_fits: list[Fault] = []
         self._turns: deque[float] = deque(maxlen=2)
         """By how much the heading was too small, in the last windows that showed it."""
@@ -54,7 +61,7 @@ class Diagnosis:
         """For an aligned instance that runs on that IMU."""
         self._look_for_bias_step(now, instance, imu)
         self._confirm_bias_step(now, instance, imu)
-        is_alone = sum(now - source.received_t < _APART_S for source in self._compasses) == 1
+        is_alone = sum(now - source.received_t < LIVE_S for source in self._compasses) == 1
         for source in self._compasses:
             if source.compass and source.compass.proposed and (is_alone or source.compass.is_swung):
                 before = source.compass.size
@@ -62,24 +69,33 @@ class Diagnosis:
                 source.step_t, source.step_variance = now, (before + source.compass.size) ** 2
         for source, gate in instance.aiding.gates.items():
             if source.kind == at.VELOCITY_AID:
-                source.add_lag(
-                    gate.take_lag(instance.estimator.covariance[at.HEADING_ERROR, at.HEADING_ERROR])
-                )
+                heading_variance = instance.estimator.covariance.item(at.HEADING_ERROR, at.HEADING_ERROR)
+                source.add_lag(take_lag(gate.state, heading_variance))
         if pair := instance.aiding.apart.get(at.HEADING_AID):
             self._ask_the_gyro([gate.source for gate in pair], pair[0].apart_from(pair[1]))
         elif len(self._compasses) > 1:
             for source in self._compasses:
                 source.outvoted_by = ""
-        if self._start is None or now - self._start[0].item(at.TIME) > track_fit.WINDOW_S + PERIOD_S:
+        if now > self.fit_t:
             self._fit_window(instance, imu)
         self.faults = self._of_fits
         if self._stepped and now - self._stepped[0] < _SHOWN_S:
             self.faults = [self._stepped[1], *self._of_fits]
 
+    def is_idle(self, now: float, instance: EstimatorInstance) -> bool:
+        """Whether it is following up nothing."""
+        diverged_t = instance.aiding.diverged_t
+        is_settled = now - self._found_t >= _LEARNT_S[1] and now - diverged_t >= 2 * PERIOD_S
+        return is_settled and self._troubled_t >= diverged_t
+
+    def note_biases(self, gyro_biases: Array) -> None:
+        """Of the periods in which `update` was left out, having nothing to do."""
+        self._biases.extend(gyro_biases.tolist())
+
     def _look_for_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
         """Only when the estimate slides away from all its aids of a kind, or before a compass is blamed for that."""
         aiding, models = instance.aiding, [each.compass for each in self._compasses if each.compass]
-        live = [gate for source, gate in aiding.gates.items() if now - source.received_t < _APART_S]
+        live = [gate for source, gate in aiding.gates.items() if now - source.received_t < LIVE_S]
         compasses = [_slides(gate) for gate in live if gate.source.kind == at.HEADING_AID]
         receivers = [_slides(gate) for gate in live if gate.source.kind != at.HEADING_AID]
         axes = [2] * (all(compasses or [False]) or any(model.proposed for model in models))
@@ -133,6 +149,7 @@ class Diagnosis:
         gates = instance.aiding.apart.get(at.HEADING_AID, [])
         innovations = {gate.source: gate.last.item(at.INNOVATION) for gate in gates}
         start, self._start = self._start, (instance.estimator.state[: at.OWN].copy(), imu, innovations)
+        self.fit_t = instance.estimator.state.item(at.TIME) + track_fit.WINDOW_S + PERIOD_S
         if start is None or start[1] is not imu:
             return
         state, _, innovations = start
@@ -163,7 +180,7 @@ class Diagnosis:
     def _heading_misfit(self, instance: EstimatorInstance, imu: Imu) -> list[Fault]:
         """The fixes cannot tell a compass that is turned from an IMU that is, so both are named."""
         turns, aiding = self._turns, instance.aiding
-        names = [each.sensor for each in self._compasses if aiding.now - each.received_t < _APART_S]
+        names = [each.sensor for each in self._compasses if aiding.now - each.received_t < LIVE_S]
         if len(turns) < 2 or not names or aiding.apart.get(at.HEADING_AID):
             return []
         if min(map(abs, turns)) < _MISFITS_MOTION or abs(wrap(turns[0] - turns[1])) > _FITS_MOTION:
@@ -189,12 +206,15 @@ def _is_late(fit: TrackFit) -> bool:
 
 
 def _slides(gate: InnovationGate) -> bool:
+    return not gate.outvoted and bool(slides(gate.state, gate.source.kind, gate.last.item(at.SIGMAS)))
+
+
+@register_jitable
+def slides(gate: Any, kind: int, sigmas: float) -> bool:
     """Whether the estimate has left a source by degrees."""
-    if gate.source.kind == at.VELOCITY_AID and gate.state["variance_scale"] > _SLIDING_SIGMAS:
+    if kind == at.VELOCITY_AID and gate["variance_scale"] > _SLIDING_SIGMAS:
         return True
-    if gate.outvoted or not gate.last.item(at.SIGMAS) > _SLIDING_SIGMAS:
-        return False
-    return not gate.state["jump"] > abs(gate.state["residual"]) / 2
+    return sigmas > _SLIDING_SIGMAS and not gate["jump"] > abs(gate["residual"]) / 2
 
 
 def _faults(source: AidingSource, fit: TrackFit, imu: Imu, is_troubled: bool) -> list[Fault]:

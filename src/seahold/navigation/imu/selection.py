@@ -22,7 +22,7 @@ _OFFSET_MEMORY_S = 30.0  # long beside waves, short beside a bias's walk
 _AGREEMENT = np.repeat([0.3, math.radians(1.0)], 3)  # m/s², rad/s by which two IMUs' offset may change
 _AGREEMENT_PER_M = 0.2  # far apart, their accelerometers feel the hull's rolling and turning differently
 _MAX_OFFSET = np.repeat([1.5, math.radians(5.0)], 3)  # the switch-on bias of cheap MEMS units
-_GRAVITY_TOLERANCE = 0.4  # more than waves give in a second; another unit, or removed gravity, gives 0.9
+GRAVITY_TOLERANCE = 0.4  # more than waves give in a second; another unit, or removed gravity, gives 0.9
 _LEVEL_PROVEN_S = 5.0  # longer than a roll
 _PROBLEMS = {
     "frozen": "is frozen: it repeats one sample",
@@ -35,7 +35,8 @@ class Imu:
     def __init__(self, name: str, settings: ImuSettings, vessel: Vessel) -> None:
         self.name, self.rows = name, InputBuffer()
         self.position, self.delay_s = settings.position_m, settings.delay_s
-        self.state = state = np.zeros(1, kernels.IMU)[0]
+        self.states = np.zeros(1, kernels.IMU)
+        self.state = state = self.states[0]
         state["body_from_sensor"], state["delay_s"] = settings.body_from_sensor, settings.delay_s
         state["late_s"], state["early_s"] = vessel.navigation.max_delay_s + 2 * vessel.period_s, EARLY_S
         state["wild_step"] = settings.noise.wild_acc, math.radians(settings.noise.wild_gyro_deg)
@@ -79,6 +80,12 @@ class Imu:
             rows.count = kernels.fill(rows.buffer, rows.count, self.sample_t + now - self.received_t)
             rows.newest_t = rows.buffer.item(rows.count - 1, 0)
 
+    def take_over(self, state: np.void, count: int, received_t: float, level_s: float) -> None:
+        """From a kernel that has taken in samples with no gap, on a copy of the state, while gravity agreed."""
+        self.states[0], self.rows.count, self.received_t = state, count, received_t
+        self.sample_t = self.rows.newest_t = float(state["sample_t"])
+        self._level_s += level_s
+
     def vibration(self) -> Vector:
         """The surge, sway and yaw rate that vibration in its last sample adds to the origin's motion."""
         roll, pitch, yaw = self._vibration.tolist()
@@ -90,7 +97,7 @@ class Imu:
         x, y, z = self.mean[:3].tolist()
         size, tilt = math.hypot(x, y, z), math.atan2(math.hypot(x, y), -z)
         was_level = self._level_s > _LEVEL_PROVEN_S
-        is_gravity = was_level or abs(size / GRAVITY - 1) < _GRAVITY_TOLERANCE
+        is_gravity = was_level or abs(size / GRAVITY - 1) < GRAVITY_TOLERANCE
         if is_gravity and tilt < max_tilt * (1 + was_level):
             self._level_s, self._tilted_s = self._level_s + dt, 0.0
             return ""

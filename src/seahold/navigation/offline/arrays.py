@@ -13,7 +13,7 @@ from seahold.navigation import layout as at
 from seahold.navigation.estimators import for_recording
 from seahold.navigation.offline.columns import Columns
 from seahold.navigation.offline.replay import Replay
-from seahold.signals import HeadingSample, ImuBatch, PositionFix, VelocitySample
+from seahold.navigation.offline.stretch import Stretch, in_order
 from seahold.vessel import Vessel
 
 _COLUMNS = {
@@ -43,15 +43,9 @@ def navigate(
         kind: _checked(kind, each) for kind, each in given.items() if each is not None or kind == "gnss"
     }
     vessel, names = _with_sensors(vessel or Vessel(), list(tables))
-    records: list[Any] = []
-    if "imu" in tables:
-        records.append(ImuBatch(float(tables["imu"][-1, 0]), names["imu"], tables["imu"]))
-    records += _gnss_samples(names["gnss"], tables["gnss"])
-    for t, degrees, std in tables.get("heading", np.empty((0, 3))).tolist():
-        records.append(HeadingSample(t, names["heading"], math.radians(degrees), math.radians(std)))
-
+    imus = {names["imu"]: tables["imu"]} if "imu" in tables else {}
     replay = Replay(for_recording(vessel, knows_thrust=False), smooth)
-    track = replay.feed(records).estimate
+    track = replay.play(Stretch.of_tables(imus, _aiding(names, tables))).estimate
     replay.finish()
     if not len(track["t"]):
         raise RunError(f"The estimator never aligned: {replay.status().reason}.")
@@ -95,9 +89,8 @@ def _checked(kind: str, table: ArrayLike) -> Array:
         raise InputError(f"{kind} is not a table of numbers ({error}). Give rows of {columns}.") from None
     if rows.ndim != 2 or rows.shape[1] not in widths or not np.isfinite(rows[:, 0]).any():
         raise InputError(f"{kind} has the shape {rows.shape}, or no times. Give rows of {columns}.")
-    rows = rows[np.isfinite(rows[:, 0])]
-    rows = rows[rows[:, 0].argsort(kind="stable")]
-    return np.pad(rows, ((0, 0), (0, widths[-1] - rows.shape[1])), constant_values=math.nan)
+    unknown = np.full((len(rows), widths[-1] - rows.shape[1]), math.nan)
+    return in_order(np.hstack([rows, unknown]) if unknown.size else rows)
 
 
 def _with_sensors(vessel: Vessel, kinds: list[str]) -> tuple[Vessel, dict[str, str]]:
@@ -111,12 +104,20 @@ def _with_sensors(vessel: Vessel, kinds: list[str]) -> tuple[Vessel, dict[str, s
     return vessel.with_values(changes), names
 
 
-def _gnss_samples(sensor: str, rows: Array) -> list[Any]:
-    samples: list[Any] = []
-    covariances = rows[:, 4:7, np.newaxis] ** 2 * np.eye(3)
-    for row, covariance, velocity in zip(rows.tolist(), covariances, rows[:, 7:], strict=True):
-        t, lat, lon, height = row[:4]
-        samples.append(PositionFix(t, sensor, math.radians(lat), math.radians(lon), height, covariance))
-        if not math.isnan(row[7]):
-            samples.append(VelocitySample(t, sensor, velocity))
-    return samples
+def _aiding(names: dict[str, str], tables: dict[str, Array]) -> dict[tuple[str, int], Array]:
+    """As Stretch.of_tables takes it."""
+    gnss = tables["gnss"]
+    moving = gnss[~np.isnan(gnss[:, 7])]
+    aiding = {
+        (names["gnss"], at.POSITION_AID): np.column_stack(
+            [gnss[:, 0], np.radians(gnss[:, 1:3]), gnss[:, 3], gnss[:, 4:7] ** 2]
+        ),
+        (names["gnss"], at.VELOCITY_AID): np.column_stack(
+            [moving[:, [0, 7, 8, 9]], np.full((len(moving), 3), math.nan)]
+        ),
+    }
+    if (heading := tables.get("heading")) is not None:
+        aiding[names["heading"], at.HEADING_AID] = np.column_stack(
+            [heading[:, 0], np.radians(heading[:, [1, 1, 1, 2, 2, 2]])]
+        )
+    return aiding

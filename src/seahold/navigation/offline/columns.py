@@ -63,12 +63,16 @@ def _nees(rows: Array, truths: list[Truth]) -> Array:
 
 def innovation_columns(aids: Array, decisions: list[Decision]) -> Columns:
     innovation = aids[:, at.INNOVATION : at.INNOVATION + 3]
+    fused, reset, usual = np.ones(len(aids), bool), np.zeros(len(aids), bool), Decision.FUSE
+    for index in [index for index, each in enumerate(decisions) if each is not usual]:
+        fused[index] = decisions[index].is_fused or decisions[index] is Decision.RESET_STEPPED
+        reset[index] = decisions[index].is_reset and not fused[index]
     return {
         "t": aids[:, at.TIME],
         "innovation": innovation,
         "std": np.sqrt(aids[:, at.INNOVATION_VARIANCE : at.INNOVATION_VARIANCE + 3]),
         "nis": aids[:, at.NIS],
         "dof": np.isfinite(innovation).sum(axis=1),
-        "fused": np.array([each.is_fused or each is Decision.RESET_STEPPED for each in decisions]),
-        "reset": np.array([each in (Decision.RESET_JUMPED, Decision.RESET_DIVERGED) for each in decisions]),
+        "fused": fused,
+        "reset": reset,
     }

@@ -1,11 +1,10 @@
 """Navigation over recorded samples, with all that a report needs kept as columns."""
 
+import itertools
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from operator import attrgetter
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,11 @@ from seahold.navigation import layout as at
 from seahold.navigation.aiding.innovation_gate import Decision
 from seahold.navigation.aiding.sources import AidingSource
 from seahold.navigation.navigator import INPUTS, LONGEST_PAUSE_S, Navigator
+from seahold.navigation.offline import steady
+from seahold.navigation.offline._steady_kernels import TICKS_BETWEEN_EIGENVALUES
 from seahold.navigation.offline.columns import Columns, estimate_columns, innovation_columns
 from seahold.navigation.offline.smoother import Smoother
+from seahold.navigation.offline.stretch import Stretch
 from seahold.navigation.output import solution
 from seahold.navigation.output.status import StatusReporter
 from seahold.signals import Fault, ImuBatch, NavigationStatus, Severity, Truth, codes
@@ -24,10 +26,8 @@ from seahold.vessel import Vessel
 
 _ROUNDING_S = 1e-7
 _SAME_TIME_S = 2e-3  # between a tick and its truth: stamps are stored to the millisecond
-_TICKS_BETWEEN_EIGENVALUES = 20  # they cost as much as a tick, and change slowly
 _MAX_FAULTS = 1000
 _NOTABLE = ("reset", codes.DELAY, codes.HEADING_DEVIATION)  # notices that belong in a report
-_TIME = attrgetter("t")
 
 
 @dataclass
@@ -95,24 +95,37 @@ class Replay:
 
     def feed(self, records: Iterable[Any]) -> Results:
         """The next stretch, in any order. It ticks at the vessel's rate, with the samples stamped until then."""
-        records = [*self._held, *records]
-        batches = [record for record in records if type(record) is ImuBatch and len(record.rows)]
-        singles = [each for each in records if type(each) is not ImuBatch and math.isfinite(each.t)]
-        singles.sort(key=_TIME)
-        stamps = [record.t for record in singles]
-        ticks = self._ticks_for(np.sort(np.concatenate([stamps, *(batch.rows[:, 0] for batch in batches)])))
-        cuts = [[0, *batch.rows[:, 0].searchsorted(ticks + _ROUNDING_S).tolist()] for batch in batches]
-        done = 0
-        for index, now in enumerate(ticks.tolist()):
-            for batch, cut in zip(batches, cuts, strict=True):
-                if cut[index] < cut[index + 1]:
-                    self.hear(ImuBatch(now, batch.sensor, batch.rows[cut[index] : cut[index + 1]]))
-            done, start = bisect_right(stamps, now + _ROUNDING_S, done), done
-            for record in singles[start:done]:
-                self.hear(record)
+        return self.play(Stretch.of([*self._held, *records]))
+
+    def play(self, stretch: Stretch) -> Results:
+        """As `feed`."""
+        times = self._ticks_for(stretch.stamps())
+        cuts = {name: _cuts(rows[:, 0], times) for name, rows in stretch.imus.items()}
+        others = _cuts(stretch.table[:, 0], times)
+        imu = cuts.get(next(iter(self._navigator.imus.all), ""), 0 * others)
+        ticks, index = np.column_stack([times, imu[:-1], imu[1:], others[:-1], others[1:]]), 0
+        while index < len(ticks):
+            if self._steady and (done := self._steady.run(stretch, ticks[index:], self._ticks)):
+                self._keep_many(done)
+                if (index := index + len(done.rows)) == len(ticks):
+                    break
+            now, _, _, first, end = ticks[index].tolist()
+            for name, cut in cuts.items():
+                if len(rows := stretch.imus[name][cut[index] : cut[index + 1]]):
+                    self._received.append(ImuBatch(now, name, rows))
+            self._received += map(stretch.record, range(int(first), int(end)))
             self.tick(now)
-        rest = (replace(each, rows=each.rows[cut[-1] :]) for each, cut in zip(batches, cuts, strict=True))
-        self._held = [*rest, *singles[done:]]
+            index += 1
+        last_t, rate = (times[-1] if len(times) else -math.inf) + _SAME_TIME_S, self._vessel.rate_hz
+        self._held = [ImuBatch(last_t, name, stretch.imus[name][cut[-1] :]) for name, cut in cuts.items()]
+        self._held += map(stretch.record, range(others[-1], len(stretch.table)))
+        for truth in stretch.truths:
+            if truth.t > last_t:
+                self._held.append(truth)
+            elif (
+                math.isfinite(truth.t) and abs((now := round(truth.t * rate) / rate) - truth.t) < _SAME_TIME_S
+            ):
+                self._truths[now] = truth
         return self.take()
 
     def take(self) -> Results:
@@ -127,7 +140,9 @@ class Replay:
             name: estimate_columns(_stacked(each), self._truths) for name, each in self._compared.items()
         }
         innovations = {
-            (source.sensor, at.KIND_NAMES[source.kind]): innovation_columns(np.array(aids), decisions)
+            (source.sensor, at.KIND_NAMES[source.kind]): innovation_columns(
+                _stacked(aids, at.AID_SIZE), decisions
+            )
             for source, (aids, decisions) in self._tested.items()
         }
         self._forget()
@@ -148,6 +163,7 @@ class Replay:
         self._navigator = Navigator(self._vessel)
         self._reporter = StatusReporter(self._navigator)
         self._navigator.main.history = [] if self._smoother else None
+        self._steady = steady.SteadyTicks(self._navigator) if steady.suits(self._navigator) else None
 
     def _end(self) -> None:
         if self._smoother:
@@ -155,6 +171,7 @@ class Replay:
 
     def _forget(self) -> None:
         self._rows: list[Array] = []
+        self._count = 0
         self._compared: dict[str, list[Array]] = {instance.name: [] for instance in self._navigator.compared}
         self._covariances: dict[int, Array] = {}
         self._truths: dict[float, Truth] = {}
@@ -173,9 +190,9 @@ class Replay:
         return np.concatenate([[], *ticks])
 
     def _keep(self, navigator: Navigator, row: Array) -> None:
-        if self._ticks % _TICKS_BETWEEN_EIGENVALUES == 0:
-            self._covariances[len(self._rows)] = navigator.steering.estimator.covariance.copy()
-        self._ticks += 1
+        if self._ticks % TICKS_BETWEEN_EIGENVALUES == 0:
+            self._covariances[self._count] = navigator.steering.estimator.covariance.copy()
+        self._ticks, self._count = self._ticks + 1, self._count + 1
         self._rows.append(row)
         if self._truth and abs(self._truth.t - navigator.t) < _SAME_TIME_S:
             self._truths[navigator.t] = self._truth
@@ -183,6 +200,17 @@ class Replay:
             self._compared[name].append(other)
         if self._smoother:
             self._smoother.want(navigator.t, navigator.sources.lag_s)
+
+    def _keep_many(self, done: steady.Ticks) -> None:
+        first = self._count + -self._ticks % TICKS_BETWEEN_EIGENVALUES
+        self._covariances.update(zip(itertools.count(first, TICKS_BETWEEN_EIGENVALUES), done.covariances))
+        self._ticks, self._count = self._ticks + len(done.rows), self._count + len(done.rows)
+        self._rows.append(done.rows)
+        for source, tested in done.tested.items():
+            if len(tested):
+                aids, decisions = self._tested[source]
+                aids.append(tested)
+                decisions += [Decision.FUSE] * len(tested)
 
     def _note(self, now: float, faults: list[Fault]) -> None:
         for fault in faults:
@@ -192,5 +220,11 @@ class Replay:
         self._present = faults
 
 
-def _stacked(rows: list[Array]) -> Array:
-    return np.array(rows).reshape(-1, solution.SIZE)
+def _stacked(parts: list[Array], columns: int = solution.SIZE) -> Array:
+    """Of single rows and tables."""
+    return np.concatenate([np.empty(0), *parts], axis=None).reshape(-1, columns)
+
+
+def _cuts(stamps: Array, ticks: Array) -> Any:
+    """Where each tick's samples start, and where the last one's end."""
+    return np.concatenate([[0], stamps.searchsorted(ticks + _ROUNDING_S)])

@@ -4,6 +4,7 @@ import math
 from typing import Annotated
 
 import numpy as np
+from numba.extending import register_jitable
 
 from seahold.compiled import kernel
 from seahold.geometry import Array, LocalFrame
@@ -80,6 +81,15 @@ def solve(state: Array, arm: Vector, t: float, frame: Array, row: Array, lag: fl
     for axis in range(3):
         P[axis, axis] += (_UNSEEN_ACCELERATION * ahead * ahead / 2) ** 2
         P[v + axis, v + axis] += (_UNSEEN_ACCELERATION * ahead * min(ahead / _SEEN_FOR_S, 1.0)) ** 2
+
+
+@register_jitable
+def add_slow_errors(row: Array, position: float, heading: float, antenna_m: float) -> None:
+    """The variances of errors that the estimate shares with its sources, and that the estimator knows nothing of."""
+    position += heading * antenna_m * antenna_m / 2
+    row[COVARIANCE] += position
+    row[COVARIANCE + 10] += position
+    row[COVARIANCE + 10 * at.HEADING_ERROR] += heading
 
 
 def as_state(row: Array) -> State:

@@ -15,7 +15,7 @@ from seahold.vessel.settings.sensors import GnssSettings
 
 _START_UP_S = 15.0  # after navigation is ready, for which a sensor may still be starting
 _RESET_SHOWN_S = 5.0  # long enough to be read
-_UNCERTAIN_HEADING = math.radians(15)  # a quarter of the thrust then goes the wrong way
+UNCERTAIN_HEADING = math.radians(15)  # a quarter of the thrust then goes the wrong way
 _SLOW_PERIOD_S = 0.5  # for conditions that last
 _HEADING = solution.POSE_VARIANCE[2]
 
@@ -61,8 +61,8 @@ class StatusReporter:
             message = f"{instance.name} steers, because {navigator.main.name} has had no IMU."
             faults.append(Fault("navigation", codes.FALLBACK, Severity.WARNING, message))
         row = navigator.row
-        if self._ready_t < now and row is not None and row[_HEADING] > _UNCERTAIN_HEADING**2:
-            message = f"The heading may be more than {math.degrees(_UNCERTAIN_HEADING):g}° off."
+        if self._ready_t < now and row is not None and row[_HEADING] > UNCERTAIN_HEADING**2:
+            message = f"The heading may be more than {math.degrees(UNCERTAIN_HEADING):g}° off."
             faults.append(Fault("navigation", codes.HEADING_VAGUE, Severity.WARNING, message))
         if aiding.apart:
             faults += self._disagreements()
