@@ -137,3 +137,14 @@ def test_a_missing_compiler_is_named_with_what_to_install(tmp_path):
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
         assert done.returncode != 0
         assert "apt install build-essential" in done.stderr
+
+
+def test_a_replay_leaves_out_the_console_settings_of_the_vessels_own_computer(command, tmp_path):
+    aboard = ["--set", "console.host=0.0.0.0", "--set", "console.charts=[aboard.mbtiles]"]
+    (tmp_path / "short.yaml").write_text("extends: hold\nduration_s: 8\nscore_from_s: 0\n")
+    command("sim", tmp_path / "short.yaml", "--record", "--out", tmp_path / "run", *aboard)
+    inputs = (str(tmp_path / "run" / "run.mcap"),)
+    plan = Plan("replay", namespace=f"test{os.getpid()}", out=str(tmp_path / "out"), inputs=inputs)
+    with planned(RunRequest(plan, settings=["console.names=[desk]"]), print) as run:
+        console = run.vessel.console
+    assert (console.host, console.charts, console.names) == ("127.0.0.1", (), ("desk",))

@@ -18,6 +18,7 @@ from seahold.simulation import Scenario, Simulator
 from seahold.simulation.loop import with_ideal_thrusters
 from seahold.stack import build_block, build_stack
 from seahold.vessel import Vessel
+from seahold.vessel.settings.console import ConsoleSettings
 
 Tell = Callable[[str], None]
 
@@ -110,7 +111,12 @@ def _recorded_vessel(request: RunRequest, out: Path, tell: Tell) -> Vessel:
     try:
         tell(f"Checking {recording.name}.")
         recording.check()
-        return Playback(recording).vessel
+        vessel = Playback(recording).vessel
+        if given:
+            return vessel
+        # The recorded address, certificate and charts are those of the vessel's computer, not of this one.
+        own = [setting for setting in request.settings if setting.lstrip().startswith("console")]
+        return vessel.model_copy(update={"console": ConsoleSettings()}).with_settings(own)
     finally:
         for note in recording.notes:
             tell(f"Note: {note}")
