@@ -65,6 +65,12 @@ class Sailed:
         minutes = (self.scenario.duration_s - self.scenario.score_from_s) / 60
         return self.metrics["azimuth_travel_deg"] / minutes / len(self.run.vessel.thrusters)
 
+    def busiest_deg_a_minute(self) -> float:
+        """The travel of the azimuth that turns most."""
+        angles = [self.track[f"{name}_azimuth_deg"][self._scored] for name in self.run.vessel.thrusters]
+        travel = np.abs(np.diff(np.unwrap(angles, period=360))).sum(axis=1).max()
+        return float(60 * travel / (self.scenario.duration_s - self.scenario.score_from_s))
+
     def wave_thrust_n(self) -> float:
         """The RMS of each thruster's force, as a vector, from 0.7 to 1.6 times the waves' peak frequency."""
         assert self.scenario.waves

@@ -88,3 +88,16 @@ def test_the_feedback_s_age_is_measured_in_spite_of_noise_and_an_offset(milliamp
         model.order(t, *orders(t))
         model.advance(t, 0.1)
     assert tracker.age_s() == pytest.approx(np.full((2, 2), age_s), abs=0.11)
+
+
+def test_a_jam_is_probed_for_steadily_when_the_orders_hardly_move_and_the_feedback_is_old(milliampere):
+    monitor, line, angle = FeedbackMonitor(milliampere, Thrusters(milliampere)), deque(maxlen=11), 0.0
+    for t in np.arange(0, 50, 0.1).tolist():
+        ordered = (0.8 if t < 30 else 0.05) * math.sin(0.3 * t) + monitor.nudges[1:].sum()
+        monitor.note_output(ThrusterOutput(t, NAMES, np.zeros(2), np.array([0, ordered]), np.zeros(2)), t)
+        angle += (t < 40) * 0.2 * (ordered - angle)
+        line.append(angle)
+        monitor.note_feedback(ThrusterFeedback(t, NAMES, np.zeros(2), np.array([0, line[0]])), t)
+        monitor.check(t, 0.1, milliampere.supervision, True)
+        assert t > 40 or not monitor.faults
+    assert monitor.faults["aft"].code == "stuck"

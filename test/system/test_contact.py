@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from benchmarks._closed_loop import Sailed
 from benchmarks._moored import moored, moved, throttle
+from benchmarks._small_boats import boat
 
 TRUTH = ("navigation.estimator=truth",)
 BRIEF = ("duration_s=110",)
@@ -59,3 +61,11 @@ def test_a_slowly_rising_load_is_not_taken_for_a_quay():
     run = moored("hold", "duration_s=160", rising, settings=TRUTH)
     assert codes(run) == []
     assert np.hypot(run.track["north_m"], run.track["east_m"]).max() < 0.3
+
+
+def test_a_dead_band_that_no_feedback_shows_is_not_taken_for_a_quay():
+    flaws = {"all": {"dead_band": 0.12, "order_delay_s": 0.2, "thrust_factor": 0.8}}
+    assert (
+        codes(Sailed("hold", vessel=boat("blueboat-rtk"), seed=1, duration_s=80, thruster_flaws=flaws).run)
+        == []
+    )

@@ -52,3 +52,9 @@ def test_azimuths_are_spared_in_a_breeze():
 def test_quick_azimuths_rest_in_a_calm():
     sailed = Sailed("hold", vessel=model_ship(), duration_s=90, score_from_s=45)
     assert sailed.metrics["azimuth_travel_deg"] < 30 and sailed.worst_m < 0.05
+
+
+def test_noise_in_the_first_feedback_starts_no_propeller_astern():
+    wind = {"speed_mps": 6, "from_deg": 135}
+    sailed = in_a_breeze("four-corner", STALE, seed=12, wind=wind, duration_s=30, score_from_s=0)
+    assert sailed.track["fore_thrust_n"][-1] > 0 and sailed.track["aft_thrust_n"][-1] > 0

@@ -210,7 +210,9 @@ class Contact:
     def _watch(self, motion: Motion, reference: Reference, force: Array) -> None:
         if any(each.age_rad < each.easing_rad for each in self._constraints):
             return
-        known = [each.direction for each in self._constraints]
+        # On an axis that the law does not steer, its estimate never becomes thrust.
+        free = ned_from_heading(motion.pose[2]).T[reference.automatic == 0]
+        known = [*free, *(each.direction for each in self._constraints)]
         setpoint = self._pose(motion) - pose_error(motion.pose, reference.pose) * self._scale
         if found := self._history.standstill(known, setpoint):
             demanded = self._component(found.direction, motion, force)

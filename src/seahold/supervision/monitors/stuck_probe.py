@@ -26,9 +26,10 @@ class StuckActuatorProbe:
 
     def restart(self, angle: float) -> None:
         self._still_at, self._ignored_s, self._way, self._ignored = angle, 0.0, 0.0, 0.0
+        self._nudge = 0.0
 
     def nudge(self, ordered: float, angle: float, dt: float, answer_s: float, dead_band: float) -> float:
-        """What to add to its order. `answer_s` is how long an order takes to show in the feedback."""
+        """What to add to its order, which has the last nudge in it. An order takes `answer_s` to show in feedback."""
         error, step = math.remainder(ordered - angle, math.tau), 1.5 * dead_band
         if answer_s > self._answer_s + _SUSPECT_S / 2:  # what passed for play was old feedback
             self._play, self._answer_s = _LEAST_PLAY, answer_s
@@ -36,12 +37,17 @@ class StuckActuatorProbe:
             if self._way and self._ignored < dead_band:  # it has play, and is tested less often from now on
                 self._play = min(max(8 * self._play, 1.2 * self._ignored), dead_band)
             self.restart(angle)
-        elif not self._way and abs(error) > self._play:
+        elif self._way:
+            # Allocation's own order may wander back across the jam, and undo the nudge.
+            if abs(error) < 1.2 * dead_band and abs(self._nudge) < 2 * step:
+                self._nudge += self._way * step * dt / _SUSPECT_S
+        elif abs(error) > self._play:
             self._ignored_s += dt
             if self._ignored_s > answer_s + _SUSPECT_S:
                 first, self._ignored = math.copysign(1.0, error), abs(error)
                 self._way = next((way for way in (first, -first) if self._allows(angle + way * step)), 0.0)
-        return self._way * step - error if self._way and abs(error) < step else 0.0
+                self._nudge = self._way * step - error if self._way and abs(error) < step else 0.0
+        return self._nudge
 
     def _allows(self, angle: float) -> bool:
         free = all((angle - start) % math.tau > width for start, width in self._forbidden)

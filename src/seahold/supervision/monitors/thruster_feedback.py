@@ -35,6 +35,7 @@ _LEAST_JUDGED = 0.3  # of full shaft speed: just beyond that. Allocation raises 
 _SLACK_S = 1.0  # allowed beyond the feedback's measured age
 _PROGRESS = 0.05  # of full shaft speed: a thruster that gains this much towards its order is only slow
 _CONFIRMING_REPORTS = 3  # of held feedback, any one of which may be an outlier
+_SHOWN_BY_HULL = math.radians(45)  # a thrust that is turned by less moves the hull much as ordered
 _NO_NUDGES = np.zeros(0)
 
 
@@ -256,7 +257,7 @@ class FeedbackMonitor:
             unmoved.seconds = max(unmoved.seconds - dt / 2, 0.0)
         answer_s = one.turn_delay_s + float(one.angle["age"]) * SLOT_S
         if self._is_proven(one, ANGLE, unmoved, t, answer_s + settings.thruster_fault_s):
-            if self.hull_says(one.name):
+            if error > _SHOWN_BY_HULL and self.hull_says(one.name):
                 return 0.0, [_false_feedback(one.name, f"that it is stuck at {math.degrees(angle):.0f}°")]
             self._take_out(one.name, codes.STUCK, f"is stuck at {math.degrees(angle):.0f}°")
             return 0.0, []
