@@ -17,7 +17,9 @@ from seahold.stack import build_stack
 
 _BLAMES = {codes.DEAD, codes.STUCK, codes.RUNAWAY, codes.WRONG_DIRECTION, codes.SWAPPED, codes.SUSPECT}
 _BLAMES |= {codes.HEADING_WRONG, codes.HEADING_STEPPED, codes.HEADING_CONFLICT}
-_DOUBTS = {codes.aiding("heading", problem) for problem in ("rejected", "drifts", "disagrees")}
+_DOUBTS = {codes.aiding("heading", problem) for problem in ("rejected", "drifts", "disagrees")} | {
+    codes.HEADING_MISFIT
+}
 
 
 @dataclass

@@ -228,7 +228,7 @@ class Supervisor(Block):
         self._modes.respond(node_stopped(block) if block in LOOP.values() else cut, now)
 
     def _note_navigation(self, status: NavigationStatus, now: float) -> None:
-        self._state.navigation = status
+        self._state.note_navigation(status)
 
     def _note_motion(self, motion: Motion, now: float) -> None:
         self._state.heartbeats.received_t[Motion] = self._state.t

@@ -38,6 +38,8 @@ class SupervisorState:
         self.motion = Motion(0.0, np.zeros(3), np.zeros(3), valid=False)
         self.reference = Reference(0.0, np.zeros(3), np.zeros(3), np.zeros(3))
         self.navigation = NavigationStatus(0.0, "", ready=False)
+        self.heading_lost = False
+        """Neither a gyro nor a compass tells how the hull turns. The hull's model alone soon has it backwards."""
         self.delivered = Delivered(0.0, np.zeros(3), np.zeros(0), np.zeros(0))
         self.ordered = OrderedTrack(vessel, Task(0.0, 0, Mode.STANDBY), 0j)
         """Where the last task that guidance took up has the vessel."""
@@ -65,6 +67,11 @@ class SupervisorState:
             self._origin, self.frame = origin, frame_at(motion.origin)
             self.use(self.vessel)
 
+    def note_navigation(self, status: NavigationStatus) -> None:
+        self.navigation = status
+        fused = [one.fused_t for one in status.sensors if one.kind in ("imu", "heading")]
+        self.heading_lost = bool(fused) and not any(t > status.t - _NO_HEADING_S for t in fused)
+
     def use(self, vessel: Vessel) -> None:
         self.vessel, self.steerage = vessel, Steerage.of(vessel, self.thrusters_out)
         self.fence = Geofence(vessel.supervision.geofence, self.frame)
@@ -83,13 +90,6 @@ class SupervisorState:
     @property
     def position_lost(self) -> bool:
         return self.motion.dead_reckoning_s > _NO_POSITION_S
-
-    @property
-    def heading_lost(self) -> bool:
-        """Neither a gyro nor a compass tells how the hull turns. The hull's model alone soon has it backwards."""
-        since_t = self.navigation.t - _NO_HEADING_S
-        witnesses = [one for one in self.navigation.sensors if one.kind in ("imu", "heading")]
-        return bool(witnesses) and not any(one.fused_t > since_t for one in witnesses)
 
     def not_ready_for_levers(self) -> list[str]:
         settings = self.vessel.supervision

@@ -47,6 +47,9 @@ class HeartbeatMonitor:
         else:
             self._reported.pop(health.block, None)
 
+    def reports(self, block: str, code: str) -> bool:
+        return any(fault.code == code for fault in self._reported.get(block, ()))
+
     def first_silent(self, t: float, timeout_s: float) -> str:
         """The first silent block of the control cycle. Those after it only have nothing to answer."""
         for kind, block in _IN_ORDER:

@@ -5,9 +5,7 @@ Navigation's velocity is no witness: over seconds it is the IMU's, turned by the
 
 import math
 
-import numpy as np
-
-from seahold.geometry import LocalFrame, matrix_from_quaternion
+from seahold.geometry import LocalFrame
 from seahold.signals import Estimate, PoseSample, PositionFix, VelocitySample
 from seahold.vessel import Vessel
 
@@ -28,7 +26,7 @@ class GroundVelocity:
         self._news: PositionFix | PoseSample | VelocitySample | None = None
         self._source: tuple[str, bool] = "", False
         """The sensor in use, and whether it is by its velocity."""
-        self._arm = np.zeros(3)
+        self._arm = (0.0, 0.0, 0.0)
         self._velocity = self._travelled = self._offset = self._difference = 0j
         self._used_t = self._precise_t = -math.inf
         self._samples_since = 0
@@ -58,21 +56,18 @@ class GroundVelocity:
         acceleration, self._velocity = (velocity - self._velocity) / dt, velocity
         news, self._news, before, samples = self._news, None, self._difference, self._samples_since
         if news is not None:
-            self._arm = np.array(self._sensors[news.sensor].position_m)
-        (p, q, r), (x, y, z) = estimate.angular_rate_body.tolist(), self._arm.tolist()
-        in_body = np.array([[x, y, z], [q * z - r * y, r * x - p * z, p * y - q * x]])
-        self.antenna_ned, swing = (
-            complex(*row) for row in (in_body @ matrix_from_quaternion(estimate.ned_from_body)[:2].T).tolist()
-        )
+            self._arm = self._sensors[news.sensor].position_m
+        (p, q, r), (x, y, z) = estimate.angular_rate_body.tolist(), self._arm
+        forward, starboard, down = _axes(*estimate.ned_from_body.tolist())
+        self.antenna_ned = x * forward + y * starboard + z * down
+        swing = (q * z - r * y) * forward + (r * x - p * z) * starboard + (p * y - q * x) * down
         if news is None:
             self._samples_since += 1
             self._difference *= estimate.t - self._used_t < self._gap_s
             return velocity + self._difference, (0j, 0)
 
-        age_s, by_velocity = (
-            estimate.t - news.t + self._sensors[news.sensor].delay_s,
-            isinstance(news, VelocitySample),
-        )
+        age_s = estimate.t - news.t + self._sensors[news.sensor].delay_s
+        by_velocity = isinstance(news, VelocitySample)
         span_s = news.t - self._used_t
         goes_on = (news.sensor, by_velocity) == self._source and 0 < span_s < self._gap_s
         if isinstance(news, VelocitySample):
@@ -89,6 +84,13 @@ class GroundVelocity:
             self._difference = difference
         self._source, self._used_t, self._samples_since = (news.sensor, by_velocity), news.t, 0
         return velocity + self._difference, (self._difference - before, samples * goes_on)
+
+
+def _axes(w: float, x: float, y: float, z: float) -> tuple[complex, complex, complex]:
+    """North + j east of the vessel's three axes, from its quaternion."""
+    forward = complex(1 - 2 * (y * y + z * z), 2 * (x * y + w * z))
+    starboard = complex(2 * (x * y - w * z), 1 - 2 * (x * x + z * z))
+    return forward, starboard, complex(2 * (x * z + w * y), 2 * (y * z - w * x))
 
 
 def _place(fix: PositionFix | PoseSample, estimate: Estimate, frame: LocalFrame | None) -> complex:

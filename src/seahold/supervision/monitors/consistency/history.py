@@ -118,19 +118,10 @@ class History:
             self._rows[index % SAMPLES, :2] += change.real, change.imag
         antenna = self.ground.antenna_ned * complex(math.cos(heading), -math.sin(heading))
         model, slow = self._model, self._slow
-        self._rows[self.count % SAMPLES] = (
-            *(
-                velocity.real,
-                velocity.imag,
-                turn_rate,
-                heading,
-                dt,
-                antenna.real,
-                antenna.imag,
-                *delivered.tolist(),
-            ),
-            *(model.thrust.tolist() + model.angle.tolist() + slow.thrust.tolist() + slow.angle.tolist()),
-        )
+        row = [velocity.real, velocity.imag, turn_rate, heading, dt, antenna.real, antenna.imag]
+        for part in (delivered, model.thrust, model.angle, slow.thrust, slow.angle):
+            row += part.tolist()
+        self._rows[self.count % SAMPLES] = row
         self.count += 1
         self.has_news = True
 

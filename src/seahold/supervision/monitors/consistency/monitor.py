@@ -37,6 +37,8 @@ _IDLE = 0.3
 """A thruster that is ordered less than this share of what it gives does not merely push the wrong way."""
 _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
+_MISFIT_BONUS = 8.0
+"""For a compass that the accelerometers contradict too, as navigation reports. The IMU might be what is turned."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
@@ -50,7 +52,7 @@ _UNDER_WAY = 0.1
 
 _TEST_BINS, _SETTLED_BINS = 2, 5
 """How long a test lasts, and how often to weigh while the vessel strays no further."""
-_ROUTINE_S = 30.0
+_ROUTINE_S = 60.0
 """How often to weigh while all is well."""
 _BLIND_S = 2.5
 """Without fixes for this long, the motion has no witness."""
@@ -172,9 +174,11 @@ class ConsistencyMonitor:
         )
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
         reported, repeats = self._reported_runaways(), self._suspected if self._repeat_s > 0 else None
+        misfit = self._state.heartbeats.reports("navigation", codes.HEADING_MISFIT)
         bonus = [
             _REPEAT_BONUS * (fault.thrusters == repeats)
             + _REPORTED_BONUS * (fault.kind is Kind.RUNAWAY and fault.thrusters[0] in reported)
+            + _MISFIT_BONUS * (fault.kind is Kind.COMPASS and misfit)
             for fault in self._evidence.hypotheses
         ]
         self._latest = Diagnosis.of(self._evidence, np.array(bonus))
