@@ -13,7 +13,7 @@ from seahold.vessel import Vessel
 from seahold.vessel.thrusters import Thrusters
 from seahold.vessel.weather import wind_load, windage
 
-VESSELS = ("gunnerus", "milliampere", "wamv", "otter", "blueboat")
+VESSELS = ("blueboat", "otter", "wamv", "milliampere", "gunnerus")
 SOUND = ("gale", "overload", "squall", "wakes", "standalone", "manoeuvres", "adrift", "worn")
 _MOTION = "By the motion"
 FAULTS = {

@@ -21,7 +21,7 @@ from seahold.supervision.state import SupervisorState
 _ACTS_AT = ((0.05, 0.8), (12.0, 7.0))
 """By the share of its limit that the vessel has strayed. Nearer than the first, nothing is ever taken out."""
 _PLAIN, _GROWTH = 20.0, 2.0
-"""Odds below the first must have been nearly enough at the weighing before, too: short by the second at most."""
+"""Odds below the first must have been nearly enough at the weighing before, too: short by the second, or more far out."""
 _UNTESTED = 3.0
 """So much more is needed without an active test."""
 _WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
@@ -45,6 +45,8 @@ _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
 # Shares of the limit.
 _TEST_FROM = 0.25
 """Where the vessel will soon be when a fault that is only plausible is worth a test."""
+_CREEPS = 0.1
+"""Between two settled weighings. A vessel that leaves more slowly is not tested on a mere possibility."""
 _NAME_BY = 0.7
 """Beyond it there is no more waiting for one suspect to stand out."""
 _UNDER_WAY = 0.1
@@ -239,7 +241,10 @@ class ConsistencyMonitor:
         )
         suspect = found.odds > _SUSPECT
         likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
-        plausible = found.odds > _PLAUSIBLE and grows and self._share(2 * self.reaction_s) > _TEST_FROM
+        leaves = grows or (
+            soon < 1 and straying.speed_mps * _SETTLED_BINS * self._bin_s > _CREEPS * straying.limit_m
+        )
+        plausible = found.odds > _PLAUSIBLE and leaves and self._share(2 * self.reaction_s) > _TEST_FROM
         if strays and suspect and undecided:
             self._test(STOP, _TEST_BINS)
         elif strays and (likely or (plausible and since_test > BINS)):
@@ -258,7 +263,9 @@ class ConsistencyMonitor:
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
         # A sudden load can pass for a fault at first, but not twice.
-        lasts = found.odds > _PLAIN or (before is not None and before.odds > needed - _GROWTH)
+        lasts = found.odds > _PLAIN or (
+            before is not None and before.odds > needed - _GROWTH * min(max(2 * soon, 1), 2)
+        )
         stands_out = not (found.rival or found.may_run_away) or soon > _NAME_BY
         return found.odds > needed and lasts and stands_out
 
