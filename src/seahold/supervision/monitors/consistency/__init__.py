@@ -1,1 +1,1 @@
-"""Holds the thrust that was ordered against the motion that followed. docs/supervision.md explains how."""
+"""Holds the thrust that was ordered against the motion that followed. docs/failures.md explains how."""

@@ -17,11 +17,11 @@ from seahold.supervision.monitors.drive_off import DriveOffRule
 from seahold.supervision.monitors.straying import Straying
 from seahold.supervision.state import SupervisorState
 
-# Log odds of a fault. benchmarks/consistency.py measures the highest that a sound vessel reaches.
+# Log odds of a fault. benchmarks/false_alarms.py measures the highest that a sound vessel reaches.
 _ACTS_AT = ((0.05, 0.8), (12.0, 7.0))
 """By the share of its limit that the vessel has strayed. Nearer than the first, nothing is ever taken out."""
 _PLAIN, _GROWTH = 20.0, 2.0
-"""Odds below the first must have been nearly enough at the weighing before, too: short by the second, or more far out."""
+"""Odds below the first must have been nearly enough last time too: short by the second, or twice that far out."""
 _UNTESTED = 3.0
 """So much more is needed without an active test."""
 _WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
