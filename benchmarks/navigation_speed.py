@@ -42,7 +42,7 @@ def figures() -> Iterator[Figure]:
         works[f"{name}, over an array", 25] = _whole(estimator, imu, fixes, headings)
     gnss = np.column_stack([fixes[:, 0], np.degrees(geodetic[:, :2]), geodetic[:, 2], fixes[:, [4, 4, 4]]])
     compass = np.column_stack([fixes[:, 0], np.degrees(headings[:, 1:])])
-    works["`navigate`, with eskf", None] = lambda: navigate(imu, gnss, compass)
+    works["`navigate`, with eskf", 15] = lambda: navigate(imu, gnss, compass)
     peer_s, *seconds = cpu_seconds(_smsfusion(imu, local, headings), *works.values())
     yield Figure("smsfusion, for each sample", 1e6 * peer_s / _COUNT, "µs")
     for (what, goal), each_s in zip(works, seconds, strict=True):

@@ -41,6 +41,12 @@ def _other_estimators() -> None:
     Navigation(Vessel.load(_VESSEL, ["navigation.compare=[nlo, lowpass]"]))
 
 
+def _recording() -> None:
+    from seahold.navigation.offline.steady import warm_up
+
+    warm_up()
+
+
 def _loop() -> None:
     """What is left: whatever the blocks call only once they run."""
     from seahold.simulation import Scenario, simulate
@@ -56,12 +62,13 @@ PARTS: dict[str, tuple[Callable[[], object], int]] = {
     "controller": (_block("controller"), 45),
     "simulator": (_simulator, 40),
     "guidance": (_block("guidance"), 5),
+    "recording": (_recording, 30),
     "estimators": (_other_estimators, 35),
     "loop": (_loop, 10),
 }
 """The longest first, each with about the number of its kernels, which only the progress bar needs."""
 _STACK = ("navigation", "allocation", "controller", "simulator", "guidance")
-_NEEDS = {"sim": _STACK, "up": _STACK, "sweep": _STACK, "tune": _STACK, "replay": ("navigation",)}
+_NEEDS = {"sim": _STACK, "up": _STACK, "sweep": _STACK, "tune": _STACK, "replay": ("navigation", "recording")}
 
 
 def compile_parts(names: Iterable[str]) -> None:

@@ -1,5 +1,7 @@
 """Loads the shared kernels that are first needed at alignment or at a reset, so that no control cycle waits."""
 
+from functools import cache
+
 import numpy as np
 
 from seahold.geometry._kernels import wrap
@@ -10,6 +12,7 @@ from seahold.navigation.diagnosis import _compass_kernels as compass
 from seahold.navigation.output import solution
 
 
+@cache
 def warm_up() -> None:
     state, zeros = np.ones(at.OWN), (0.0, 0.0, 0.0)
     aid = at.make_aid(1.0, at.HEADING_AID, zeros, (1.0, 1.0, 1.0))

@@ -22,6 +22,7 @@ from seahold.vessel.settings.sensor_noise import HeadingNoise
 from seahold.vessel.settings.sensors import GnssSettings, HeadingSettings, PoseSettings
 
 MAX_ACCELERATION = 20.0  # m/s²: a planing hull's slam; more is a step of the estimate
+STAMPS_KEPT = 64  # to find repeats: as many as may be late at 50 Hz
 
 _MAX_LAG_S = 0.4  # beyond the setting: receivers smooth their velocity over less than a second
 _MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
@@ -56,8 +57,8 @@ class AidingSource:
         """When its measurements may last have stepped for a good reason, and by how much."""
         self.misled_t = -math.inf
         """Of a receiver's positions: until when its velocity was used, if that has since been found wrong."""
-        self.fixes: deque[Vector] = deque(maxlen=512)
-        """Stamps, latitudes and longitudes as they came."""
+        self.fixes: deque[float] = deque(maxlen=3 * 512)
+        """A stamp, a latitude and a longitude for each, as they came."""
         self.reader: Any = positions
         self.receiver: Receiver | None = positions.receiver if positions and positions.is_receiver else None
         self.compass: CompassModel | None = None
@@ -69,7 +70,7 @@ class AidingSource:
                 CompassModel(math.radians(noise.deviation_deg)),
             )
         self.lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
-        self.stamps: deque[float] = deque(maxlen=64)
+        self.stamps: deque[float] = deque(maxlen=STAMPS_KEPT)
 
     @property
     def drifts(self) -> bool:
@@ -213,7 +214,7 @@ class AidingSources:
         reading = reader.read_position(t, place, covariance.diagonal().tolist(), complex(north, east))
         self._height = reader.height
         if self._take(source, t, now, reading):
-            source.fixes.append((t, place[0], place[1]))
+            source.fixes.extend((t, place[0], place[1]))
             source.slow_variance = reader.receiver.wander.variance
             if reader.step_variance:
                 source.step_t, source.step_variance, reader.step_variance = now, reader.step_variance, 0.0

@@ -156,9 +156,9 @@ class Diagnosis:
         rows = imu.rows.between(state.item(at.TIME), state.item(at.TIME) + 2 * track_fit.WINDOW_S)
         north, east = metres_per_radian(state.item(at.GEODETIC), 0.0)
         for source, fit in self.fits.items():
-            if len(rows) < track_fit.MIN_FIXES or len(source.fixes) < track_fit.MIN_FIXES:
+            if len(rows) < track_fit.MIN_FIXES or len(source.fixes) < 3 * track_fit.MIN_FIXES:
                 continue
-            stamps, lat, lon = np.transpose(source.fixes)
+            stamps, lat, lon = np.fromiter(source.fixes, float).reshape(-1, 3).T
             source.fixes.clear()
             times = stamps - source.delay_s
             inside = (times > rows[2, 0]) & (times <= rows[-1, 0]) & (times == np.maximum.accumulate(times))

@@ -46,10 +46,10 @@ def navigate(
     imus = {names["imu"]: tables["imu"]} if "imu" in tables else {}
     replay = Replay(for_recording(vessel, knows_thrust=False), smooth)
     track = replay.play(Stretch.of_tables(imus, _aiding(names, tables))).estimate
-    replay.finish()
     if not len(track["t"]):
         raise RunError(f"The estimator never aligned: {replay.status().reason}.")
     if smooth:
+        replay.finish()
         legs = list(replay.smoothed())
         track = {name: np.concatenate([leg[name] for leg in legs]) for name in legs[0]}
     return {name: column for name, column in track.items() if name not in ("nees", "largest_variance")}

@@ -13,9 +13,10 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import _gate_kernels
-from seahold.navigation.aiding.sources import AidingSource, Measurement
+from seahold.navigation.aiding.sources import STAMPS_KEPT, AidingSource, Measurement
 from seahold.navigation.diagnosis import _compass_kernels
 from seahold.navigation.eskf.filter import Eskf
+from seahold.navigation.imu._imu_kernels import IMU
 from seahold.navigation.navigator import Navigator
 from seahold.navigation.offline import _steady_kernels as kernels
 from seahold.navigation.offline import stretch as columns
@@ -29,6 +30,10 @@ _WORTH_TICKS, _MAX_PAUSE_TICKS = (
     32,
 )  # a call costs as much as so many ticks; the most between tries that fail
 _CHECKPOINTS = 256  # a second and a half of aids at 150 a second
+_RECENT = 3  # measurements: an alignment needs two, and it takes many ticks of trouble to come to one
+_FIX = np.array([columns.STAMP, columns.VALUE, columns.VALUE + 1])
+_LAST_AID = kernels.Source.index("last_aid")
+_NO_AID, _NO_MODEL = np.full(at.AID_SIZE, math.nan), np.zeros(_compass_kernels.Model.size)
 _NO_SOURCE = (-2.0, 0.0, 0.0, 0.0, 0.0, *[-math.inf] * 2, 0.0, 0.0, -math.inf, 0.0, 0.0, 0.0, -math.inf)
 
 
@@ -47,6 +52,14 @@ def suits(navigator: Navigator) -> bool:
     is_single = len({source.kind for source in sources}) == len(sources) and len(navigator.imus.all) == 1
     is_plain = all(source.settings.type != "pose" for source in sources) and not navigator.compared
     return is_single and is_plain and type(navigator.main.chosen) is Eskf and navigator.main.history is None
+
+
+def warm_up() -> None:
+    """Compiles the kernel, with no ticks to run."""
+    row, table = np.zeros(kernels.Cycle.size), np.zeros((0, 1))
+    gates, imus = np.zeros(3, _gate_kernels.GATE), np.zeros(1, IMU)
+    outputs = table, table, row, table, row
+    kernels.run(row, table, gates, imus, (row,) * 4, (table,) * 3, row, table, (table,) * 3, outputs)
 
 
 class SteadyTicks:
@@ -72,7 +85,10 @@ class SteadyTicks:
     def _is_steady(self, now: float) -> bool:
         navigator, imu, main = self._navigator, self._imu, self._navigator.main
         if not (
-            main.buffer and not main.not_ready() and navigator.steering is main and navigator.row is not None
+            main.buffer
+            and main.estimator is main.chosen
+            and navigator.steering is main
+            and navigator.row is not None
         ):
             return False
         is_quiet = not (main.aiding.needs_alignment or navigator.sensors_out or navigator.knows_force(now))
@@ -186,7 +202,7 @@ class _Call:
         compass = self._sources.get(at.HEADING_AID)
         self._readers = (
             kernels.Positions.pack(self._sources[at.POSITION_AID].reader),
-            kernels.Headings.pack(compass.reader) if compass else _NO_READER,
+            kernels.Headings.pack(compass.reader) if compass else _NO_MODEL,
             compass.compass.state.copy() if compass and compass.compass else _NO_MODEL,
             navigator.sources.gyro.copy(),
         )
@@ -195,25 +211,21 @@ class _Call:
         navigator, aiding = self._navigator, self._navigator.main.aiding
         samples = self._samples[: int(self._ticks.item(self.done - 1, 4))]
         for kind, source in self._sources.items():
-            s, gate, is_own = (
-                kernels.Source(self._source_rows[kind]),
-                aiding.gates[source],
-                samples[:, columns.KIND] == kind,
-            )
+            s, gate = kernels.Source(self._source_rows[kind]), aiding.gates[source]
             source.newest, source.received_t, source.slow_variance = s.newest, s.received_t, s.slow_variance
             gate.state, gate.last = self._gates[kind], self._aids[int(s.last_aid)]
             aiding.slow_variance[kind] = s.shared_variance
-            aiding.aided_t = max(aiding.aided_t, s.passed_t if kind != at.HEADING_AID else -math.inf)
-            source.stamps.extend(samples[is_own, columns.STAMP][-64:].tolist())
-            taken = self._taken[: len(samples)][is_own]
-            aids = self._aids[taken[taken >= 0].astype(int)]
-            for t, _, *numbers in aids[aids[:, at.TIME] > navigator.t - _RECENT_S, : at.ARM].tolist():
-                source.recent.append(Measurement(source, t, tuple(numbers[:3]), tuple(numbers[3:])))
+            (own,) = (samples[:, columns.KIND] == kind).nonzero()
+            source.stamps.extend(samples[own[-STAMPS_KEPT:], columns.STAMP].tolist())
+            for row in self._taken[own[-_RECENT:]].tolist():
+                if row >= 0:
+                    z = at.Aid(self._aids[int(row)])
+                    source.recent.append(Measurement(source, z.t, z.value, z.variance))
+            if kind != at.HEADING_AID:
+                aiding.aided_t = max(aiding.aided_t, s.passed_t)
             if kind == at.POSITION_AID:
                 aiding.fixed_t = max(aiding.fixed_t, s.passed_t)
-                source.fixes.extend(
-                    samples[is_own][:, [columns.STAMP, columns.VALUE, columns.VALUE + 1]].tolist()
-                )
+                source.fixes.extend(samples.take(own, 0).take(_FIX, 1).ravel().tolist())
                 kernels.Positions.unpack(self._readers[0], source.reader)
             elif source.compass:
                 kernels.Headings.unpack(self._readers[1], source.reader)
@@ -268,9 +280,3 @@ class _Call:
             )
             for t, row, is_new in self._pending[: int(c.pending)].tolist()
         ]
-
-
-_RECENT_S = 3.0
-_LAST_AID = kernels.Source.index("last_aid")
-_NO_AID = np.full(at.AID_SIZE, math.nan)
-_NO_READER, _NO_MODEL = np.zeros(256), np.zeros(_compass_kernels.Model.size)
