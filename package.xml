@@ -5,6 +5,7 @@
   <description>Real-time guidance, navigation and control for surface vessels</description>
   <maintainer email="maintainers@seahold.invalid">The Seahold contributors</maintainer>
   <license>MIT</license>
+  <license>BSD-2-Clause</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
