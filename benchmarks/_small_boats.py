@@ -147,6 +147,10 @@ def sailing(
     return Scenario().with_values({"duration_s": duration_s, "routes": [route], **changes})
 
 
+def rms(errors: Array) -> float:
+    return math.sqrt(np.mean(np.abs(errors) ** 2))
+
+
 class FixLog(Block):
     def __init__(self) -> None:
         self.fixes: list[PositionFix] = []
@@ -175,8 +179,8 @@ class Voyage:
     ) -> "Voyage":
         return cls(simulate(vessel, scenario, seed, blocks=blocks, plant=plant))
 
-    def believe(self, log: FixLog) -> None:
-        """Adds the error of the fixes to the true positions. What is then left is the error beyond theirs."""
+    def fix_error(self, log: FixLog) -> Array:
+        """At each row."""
         vessel, t = self.run.vessel, np.array([fix.t for fix in log.fixes])
         assert vessel.origin
         frame = LocalFrame(
@@ -184,7 +188,7 @@ class Voyage:
         )
         fixed = np.array([complex(*frame.position(fix.lat, fix.lon, fix.height)[:2]) for fix in log.fixes])
         arm = complex(*vessel.sensors["gnss"].position_m[:2]) * np.exp(1j * np.radians(self.heading_deg))
-        self.place = np.interp(self.t, t, fixed) - arm
+        return np.asarray(np.interp(self.t, t, fixed) - arm - self.place)
 
     def furthest_m(self, spot: complex = 0j, from_s: float = SETTLED_S) -> float:
         return float(np.abs(self.place - spot)[self.t >= from_s].max())

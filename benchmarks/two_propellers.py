@@ -28,6 +28,7 @@ from benchmarks._small_boats import (
     Voyage,
     boat,
     holding,
+    rms,
     sailing,
     weather,
     with_hull_scaled,
@@ -38,7 +39,7 @@ from seahold.vessel.steerage import Steerage
 
 _TWINS = {"blueboat-rtk": "BlueBoat", "otter": "Otter", "fossen": "Fossen's Otter"}
 _OTHERS = {"jets": "Twin jets", "rudder": "4 m skiff with a rudder", "outboard": "4 m skiff with an outboard"}
-_CORNER_M, _HOUR_S = 10.0, 3600.0
+_CORNER_M, _SPACING_M, _HOUR_S = 10.0, 8.0, 3600.0
 _WIDE_SQUARE = ((40, 0), (140, 0), (140, 100))
 
 
@@ -108,9 +109,9 @@ def _without_the_bow_thruster(case: Case) -> Score:
     return Score(case.sail(functools.partial(holding, 400, faults=[fault])).furthest_m(from_s=300))
 
 
-def _stock_hour(surveying: bool) -> Score:
-    """The RMS distance of the fixes from the spot or from the lines."""
-    lines = [((20, 8 * index), (170, 8 * index))[:: (-1) ** index] for index in range(26)]
+def _stock_hour(surveying: bool) -> list[Figure]:
+    """On a survey only the errors across the lines count, and those run north and south."""
+    lines = [((20, _SPACING_M * index), (170, _SPACING_M * index))[:: (-1) ** index] for index in range(26)]
     changes = {"duration_s": _HOUR_S, "model_scale": 1.4 if surveying else 0.6}
     changes |= weather("current", 250) | weather("wind", 300)
     scenario, log = holding(**changes), FixLog()
@@ -118,11 +119,25 @@ def _stock_hour(surveying: bool) -> Score:
         waypoints = [point for line in lines for point in line]
         scenario = sailing(waypoints, settings=["guidance.pass_through=true"], **changes)
     voyage = Voyage.of(boat("blueboat"), scenario, blocks=[log])
-    voyage.believe(log)
-    off = voyage.place[voyage.t >= SETTLED_S]
+    scored = voyage.t >= SETTLED_S
+    off, fix_error = voyage.place[scored], voyage.fix_error(log)[scored]
     if surveying:
-        off = np.concatenate([across for _, across in voyage.legs(lines)])
-    return Score(math.sqrt(np.mean(np.abs(off) ** 2)), alarms=len(voyage.alarms))
+        rows = np.concatenate([rows for rows, _ in voyage.legs(lines)])
+        east = voyage.place.imag[rows]
+        off, fix_error = east - _SPACING_M * np.round(east / _SPACING_M), voyage.fix_error(log).imag[rows]
+    title = f"BlueBoat with its stock sensors, an hour {'on a survey' if surveying else 'on the spot'} in that wind and current"
+    beyond = math.sqrt(max(rms(off) ** 2 - rms(fix_error) ** 2, 0.0))
+    return [
+        Figure(f"{title}: true RMS error", rms(off), "m"),
+        Figure("… that of the fixes", rms(fix_error), "m"),
+        Figure(
+            "… beyond that of the fixes, as the root of the difference of squares", beyond, "m", at_most=0.5
+        ),
+        Figure(
+            "… RMS distance by the raw fixes, whose wander the estimator smooths", rms(off + fix_error), "m"
+        ),
+        Figure("… false alarms", len(voyage.alarms), at_most=0),
+    ]
 
 
 def _worst(scores: list[Score]) -> float:
@@ -163,10 +178,8 @@ def figures() -> Iterator[Figure]:
                 yield from _twin_figures(pool, name)
             else:
                 yield Figure(f"Runs on Fossen's Otter: none, as `{_fossen.PACKAGE}` cannot be imported", 0)
-        for what, score in zip(("holding", "on a survey"), pool.map(_stock_hour, (False, True)), strict=True):
-            stock = f"BlueBoat with its stock sensors, an hour {what} in that wind and current"
-            yield Figure(f"{stock}: RMS error beyond that of the fixes", score.error, "m", at_most=0.5)
-            yield Figure("… false alarms", score.alarms, at_most=0)
+        for hour in pool.map(_stock_hour, (False, True)):
+            yield from hour
         for name, title in _OTHERS.items():
             holds, legs = pool.map(_hold, _cases(name, 4)), pool.map(_long_legs, _cases(name, 4))
             stated_m = Steerage.of(boat(name)).loiter_radius_m or None

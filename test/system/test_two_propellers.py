@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import _fossen
 from benchmarks._plain_autopilot import sail_plainly
-from benchmarks._small_boats import START_S, FixLog, Voyage, boat, holding, sailing, weather
+from benchmarks._small_boats import START_S, FixLog, Voyage, boat, holding, rms, sailing, weather
 from seahold.signals import Action, Block, Command, Goal, Joystick, Reply, Route, Trajectory
 from seahold.vessel.steerage import Steerage
 
@@ -105,8 +105,8 @@ def test_a_survey_is_on_each_line_from_its_start_and_at_its_speed():
 def test_with_stock_sensors_it_adds_little_to_the_error_of_the_fixes():
     log = FixLog()
     voyage = Voyage.of(boat("blueboat"), holding(90, **weather("wind", 100)), blocks=[log])
-    voyage.believe(log)
-    assert np.sqrt(np.mean(np.abs(voyage.place[voyage.t > 40]) ** 2)) < 0.5
+    settled = voyage.t > 40
+    assert rms(voyage.place[settled]) < math.hypot(rms(voyage.fix_error(log)[settled]), 0.5)
 
 
 @pytest.mark.parametrize("name", ["rudder", "outboard"])
