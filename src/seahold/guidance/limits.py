@@ -17,7 +17,7 @@ _MANOEUVRE_SHARE = 0.3  # of full thrust, which leaves the rest for weather and 
 _TOP_SHARE, _CRUISE_SHARE = 0.6, 0.2  # of full thrust, against drag at the top speed and at the usual one
 _MOST_MPS2, _MOST_MPS, _MOST_DEG_S, _MOST_DEG_S2 = 0.1, 1.0, 6.0, 2.0  # gentle for people who stand on deck
 _CREWED_M = 10.0  # a shorter boat that steers by its heading must be brisker, in proportion, to keep a line
-_LEAST_BRAKING = 0.1  # of the thrust ahead: drag gives about this, where there is no thrust astern
+_LEAST_BRAKING = 0.3  # of the thrust ahead. With less astern, drag gives what is planned of this
 _SATURATED_SHARE = 0.97  # of full force: feedback seldom reads all of it
 
 
