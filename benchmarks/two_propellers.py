@@ -125,7 +125,8 @@ def _stock_hour(surveying: bool) -> list[Figure]:
         rows = np.concatenate([rows for rows, _ in voyage.legs(lines)])
         east = voyage.place.imag[rows]
         off, fix_error = east - _SPACING_M * np.round(east / _SPACING_M), voyage.fix_error(log).imag[rows]
-    title = f"BlueBoat with its stock sensors, an hour {'on a survey' if surveying else 'on the spot'} in that wind and current"
+    where = "on a survey" if surveying else "on the spot"
+    title = f"BlueBoat with its stock sensors, an hour {where} in that wind and current"
     beyond = math.sqrt(max(rms(off) ** 2 - rms(fix_error) ** 2, 0.0))
     return [
         Figure(f"{title}: true RMS error", rms(off), "m"),
