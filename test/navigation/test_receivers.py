@@ -82,6 +82,16 @@ def test_a_compass_s_deviation_is_learnt_in_turns():
     assert rms(outcome.headings_deg(100)) < 1
 
 
+def test_an_hour_of_yawing_about_one_heading_teaches_no_deviation():
+    random, t = np.random.default_rng(0), np.arange(0, 3600, 0.05)
+    yaw_deg, rate = 40 + 6 * np.sin(t / 5), np.radians(6 / 5 * np.cos(t / 5))
+    imu = np.column_stack([t, np.outer(1 + 0 * t, [0, 0, -9.82, 0, 0]), rate])
+    imu[:, 1:] += random.normal(0, [0.01] * 3 + [0.001] * 3, (len(t), 6))
+    gnss = np.column_stack([t, np.outer(1 + 0 * t, [63.4, 10.4, 0])])[::10]
+    track = navigate(imu, gnss, np.column_stack([t, random.normal(yaw_deg, 0.5)])[::2])
+    assert abs(track["heading_deg"] - np.interp(track["t"], t, yaw_deg))[300:].max() < 1
+
+
 @pytest.mark.parametrize(("axis", "words"), [("z", "yaw"), ("y", "pitch")])
 def test_a_step_in_a_gyro_s_bias_is_blamed_on_the_imu(axis, words):
     outcome = Voyage(45, faults=fault("imu", "jump", 30, size_deg=1, axis=axis)).follow()

@@ -1,5 +1,6 @@
 """`seahold replay`."""
 
+import gc
 import json
 import math
 from collections.abc import Iterable, Sequence
@@ -113,6 +114,7 @@ def replay(
         playback = Playback(recording, drop or (), smooth)
         tables = map(estimate_file, ["", *playback.vessel.navigation.compare])
         prepare(out, recording.files, [*tables, "summary.json", "report.html"])
+        gc.freeze()  # or each collection would walk all that has been imported
         with progress_bar("Replaying") as progress:
             run = ReplayRun(playback, out, progress)
     except InputError:

@@ -17,7 +17,7 @@ from seahold.signals import ImuBatch, ImuSample
 DISORDER_S = 2.0
 """What is out of order by less than this is put in its place."""
 
-_STRETCH_S = 30.0  # long enough that the kernels' calls cost little
+_STRETCH_S = 100.0  # long enough that the kernels' calls cost little
 _MOST_HELD = 100_000  # records; bounds the memory when stamps stand still
 
 

@@ -95,7 +95,7 @@ class Recording:
         return rows[:, 0], rows[:, 1]
 
     def stretches(self, *kinds: type) -> Iterator[list[Any]]:
-        """Records of those types, or else all samples, half a minute at a time. An IMU's come as a batch."""
+        """Records of those types, or else all samples, 100 s at a time. An IMU's come as a batch."""
         wanted = _with_batches(kinds)
         return in_stretches(source.stream(wanted) for source in self._sources)
 

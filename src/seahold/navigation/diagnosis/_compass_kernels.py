@@ -29,6 +29,8 @@ _MAX_DEVIATION = math.radians(25)  # iron gives no more
 _SECTORS, _SECTORS_TO_CLEAR = 36, 12  # a compass that shows none in a third of a circle has none
 _SETTLING = 0.1  # for each block, so that a turn is remembered for the 5 s that learning takes
 _MIN_CHANGE = math.radians(0.5)  # of the correction, so that the heading does not step all the time
+_LEAST_TURN = math.radians(4)  # in a smaller one, the compass's own noise would be learnt as deviation
+_MAX_VISITS = 10  # to a sector: some five turns through it show its deviation
 _MIN_TURN_RATE = math.radians(2)  # above a gyro's bias
 
 Four = tuple[float, float, float, float]
@@ -54,6 +56,7 @@ class Model(Named):
     lag_s: float  # how far the compass may lag or lead the gyro
     turn_variance: float  # of what a turn has just done to its deviation
     settled: float  # the heading before that turn
+    anchor: float  # the heading that the deviation is learnt at
     against: float  # how far it has turned against the gyro
     sectors: float  # in how many the bow has been
     has_none: float  # whether it is known to have no deviation
@@ -66,7 +69,7 @@ class Model(Named):
     samples: float
     sums: Four  # over the present block: time, offset, gyro heading and rate
     kept: float
-    seen: Annotated[Array, _SECTORS]
+    visits: Annotated[Array, _SECTORS]  # how often the anchor has come to each
     x: Annotated[Array, STATES]
     P: Annotated[Array, STATES, STATES]
     work: Annotated[Array, 4, STATES]  # room, so that nothing is allocated
@@ -97,6 +100,11 @@ def integrate(gyro: Array, state: Array, rows: Array, count: int) -> None:
 def _harmonics(heading: float) -> Four:
     sin, cos = math.sin(heading), math.cos(heading)
     return sin, cos, 2 * sin * cos, cos * cos - sin * sin
+
+
+@kernel
+def _sector(heading: float) -> int:
+    return int(heading % math.tau / math.tau * _SECTORS) % _SECTORS
 
 
 @kernel
@@ -131,9 +139,13 @@ def _update(m: Model, t: float, offset: float, gyro: float, rate: float) -> None
     P[OFFSET, OFFSET] += _OFFSET_WALK**2 * dt
     P[BIAS, BIAS] += _BIAS_WALK**2 * dt
 
+    if m.blocks == 1 or abs(gyro + offset - m.anchor) > _LEAST_TURN:
+        m.anchor = gyro + offset
+        m.sectors += not m.visits[_sector(m.anchor)]
+        m.visits[_sector(m.anchor)] += 1
     noise = max(m.noise, _MIN_NOISE**2)
     S, innovation = noise, offset
-    for i, slope in enumerate((1.0, 0.0, 0.0, -rate, *_harmonics(gyro + offset))):
+    for i, slope in enumerate((1.0, 0.0, 0.0, -rate, *_harmonics(m.anchor))):
         H[i] = slope
     for i in range(STATES):
         PHt[i] = 0.0
@@ -149,10 +161,12 @@ def _update(m: Model, t: float, offset: float, gyro: float, rate: float) -> None
         P[OFFSET, OFFSET] += innovation**2
         P[BIAS, BIAS] += BIAS_STD**2
         return
+    # Hours of yawing about one heading would turn the model's own small errors into a large deviation.
+    learnt = STATES if m.visits[_sector(m.anchor)] <= _MAX_VISITS else DEVIATION
     for i in range(STATES):
-        x[i] += PHt[i] * innovation / S
+        x[i] += PHt[i] * innovation / S * (i < learnt)
         for j in range(STATES):
-            P[i, j] -= PHt[i] * PHt[j] / S
+            P[i, j] -= PHt[i] * PHt[j] / S * (min(i, j) < learnt)
 
 
 @kernel
@@ -173,10 +187,9 @@ def _chi_square(m: Model) -> float:
 
 @kernel
 def _propose(m: Model, heading: float) -> None:
-    x, sector = m.x, int(heading % math.tau / math.tau * _SECTORS) % _SECTORS
+    x, m.is_proposed = m.x, 0.0
     found = x[DEVIATION], x[DEVIATION + 1], x[DEVIATION + 2], x[DEVIATION + 3]
     size, is_applied = math.sqrt(_dot(found, found)), _dot(m.applied, m.applied) > 0
-    m.sectors, m.seen[sector], m.is_proposed = m.sectors + 1 - m.seen[sector], 1.0, 0.0
     if not m.has_none and m.sectors > _SECTORS_TO_CLEAR and size < _MIN_DEVIATION * 0.7:
         m.has_none = 1.0
         for i in range(DEVIATION, STATES):

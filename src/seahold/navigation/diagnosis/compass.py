@@ -65,6 +65,7 @@ class CompassModel:
         """What it has learnt since the gyro went wrong is worthless. What is applied stays, as the new start."""
         m = self._m
         m.x[kernels.DEVIATION :], m.P[:] = m.applied, self._prior
+        m.visits[:] = m.visits > 0
         m.is_proposed = m.kept = m.has_none = 0.0
         m.variance *= bool(self.size)
 

@@ -18,7 +18,7 @@ NEES_DOF = 9
 
 _MOST_ROWS = 6000  # several for each pixel of a plot
 _LONGEST_STEP_S = 0.5  # between estimates; nothing is interpolated across more
-_REMEMBERED_S = 120.0  # a few stretches of the playback
+_REMEMBERED_S = 300.0  # a few stretches of the playback
 _LOCAL = ("north_m", "east_m", "down_m")
 _EULER = ("roll_deg", "pitch_deg", "heading_deg")
 _COMPARED = ("t", "lat_deg", "lon_deg", "height_m", *_LOCAL, *_EULER)
