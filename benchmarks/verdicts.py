@@ -7,6 +7,8 @@ the stated sigma: against the truth for the made-up boats, and else against the 
 after its first 30 s. A refusal counts as `wrong`. A cause counts as named if it is the first reason.
 The sound recordings are those,
 more such boats, and four closed loops in the simulator, each also without its IMU and without its compass.
+A compass that is a few degrees off in the gentle `crossing` is among the [faults that no data can
+show](verdicts.md#faults-that-no-data-can-show), and is counted all the same.
 """
 
 import math

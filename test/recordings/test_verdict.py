@@ -143,6 +143,13 @@ def test_a_course_that_follows_the_heading_late_is_doubtful_and_no_worse(sound):
     assert replayed(tables).grade == "doubtful"
 
 
+def test_the_course_of_a_creeping_vessel_is_no_witness_of_its_clocks(voyage, tmp_path):
+    creeping = voyage(90, rate_hz=10, speed=0.15)
+    creeping.heading[:, 1] = np.roll(creeping.heading[:, 1], -20)
+    creeping.gnss[:, 4:7] = 0.01
+    assert causes_in(creeping.save(tmp_path, "gnss", "heading")) == []
+
+
 def test_a_vessel_that_never_moves_has_no_fault(voyage, tmp_path):
     moored = voyage(40, rate_hz=20, speed=0.0)
     moored.imu[:, 6], moored.heading[:, 1] = 0.0, 77.0

@@ -25,6 +25,7 @@ _RARE = 0.7  # in cost: a rare fault must halve the residuals once more
 _MOST_SLIDE_S = 10.0  # by which the course of a small ship follows its heading
 _USUAL_LAGS_S = (-1.6, -1.2, -0.8, -0.4, 0.5, 1.0)
 _STRAIGHT = 0.015  # rad: a course that keeps so close to the heading needs no explaining
+_STEERAGE_MPS = 0.4  # slower, the current and the thrusters set the course, and not the heading
 _GROSS_S = 1.0
 
 
@@ -157,7 +158,9 @@ class ClockFaults(Family):
         seconds = -course_lag(check, float(account.grid[1] - account.grid[0]))
         mended = account.retimed("gnss", 1, seconds)
         after = Comparison(mended).checks.get("course")
-        if after and abs(seconds) > _IMU_LATENCY_S and after.residual < 0.7 * check.residual:
+        # A long lag leaves less to compare, and so may fit by chance.
+        most = check.residual * (0.7 if abs(seconds) < _MOST_SLIDE_S else 0.3)
+        if after and check.size > _STEERAGE_MPS and abs(seconds) > _IMU_LATENCY_S and after.residual < most:
             is_material = abs(seconds) * check.size > MATERIAL_SIGMAS * account.fix_std
             yield Hypothesis(
                 lambda _: mended,
