@@ -19,6 +19,8 @@ _UNEXPLAINED_SIGMAS = 5.0
 """A step in position beyond navigation's own innovation gate is more than dead reckoning's drift."""
 _LARGEST_HEADING_STEP = math.radians(30)
 """With a heading that is wrong by much more, thrust drives the vessel away."""
+_STEPS_ADD_UP_S = 120.0
+"""Several times as long as navigation resists a compass before it believes it."""
 _CHANGE_OVER_S = 3.0
 """A step this soon after a compass was taken out is to the heading of the one that is left."""
 
@@ -32,6 +34,7 @@ class Failsafes:
         self._state, self._modes = state, modes
         self._levers_t = self._sensor_out_t = -math.inf
         self._sensors_out = set(state.sensors_out)
+        self._stepped = self._stepped_t = 0.0
         self._sticks, self._sticks_task = Sticks(), 0
         self._eased_for: tuple[str, ...] = ()
         self._task_inside = self._task_sideways = self._task_placed = 0
@@ -67,9 +70,15 @@ class Failsafes:
         if self._modes.mode not in (Mode.HOLD, *_UNDER_WAY) or self._modes.open_loop:
             return
         north, east, turn = (after.reset_offset - before.reset_offset).tolist()
-        distance, turn = math.hypot(north, east), abs(wrap(turn))
+        # A compass that drifts is believed in many small steps.
+        self._stepped *= math.exp((self._stepped_t - self._state.t) / _STEPS_ADD_UP_S)
+        self._stepped, self._stepped_t = wrap(self._stepped + turn), self._state.t
+        if self._state.t - self._sensor_out_t < _CHANGE_OVER_S:
+            self._stepped = 0.0
+        distance, turn = math.hypot(north, east), abs(self._stepped)
         drift = _UNEXPLAINED_SIGMAS * math.hypot(*before.pose_std[:2])
-        if turn > _LARGEST_HEADING_STEP and self._state.t - self._sensor_out_t > _CHANGE_OVER_S:
+        if turn > _LARGEST_HEADING_STEP:
+            self._stepped = 0.0
             compasses = [name for name, one in self._state.vessel.sensors.items() if one.type == "heading"]
             names = f" ({' or '.join(compasses)})" if compasses else ""
             cause = f"The heading has stepped by {math.degrees(turn):.0f}°. Check the compass{names}."

@@ -10,7 +10,7 @@ from seahold.signals import Estimate, PoseSample, PositionFix, VelocitySample
 from seahold.vessel import Vessel
 
 _PRECISE_M = 0.1
-"""Fixes that state this or better give the velocity by their differences. Others need the receiver's own."""
+"""Fixes that state this or better give the velocity by their differences. Others do so only if the receiver has none."""
 _GAP_S = 2.5
 """A receiver that has been silent for this long is given up, for another or for the estimate."""
 _JUMP_MPS = 3.0
@@ -28,7 +28,8 @@ class GroundVelocity:
         """The sensor in use, and whether it is by its velocity."""
         self._arm = (0.0, 0.0, 0.0)
         self._velocity = self._travelled = self._offset = self._difference = 0j
-        self._used_t = self._precise_t = -math.inf
+        self._used_t = self._precise_t = self._velocity_t = -math.inf
+        self._first_t = math.inf
         self._samples_since = 0
 
     def forget(self) -> None:
@@ -37,8 +38,12 @@ class GroundVelocity:
     def note(self, sample: PositionFix | PoseSample | VelocitySample) -> None:
         if isinstance(sample, VelocitySample):
             usable = sample.t - self._precise_t > self._gap_s
+            self._velocity_t = sample.t
         elif usable := sample.covariance_ned.shape == (3, 3) and sample.covariance_ned[0, 0] <= _PRECISE_M**2:
             self._precise_t = sample.t
+        else:
+            self._first_t = min(self._first_t, sample.t)
+            usable = sample.t - max(self._precise_t, self._velocity_t, self._first_t) > self._gap_s
         is_chosen = (sample.sensor, isinstance(sample, VelocitySample)) == self._source
         if (
             usable

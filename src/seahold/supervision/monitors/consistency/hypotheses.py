@@ -63,7 +63,7 @@ def resistance(hull: Hull, velocity: Array) -> Array:
     return np.asarray(force + np.array([-across * rate, along * rate, across * surge - along * sway]).T)
 
 
-def _with_moment(thruster: Any, force: Array) -> Array:
+def _with_moment(thruster: Any, force: Any) -> Array:
     return np.stack(
         [force.real, force.imag, thruster["x"] * force.imag - thruster["y"] * force.real], axis=-1
     )
@@ -88,8 +88,9 @@ class Hypotheses:
             swapped = sum(self._obeying(window, *ends) - each[:, ends[0]] for ends in (pair, pair[::-1]))
             yield [Hypothesis(Kind.SWAPPED, pair)], np.array([swapped])
             if all(self._thrusters["turn_rate"][list(pair)] > 0):
-                slewing = sum(
-                    self._slewing(window, *ends, step_s) - each[:, ends[0]] for ends in (pair, pair[::-1])
+                slewing = np.sum(
+                    [self._slewing(window, *ends, step_s) - each[:, ends[0]] for ends in (pair, pair[::-1])],
+                    axis=0,
                 )
                 yield [Hypothesis(Kind.SWAPPED, pair)] * len(slewing), slewing
         total = each.sum(axis=1)

@@ -54,6 +54,8 @@ _UNDER_WAY = 0.1
 
 _TEST_BINS, _SETTLED_BINS = 2, 5
 """How long a test lasts, and how often to weigh while the vessel strays no further."""
+_PERSISTS_BINS = 16
+"""One that stays the suspect through tests for this long is acted on. A sudden load misleads for ten at most."""
 _ROUTINE_S = 60.0
 """How often to weigh while all is well."""
 _BLIND_S = 2.5
@@ -85,6 +87,8 @@ class ConsistencyMonitor:
         self._known: set[str] = set()
         """The faults that are allowed for. The past is of no use once they change."""
         self._suspected: tuple[int, ...] | None = None
+        self._leader: tuple[int, ...] | None = None
+        self._leads_since_t = math.inf
 
     def note_estimate(self, estimate: Estimate, now: float) -> None:
         if estimate.estimator == self._state.navigation.estimator:
@@ -160,11 +164,12 @@ class ConsistencyMonitor:
         self._repeat_s -= history.step_s
         if found := self._supervise() or self._last_rule():
             self._probe.forget()
-            self._evidence = self._latest = self.suspect = None
+            self._evidence = self._latest = self._leader = self.suspect = None
         return found
 
     def _start_again(self) -> None:
         self.history.clear()
+        self._leader = None
         self._probe.forget()
         self._evidence = self._latest = self.suspect = None
 
@@ -184,6 +189,8 @@ class ConsistencyMonitor:
             for fault in self._evidence.hypotheses
         ]
         self._latest = Diagnosis.of(self._evidence, np.array(bonus))
+        if self._latest.odds < _SUSPECT or self._latest.fault.thrusters != self._leader:
+            self._leader, self._leads_since_t = self._latest.fault.thrusters, self._state.t
         self.highest_odds = max(self.highest_odds, self._latest.odds)
         return self._latest
 
@@ -262,6 +269,12 @@ class ConsistencyMonitor:
         needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
+        if (
+            self._state.t - self._leads_since_t > _PERSISTS_BINS * self._bin_s
+            and since_test < BINS
+            and not found.rival
+        ):
+            return True
         # A sudden load can pass for a fault at first, but not twice.
         lasts = found.odds > _PLAIN or (
             before is not None and before.odds > needed - _GROWTH * min(max(2 * soon, 1), 2)
