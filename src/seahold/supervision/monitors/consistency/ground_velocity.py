@@ -10,7 +10,7 @@ from seahold.signals import Estimate, PoseSample, PositionFix, VelocitySample
 from seahold.vessel import Vessel
 
 _PRECISE_M = 0.1
-"""Fixes that state this or better give the velocity by their differences. Others do so only if the receiver has none."""
+"""Fixes that state this or better give the velocity by their differences. Others only if the receiver gives none."""
 _GAP_S = 2.5
 """A receiver that has been silent for this long is given up, for another or for the estimate."""
 _JUMP_MPS = 3.0

@@ -54,8 +54,11 @@ _UNDER_WAY = 0.1
 
 _TEST_BINS, _SETTLED_BINS = 2, 5
 """How long a test lasts, and how often to weigh while the vessel strays no further."""
-_PERSISTS_BINS = 16
-"""One that stays the suspect through tests for this long is acted on. A sudden load misleads for ten at most."""
+_PERSISTS_BINS = (16, 5)
+"""One that stays the suspect through tests for this long is acted on: a sudden load misleads for ten at most.
+
+The second is for one kind of fault, near the limit.
+"""
 _ROUTINE_S = 60.0
 """How often to weigh while all is well."""
 _BLIND_S = 2.5
@@ -269,11 +272,8 @@ class ConsistencyMonitor:
         needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
-        if (
-            self._state.t - self._leads_since_t > _PERSISTS_BINS * self._bin_s
-            and since_test < BINS
-            and not found.rival
-        ):
+        bins = _PERSISTS_BINS[soon > _ACTS_AT[0][1] and found.kind_is_clear]
+        if self._state.t - self._leads_since_t > bins * self._bin_s and since_test < BINS and not found.rival:
             return True
         # A sudden load can pass for a fault at first, but not twice.
         lasts = found.odds > _PLAIN or (
