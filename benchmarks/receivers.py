@@ -52,7 +52,10 @@ def _kinds_of_fix(pool: Executor) -> Iterator[Figure]:
         run = partial(_sailed, "float", 50, {"for_s": 60, "size_m": size_m}, settings)
         results, name = list(pool.map(run, range(_FLOAT_SEEDS))), f"RTK float of {size_m:g} m{what}"
         yield Figure(
-            f"{name}: worst distance of {_FLOAT_SEEDS} runs", max(r[0] for r in results), "m", at_most=0.7
+            f"{name}: worst distance of {_FLOAT_SEEDS} runs",
+            max(each[0] for each in results),
+            "m",
+            at_most=0.7,
         )
         yield Figure(f"{name}: warnings and alarms", sum(len(each[1]) for each in results), at_most=0)
     results = list(pool.map(partial(_sailed, "standalone", 50, {"for_s": 60}, []), range(2)))

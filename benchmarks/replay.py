@@ -34,7 +34,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("Ten minutes", short_s, "s")
     yield Figure("Ten hours", long_s, "s")
     yield Figure("Each further IMU sample, from two hours to ten", late_us, "µs")
-    yield Figure("The same over smsfusion's step", late_us / peer_us, at_most=0.25)
+    yield Figure("The same over smsfusion's step", late_us / peer_us, at_most=0.125)
     yield Figure("The same over that from ten minutes to two hours", late_us / early_us, at_most=1.25)
     yield Figure("Peak memory for ten minutes", short_mb, "MB")
     yield Figure("Peak memory for ten hours", long_mb, "MB", at_most=500)

@@ -63,8 +63,8 @@ class AidingSource:
         self.receiver: Receiver | None = positions.receiver if positions and positions.is_receiver else None
         self.compass: CompassModel | None = None
         if kind == at.HEADING_AID:
-            is_compass = isinstance(self.settings, HeadingSettings)
-            noise = self.settings.noise if is_compass else HeadingNoise(deviation_deg=0)
+            own = self.settings
+            noise = own.noise if isinstance(own, HeadingSettings) else HeadingNoise(deviation_deg=0)
             self.reader, self.compass = (
                 HeadingReader(noise, vessel.period_s),
                 CompassModel(math.radians(noise.deviation_deg)),

@@ -34,7 +34,11 @@ _APART_S = 2.0  # between two steps: the fit of one is this wide
 _LEARNT_S, _LEARNT_WITHIN = (1.9, 12.0), 0.35  # when the bias is compared with the step, and how nearly
 _CLEAR_SIGMAS = 4.0
 _MIN_ARM_M = (1.0, 0.3)  # while the fixes fit, and after they have not: a real IMU's errors pass for 0.5 m
-_TROUBLED_S = 120.0
+_TROUBLED_S = 120.0  # after the estimate has slid away
+_WATCHFUL_S, _PAUSE_S = (
+    180.0,
+    30.0,
+)  # arms and delays do not change, so after the first minutes the fit can rest
 _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by less; about the fit's scatter
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
 
@@ -47,7 +51,7 @@ class Diagnosis:
         self._start: tuple[Array, Imu, dict[AidingSource, float]] | None = None
         """At the start of the window: the state, its IMU, and each compass's innovation."""
         self.fit_t = -math.inf
-        """When the window ends."""
+        """When the window, or the pause between two, ends."""
         self._of_fits: list[Fault] = []
         self._turns: deque[float] = deque(maxlen=2)
         """By how much the heading was too small, in the last windows that showed it."""
@@ -76,8 +80,12 @@ class Diagnosis:
         elif len(self._compasses) > 1:
             for source in self._compasses:
                 source.outvoted_by = ""
-        if now > self.fit_t:
+        is_calm = not (pair or self._of_fits) and now - self._troubled_t > _TROUBLED_S
+        if now > self.fit_t or (self._start is None and not is_calm):
+            has_window = self._start is not None
             self._fit_window(instance, imu)
+            if has_window and is_calm and not self._of_fits and now - instance.started_t > _WATCHFUL_S:
+                self._start, self.fit_t = None, now + _PAUSE_S
         self.faults = self._of_fits
         if self._stepped and now - self._stepped[0] < _SHOWN_S:
             self.faults = [self._stepped[1], *self._of_fits]
@@ -151,6 +159,8 @@ class Diagnosis:
         start, self._start = self._start, (instance.estimator.state[: at.OWN].copy(), imu, innovations)
         self.fit_t = instance.estimator.state.item(at.TIME) + track_fit.WINDOW_S + PERIOD_S
         if start is None or start[1] is not imu:
+            for source in self.fits:
+                source.fixes.clear()
             return
         state, _, innovations = start
         rows = imu.rows.between(state.item(at.TIME), state.item(at.TIME) + 2 * track_fit.WINDOW_S)

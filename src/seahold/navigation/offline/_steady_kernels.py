@@ -149,7 +149,7 @@ def _read(c: Cycle, s: Source, sample: Array, readers: tuple[Array, Array, Array
     t, kind, value, stated = sample[stretch.STAMP], sample[stretch.KIND], vector(sample, 2), vector(sample, 5)
     positions, headings = Positions(readers[0]), Headings(readers[1])
     if kind == at.VELOCITY_AID:
-        return positions.read_velocity(t, value, stated[0], c.acceleration)  # type: ignore[no-any-return]
+        return positions.read_velocity(t, value, stated[0], c.acceleration)
     if kind == at.POSITION_AID:
         reading = positions.read_position(t, value, stated, complex(c.motion[0], c.motion[1]))
         s.slow_variance = positions.receiver.wander.variance
@@ -157,7 +157,7 @@ def _read(c: Cycle, s: Source, sample: Array, readers: tuple[Array, Array, Array
         heading = (value[0] - c.heading_offset) * c.heading_sign
         reading = headings.read(t - s.delay_s, heading, stated[0], c.motion[2], readers[2], readers[3])
         s.slow_variance = headings.slow_variance
-    return reading  # type: ignore[no-any-return]
+    return reading
 
 
 @register_jitable

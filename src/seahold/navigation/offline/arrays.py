@@ -81,7 +81,7 @@ def make_aids(
     return aids[aids[:, at.TIME].argsort(kind="stable")]
 
 
-def _checked(kind: str, table: ArrayLike) -> Array:
+def _checked(kind: str, table: ArrayLike | None) -> Array:
     columns, widths = _COLUMNS[kind]
     try:
         rows = np.asarray(table, np.float64)

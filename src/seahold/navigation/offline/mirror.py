@@ -81,13 +81,13 @@ def _all_methods(example: object) -> Iterator[FunctionType]:
         yield from () if type(value) in _KINDS else _all_methods(value)
 
 
-def _record(example: object) -> Any:
+def _record(example: Any) -> Any:
     members, size = [], 0
     for name, value in _parts(example).items():
         kind = from_dtype(np.dtype(_KINDS[type(value)])) if type(value) in _KINDS else _record(value)
         members.append((name, {"type": kind, "offset": size}))
         size += kind.size if isinstance(kind, Record) else _SLOT
-    return _record_class(type(example))(members, size, aligned=True)
+    return _record_class(example.__class__)(members, size, aligned=True)
 
 
 @functools.cache

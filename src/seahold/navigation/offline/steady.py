@@ -24,7 +24,7 @@ from seahold.navigation.offline.stretch import Stretch
 from seahold.navigation.output import solution
 from seahold.navigation.output.status import UNCERTAIN_HEADING
 
-_MAX_TICKS = 200  # at a time
+_MAX_TICKS = 320  # at a time
 _WORTH_TICKS, _MAX_PAUSE_TICKS = (
     3,
     32,
