@@ -29,7 +29,12 @@ FITS_SCALE = 4.0  # a velocity that scatters twice as much as it states does not
 
 _SHOWN_S = 60.0  # for which a bias step that has been mended is still reported
 _TILT_SHOWS_S = 6.0  # a step of a level gyro carries the position out of the gate within this time
-_SLIDING_SIGMAS = 3.0  # of an innovation: well before the gate shuts
+_SLIDING_SIGMAS = (
+    3.8,
+    3.8,
+    3.3,
+)  # for each kind of aid: well inside the gate, and passed by noise once in 1000
+_SLIDING_SCALE = 3.0  # of a velocity's variance, which grows in place of its innovation
 _APART_S = 2.0  # between two steps: the fit of one is this wide
 _LEARNT_S, _LEARNT_WITHIN = (1.9, 12.0), 0.35  # when the bias is compared with the step, and how nearly
 _CLEAR_SIGMAS = 4.0
@@ -222,9 +227,9 @@ def _slides(gate: InnovationGate) -> bool:
 @register_jitable
 def slides(gate: Any, kind: int, sigmas: float) -> bool:
     """Whether the estimate has left a source by degrees."""
-    if kind == at.VELOCITY_AID and gate["variance_scale"] > _SLIDING_SIGMAS:
+    if kind == at.VELOCITY_AID and gate["variance_scale"] > _SLIDING_SCALE:
         return True
-    return sigmas > _SLIDING_SIGMAS and not gate["jump"] > abs(gate["residual"]) / 2
+    return sigmas > _SLIDING_SIGMAS[kind] and not gate["jump"] > abs(gate["residual"]) / 2
 
 
 def _faults(source: AidingSource, fit: TrackFit, imu: Imu, is_troubled: bool) -> list[Fault]:

@@ -29,7 +29,7 @@ _WORTH_TICKS, _MAX_PAUSE_TICKS = (
     3,
     32,
 )  # a call costs as much as so many ticks; the most between tries that fail
-_CHECKPOINTS = 256  # a second and a half of aids at 150 a second
+_SPARE_CHECKPOINTS = 48  # the kernel stops if the past grows by more
 _RECENT = 3  # measurements: an alignment needs two, and it takes many ticks of trouble to come to one
 _FIX = np.array([columns.STAMP, columns.VALUE, columns.VALUE + 1])
 _LAST_AID = kernels.Source.index("last_aid")
@@ -66,7 +66,6 @@ class SteadyTicks:
     def __init__(self, navigator: Navigator) -> None:
         self._navigator, (self._imu,) = navigator, navigator.imus.all.values()
         self._sources = {source.kind: source for source in navigator.sources.all.values()}
-        self._past = np.empty((_CHECKPOINTS, kernels.PAST_STATE + len(navigator.main.chosen.state)))
         self._pause = self._paused = 0
 
     def run(self, stretch: Stretch, ticks: Array, count: int) -> Ticks | None:
@@ -93,8 +92,8 @@ class SteadyTicks:
             return False
         is_quiet = not (main.aiding.needs_alignment or navigator.sensors_out or navigator.knows_force(now))
         gates_pass = all(gate.passes and not source.drifts for source, gate in main.aiding.gates.items())
-        has_room = len(main.buffer.past) < _CHECKPOINTS // 2 and imu.rows.newest_t == imu.sample_t
-        return is_quiet and gates_pass and has_room and navigator.diagnosis.is_idle(now, main)
+        is_measured = imu.rows.newest_t == imu.sample_t
+        return is_quiet and gates_pass and is_measured and navigator.diagnosis.is_idle(now, main)
 
 
 class _Call:
@@ -108,7 +107,7 @@ class _Call:
         self._ticks[:, 3:] -= first
         self._cycle = self._pack_cycle(count)
         self._pack_sources(stretch)
-        self._pack_buffer(steady._past)
+        self._pack_buffer()
         self._imu_state, self._state = self._imu.states.copy(), main.estimator.state.copy()
         self._rows, self._diagnosed = np.empty((len(ticks), solution.SIZE)), np.empty(len(ticks))
         self._covariances = np.empty((len(ticks) // kernels.TICKS_BETWEEN_EIGENVALUES + 1, at.ERRORS**2))
@@ -232,7 +231,7 @@ class _Call:
                 source.compass.state[:] = self._readers[2]
         navigator.sources.gyro[:] = self._readers[3]
 
-    def _pack_buffer(self, past: Array) -> None:
+    def _pack_buffer(self) -> None:
         """The first three aids are the last that each gate has tested."""
         buffer, c, gates = self._navigator.main.buffer, self._cycle, self._navigator.main.aiding.gates
         assert buffer
@@ -245,7 +244,10 @@ class _Call:
                 aids.append(aid)
             return rows.get(id(aid), -1)
 
-        self._past, count = past, len(buffer.past)
+        count = len(buffer.past)
+        self._past = past = np.empty(
+            (count + _SPARE_CHECKPOINTS, kernels.PAST_STATE + len(buffer.past[0][2]))
+        )
         past[:count, : kernels.PAST_STATE] = [(t, row_of(aid)) for t, aid, _ in buffer.past]
         past[:count, kernels.PAST_STATE :] = [state for _, _, state in buffer.past]
         waiting = sorted(
