@@ -113,9 +113,10 @@ def holding_error_m(vessel: Vessel, faults: Sequence[Fault], mends: Mapping[str,
     return closed_loop_metrics(run.track, scenario.score_from_s, run.vessel)["rms_distance_m"]
 
 
-def mend(vessel: Vessel, faults: Sequence[Fault], seed: int = 0) -> Outcome:
+def mend(vessel: Vessel, faults: Sequence[Fault], seed: int, calm: bool) -> Outcome:
+    weather = dict.fromkeys(LIGHT_WEATHER) if calm else {}
     with TemporaryDirectory() as folder:
-        track = record_trial(vessel, faults, Path(folder), seed).track
+        track = record_trial(vessel, faults, Path(folder), seed, **weather).track
         found = examine(Path(folder))
     during = track["mode"] == "trial"
     places = (track["north_m"] + 1j * track["east_m"])[during]
