@@ -38,6 +38,17 @@ def test_swapped_propellers_and_a_mirrored_compass_do_not_hide_each_other(tmp_pa
     }
 
 
+def test_what_bars_arming_does_not_bar_the_trial(tmp_path):
+    vessel = Vessel.load("otter").with_values({"sensors.spare": {"type": "heading"}})
+    faults = [fault("offset", "heading", size_deg=180), fault("rotated", "imu", rotation_deg=[180, 0, 0])]
+    orders = [{"t_s": 12, "action": "arm"}, {"t_s": 13, "action": "trial", "arguments": ["wiring"]}]
+    (refusal,) = record_trial(vessel, faults, tmp_path, commands=orders, duration_s=70).problems
+    assert "at 12 s was refused" in refusal
+    found = examine(tmp_path)
+    assert found.values == {"sensors.imu.rotation_deg": [180, 0, 0], "sensors.heading.offset_deg": 180}
+    assert "spare" in found.sound
+
+
 def test_a_lost_propeller_is_named_and_no_setting_covers_for_it(command, tmp_path):
     record_trial(Vessel.load("otter"), [fault("lost", "starboard")], tmp_path, duration_s=60)
     with pytest.raises(RunError, match=r"^wrong: starboard gave no thrust"):

@@ -39,6 +39,9 @@ _CLEAR = 5.0  # the least signal over noise that shows a direction
 _CLEARLY_SOUND = 8.0  # with less, a turn of 30° could pass for none
 _CLEAR_ENOUGH = 25.0  # above this, a clearer witness would tell no more than the hull's model allows
 _LEAST_TURN = math.radians(7)  # a smaller one is left to `calibrate`, and hardly harms control
+_LEAST_FIXED_TURN = math.radians(
+    25
+)  # less is the hull's own sway, since a bolted thruster is lined up by eye
 _WORST_MISFIT = 4.0  # mean χ²: responses that miss by twice what noise and the model allow
 _WEAK = 0.3  # of the response that the file expects
 _AGAIN = "Run the trial again in calmer weather, clear of quays and lines."
@@ -305,8 +308,10 @@ def _thruster_mends(name: str, thruster: Any, connection: Connection) -> list[Me
     if connection.sense != thruster.steering[0]:
         text = f"{name} is mirrored: it turns the wrong way."
         mends.append(Mend(name, text, {f"{key}.mirrored": not thruster.mirrored}))
-    if turn_deg := _rounded_deg(connection.turn):
-        setting = "offset_deg" if isinstance(thruster, AzimuthSettings) else "angle_deg"
+    turns = isinstance(thruster, AzimuthSettings)
+    least = 2 * connection.turn_std if turns else _LEAST_FIXED_TURN
+    if abs(connection.turn) > least and (turn_deg := _rounded_deg(connection.turn)):
+        setting = "offset_deg" if turns else "angle_deg"
         value = _half_turn_up(getattr(thruster, setting) + turn_deg)
         mends.append(Mend(name, f"{name} is turned by {turn_deg:g}°.", {f"{key}.{setting}": value}))
     return mends
