@@ -82,7 +82,8 @@ def _miswirings(data: IdentificationData) -> Iterator[Mistake]:
             )
             order = [names.index({one: other, other: one}.get(name, name)) for name in names]
             yield Mistake("exchanged-thrusters", text, partial(_reordered, order))
-    for name, signs in (*zip(names, 1 - 2 * np.eye(len(names)), strict=True), ("every thruster", -1.0)):
+    flips = np.vstack([1 - 2 * np.eye(len(names)), -np.ones(len(names))])
+    for name, signs in zip([*names, "every thruster"], flips, strict=True):
         text = f"The thrust of {name} has the wrong sign in the log: it pushes the other way. {way_out}"
         yield Mistake("reversed-thruster", text, partial(_signed, signs))
 
@@ -91,5 +92,5 @@ def _reordered(order: list[int], rows: Series) -> Series:
     return Series({"t": rows.t, "thrust": rows["thrust"][:, order], "angle": rows["angle"][:, order]})
 
 
-def _signed(signs: Array | float, rows: Series) -> Series:
+def _signed(signs: Array, rows: Series) -> Series:
     return Series(rows.columns | {"thrust": signs * rows["thrust"]})
