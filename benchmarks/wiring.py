@@ -1,11 +1,11 @@
 """The wiring trial
 
 Each shipped vessel that sails has no fault, one, or two at once, drawn at random: a thruster reversed, two swapped,
-an azimuth turned or mirrored, a rudder mirrored, the compass turned or mirrored, and the IMU turned or tilted.
-Half of the angles are right angles, and the rest any from 15°. Half of the boats have no feedback. A third of the trials
-run in a calm, and the rest in a wind of 2 m/s, a current of 0.03 m/s and waves of 5 cm. The file that `identify wiring`
-writes then holds the miswired boat under a load, through a move and a turn. It holds as well as a sound one if its RMS
-error is no more than a quarter larger, or 2 cm.
+an azimuth turned or mirrored, a rudder mirrored, the compass turned or mirrored, and the IMU turned or tilted. Half
+of the angles are right angles, and the rest any from 15°. Half of the boats have no feedback. A third of the trials
+run in a calm, and the rest in a wind of 2 m/s, a current of 0.03 m/s and waves of 5 cm. The file that `identify
+wiring` writes then holds the miswired boat under a load, through a move and a turn. It holds as well as a sound one
+if its RMS error is no more than a quarter larger, or 2 cm.
 """
 
 import sys
