@@ -42,7 +42,7 @@ class Levels(Family):
             )
 
     def drift(self) -> Iterator[Cause]:
-        if not (check := self._now.checks.get("velocity")):
+        if not (check := self._now.checks.get("velocity")) or not (check.ours + check.theirs).any():
             return
         apart = abs(np.mean((check.ours - check.theirs)[check.ours + check.theirs != 0]))
         # A velocity that is a second late adds the change of speed, once.
