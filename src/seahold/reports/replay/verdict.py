@@ -17,6 +17,7 @@ _MANY_RESETS = 5
 _MOST_REJECTED = 0.05  # a sound sensor loses under 1 %
 _MOST_SIGMAS = 3.0  # for the median innovation; it is 0.7 if the stated accuracies are true
 _UNITS = {"position": ("m", 1.0), "velocity": ("m/s", 1.0), "heading": ("°", np.degrees(1.0))}
+_OF_VELOCITY = ("velocity", "stale-course", "stale-velocity")
 _OF_NAVIGATION = {
     "velocity-wrong": "velocity",
     "accuracy-unbelievable": "position-accuracy",
@@ -46,9 +47,12 @@ def judge(run: ReplayRun) -> Verdict:
     ]
     # After a gross fault, what navigation suspects is only its wake.
     for reason in () if any(each.grade == WRONG for each in causes) else _of_navigation(run):
-        if reason.cause == "velocity" or not any(
-            reason.cause and reason.cause in each.cause for each in causes
-        ):
+        if reason.cause == "velocity" and any(each.cause.startswith(_OF_VELOCITY) for each in causes):
+            # Navigation had only the first seconds to tell why.
+            signs.append(
+                Reason(DOUBTFUL, "Navigation dropped that velocity, and went on with the fixes.", 1.0)
+            )
+        elif not any(reason.cause and reason.cause in each.cause for each in causes):
             (causes if reason.cause else signs).append(reason)
     if signs and not causes:  # navigation makes up for a delay, so it matters only if the track has suffered
         delays = [fault for _, fault in run.playback.replay.faults if fault.code == "delay"]
