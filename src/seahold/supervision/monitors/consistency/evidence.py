@@ -43,6 +43,8 @@ _DRAG_STD, _COUPLING_STD = 0.4, 0.06
 """Drag is known least well. Coupling is what one axis's thrust does to another, as by a wrong lever arm."""
 _PASSING_STD, _PASSING_BINS = 0.03, 3.0
 """Wash, inflow and dead bands: a share of the thrust and the drag that comes and goes, and for how long."""
+_SWELL_RAD_S = 0.8
+"""Of an 8 s swell, which a short window cannot tell from a load by its period."""
 _LOAD_STD = 1.0
 """Of the steady load, and of a sudden change in it, as a share of full thrust."""
 
@@ -264,7 +266,14 @@ class Weigher:
         )
         shared = np.concatenate([_COUPLING_STD * thrust, self._load_shapes(window, thrust, drag)])
         errors = np.concatenate(
-            [own, _DRAG_STD * drag[:, None], np.tile(shared, (3, 1, 1)), self._rolling(window)], axis=1
+            [
+                own,
+                _DRAG_STD * drag[:, None],
+                np.tile(shared, (3, 1, 1)),
+                self._rolling(window),
+                self._surging(window),
+            ],
+            axis=1,
         )
         passing = _PASSING_STD * (
             np.abs(self._binned(np.concatenate([each, 2 * lateness]))).sum(1) + 2 * np.abs(drag)
@@ -283,6 +292,13 @@ class Weigher:
         swing[0] = 0.0
         binned = (self._spectra.binning[: len(window.dt) // SAMPLES_A_BIN - 1, : len(swing)] @ swing).T
         return np.asarray(np.multiply.outer([2, 2, 0], binned) / self._acceleration)
+
+    def _surging(self, window: Window) -> Array:
+        """A long wave carries the hull to and fro as far as up and down, a quarter period apart."""
+        rate, bins = window.heave_rate, len(window.dt) // SAMPLES_A_BIN - 1
+        shapes = np.array([_SWELL_RAD_S * rate[1:], np.diff(rate) / window.dt[1:]])
+        binned = shapes @ self._spectra.binning[:bins, : len(rate) - 1].T
+        return np.asarray(np.multiply.outer([1, 1, 0], binned) / self._acceleration)
 
     def _load_shapes(self, window: Window, thrust: Array, drag: Array) -> Array:
         """A steady load, and how it changes as the hull turns in it."""

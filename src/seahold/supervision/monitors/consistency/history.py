@@ -31,6 +31,7 @@ class Window(NamedTuple):
     dt: Array
     antenna_body: Array
     """Where roll and pitch have put the antenna, forward and to starboard."""
+    heave_rate: Array
     delivered: Array
     thrust: Array
     angle: Array
@@ -76,7 +77,7 @@ class History:
         for name in ("delay", "turn_delay"):
             self._slow.specification[name] += _LATE_S
         self._model.advance(0.0, self.step_s)
-        self._rows = np.zeros((SAMPLES, 10 + 4 * len(thrusters)))
+        self._rows = np.zeros((SAMPLES, 11 + 4 * len(thrusters)))
         self._t = -math.inf
 
     def clear(self) -> None:
@@ -104,13 +105,13 @@ class History:
             dt = min(dt, 60.0) if dt > 0 else self.step_s
         self._model.advance(estimate.t - dt, dt)
         self._slow.advance(estimate.t - dt, dt)
-        north, east, _ = estimate.velocity_ned.tolist()
+        north, east, down = estimate.velocity_ned.tolist()
         w, x, y, z = estimate.ned_from_body.tolist()
         heading = math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
         roll_rate, pitch_rate, yaw_rate = estimate.angular_rate_body.tolist()
         turn_rate = 2 * (x * z - w * y) * roll_rate + 2 * (y * z + w * x) * pitch_rate
         turn_rate += (1 - 2 * (x * x + y * y)) * yaw_rate
-        if not math.isfinite(sum(delivered.tolist()) + north + east + heading + turn_rate):
+        if not math.isfinite(sum(delivered.tolist()) + north + east + down + heading + turn_rate):
             self.clear()
             return
         velocity, (change, samples) = self.ground.follow(estimate, dt, frame)
@@ -118,7 +119,7 @@ class History:
             self._rows[index % SAMPLES, :2] += change.real, change.imag
         antenna = self.ground.antenna_ned * complex(math.cos(heading), -math.sin(heading))
         model, slow = self._model, self._slow
-        row = [velocity.real, velocity.imag, turn_rate, heading, dt, antenna.real, antenna.imag]
+        row = [velocity.real, velocity.imag, turn_rate, heading, dt, antenna.real, antenna.imag, down]
         for part in (delivered, model.thrust, model.angle, slow.thrust, slow.angle):
             row += part.tolist()
         self._rows[self.count % SAMPLES] = row
@@ -137,5 +138,11 @@ class History:
         velocity = (rows[:, 0] + 1j * rows[:, 1]) * np.exp(-1j * rows[:, 3])
         body = np.column_stack([velocity.real, velocity.imag, rows[:, 2]])
         return Window(
-            body, rows[:, 3], rows[:, 4], rows[:, 5:7], rows[:, 7:10], *np.split(rows[:, 10:], 4, axis=1)
+            body,
+            rows[:, 3],
+            rows[:, 4],
+            rows[:, 5:7],
+            rows[:, 7],
+            rows[:, 8:11],
+            *np.split(rows[:, 11:], 4, axis=1),
         )

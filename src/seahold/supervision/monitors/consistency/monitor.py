@@ -54,7 +54,7 @@ _UNDER_WAY = 0.1
 
 _TEST_BINS, _SETTLED_BINS = 2, 5
 """How long a test lasts, and how often to weigh while the vessel strays no further."""
-_PERSISTS_BINS = (16, 5)
+_PERSISTS_BINS = (15, 4)
 """One that stays the suspect through tests for this long is acted on: a sudden load misleads for ten at most.
 
 The second is for one kind of fault, near the limit.
@@ -192,8 +192,9 @@ class ConsistencyMonitor:
             for fault in self._evidence.hypotheses
         ]
         self._latest = Diagnosis.of(self._evidence, np.array(bonus))
-        if self._latest.odds < _SUSPECT or self._latest.fault.thrusters != self._leader:
-            self._leader, self._leads_since_t = self._latest.fault.thrusters, self._state.t
+        leader = self._latest.fault.thrusters if self._latest.odds > _SUSPECT else None
+        if leader is None or leader != self._leader:
+            self._leader, self._leads_since_t = leader, self._state.t
         self.highest_odds = max(self.highest_odds, self._latest.odds)
         return self._latest
 
@@ -301,6 +302,10 @@ class ConsistencyMonitor:
         if self._state.runaways:  # The others' thrust can only help, and the heading is let be.
             return None
         odds = self._latest.odds if self._latest else _PLAUSIBLE
+        if (
+            self._weighed_t <= self._leads_since_t
+        ):  # One weighing alone may have been misled by a sudden load.
+            odds = min(odds, _SUSPECT)
         thrust_n = sum(map(abs, self.history.thrust.tolist()))
         cause = self._rule.check(
             self.straying, self._share(self.reaction_s), thrust_n, odds, self._state.steerage.sideways
