@@ -24,6 +24,7 @@ _SWAY_RATE = 0.6  # a hull whose own drag stops its sway more slowly gets the re
 
 # Speeds, over that at which an error of the hold radius is closed.
 _SOFTENING = 0.6  # is added to the speed through the water, so that a small one gives no large turn
+_DRIFTING = 8.0  # a hull that is taken over at less than this is adrift, and not under way
 _STEERAGE_WAY = 4.0  # above this, a turn of the bow is sure to move the hull sideways
 
 _HOLD_LENGTHS, _HOLD_RADIUS_M = 0.1, (0.2, 1.0)  # the least is well clear of RTK's noise and of small waves
@@ -48,6 +49,7 @@ class LineOfSight:
         self._command.seat(motion)
         self._leeway = LeewayObserver(self._hull, motion, load_ned)
         self._end, self._urgency, self._refused_heading = 1.0, 1.0, math.nan
+        self._run_out_mps = _DRIFTING * self._small_speed * self._steerage.turns_on_the_spot
         self._rest = Rest(self._steerage, self._hold_radius, self._top_rate)
 
     def reference(
@@ -67,7 +69,10 @@ class LineOfSight:
         bow, error = cmath.rect(1, heading), complex(north, east) - place
         leeway, small = self._leeway, self._small_speed
         to_go = abs(complex(*wanted.goal.tolist()[:2]) - place)
-        moving = abs(along) > small and (on_a_line or not to_go < self._steerage.turning_radius_m)
+        adrift = self._runs_out(abs(along), on_a_line)
+        moving = (
+            abs(along) > small and not adrift and (on_a_line or not to_go < self._steerage.turning_radius_m)
+        )
         rate = share * self._scheduled_rate(error, along, dt)
         self._command.note_reset(motion)
         leeway.update(motion, delivered.force_body, _LEEWAY_RATE * rate, dt)
@@ -83,7 +88,7 @@ class LineOfSight:
         if not self._rest.resting:
             turn_rate = (change * along.conjugate()).imag / (abs(along) ** 2 + (_STEERAGE_WAY * small) ** 2)
             across = (damping - leeway.drag) * sway - leeway.turning_force(surge, turn_rate)
-            through_water = along + closing - (leeway.load + 1j * bow * across) / damping
+            through_water = along * (not adrift) + closing - (leeway.load + 1j * bow * across) / damping
             self._choose_end(through_water, wanted, on_a_line or to_go > self._steerage.astern_m, weather)
             # Softened towards the command. Towards the bow, it would feed the hull's own swing back.
             aim = cmath.phase(
@@ -103,6 +108,12 @@ class LineOfSight:
         return self._command.follow(
             motion, steer, speed, _HEADING_RATE * rate, effort, delivered.saturated, dt
         )
+
+    def _runs_out(self, speed: float, on_a_line: bool) -> bool:
+        """Whether the reference still brakes from the drift that it started with. That is no way to steer along."""
+        slowing = not on_a_line and speed < self._run_out_mps
+        self._run_out_mps = min(self._run_out_mps, speed + self._small_speed) * slowing
+        return slowing
 
     def _scheduled_rate(self, error: complex, along: complex, dt: float) -> float:
         """It rises at once with the error or the speed, and falls slowly."""
