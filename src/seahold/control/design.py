@@ -17,9 +17,7 @@ _LATENCY_S = 0.15  # allowed for the estimator, the middleware and the link to t
 _MOST_BANDWIDTH_RAD_S, _MOST_ADAPTATION_RAD_S = 1.0, 4.0  # above these, noise and waves reach the thrusters
 _BRAKING_SHARE = 0.12  # of the force limit, for a return from far off: azimuths must first turn round
 _STEERING_BRAKING_SHARE = 0.4  # the same under steering, which asks for no speed that cannot be braked
-_STEERING_MARGIN = (
-    1.4  # in gain: with sway left free, L1 cannot learn that the hull is lighter than its model
-)
+_STEERING_MARGIN = 1.8  # in gain: with sway free, L1 cannot learn that the hull is lighter than its model
 _USUAL_SPEED = 0.1  # m/s at the hull's ends, in a small correction
 _INTEGRAL_TIME_RAD = 6.0  # of the PID's natural frequency: the integral then costs 10° of phase
 
