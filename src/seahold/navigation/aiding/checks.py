@@ -116,6 +116,10 @@ class HeldCourseCheck:
         self._speed = self._course = self._change = 0.0
         self._run, self._has_jitter, self._held_t = 0, False, -math.inf
 
+    @property
+    def is_repeating(self) -> bool:
+        return self._run > 1
+
     def was_held(self, now: float) -> bool:
         return now - self._held_t < _HELD_MEMORY_S
 

@@ -83,7 +83,7 @@ class Receiver:
         return allowed
 
     def velocity_problem(self, now: float) -> str:
-        if self.held.was_held(now):
+        if self.held.was_held(now) or (self.course.is_wrong and self.held.is_repeating):
             return "repeats its last course at low speed"
         if not self.course.is_wrong:
             return ""

@@ -77,6 +77,8 @@ class Wander:
         if size > limit and not is_new:
             self.error *= limit / size
         self.white = min(max(2 * self.noise, _MIN_WHITE_SHARE * stated, (_TIMING_S * speed) ** 2), stated)
+        if velocity_variance == math.inf:  # the wander is still in the fixes, and thrust should not chase it
+            self.white = stated
         self.variance = (1 - self._known) * wander
         return stated + before if is_new or not is_unbroken else 0.0
 
