@@ -167,7 +167,7 @@ class LoopMonitor:
         loop, past, force, resets = self._loop, self._past, delivered.force_body, motion.reset_offset.tolist()
         if abs(motion.t - self._t) > 1 or resets != self._reset_offset:  # what it has learnt stays
             loop["velocity"], past[:, 0], past[:, 1] = motion.velocity_body, force, 0.0
-            loop["started"] = loop["swings"] = 0
+            loop["started"], loop["swings"] = 0, -1  # the first swing is the drift that it must catch
         self._cycle, self._t, self._reset_offset = self._cycle + 1, motion.t, resets
         trusted = not (
             in_waves or motion.dead_reckoning_s > 1
