@@ -20,6 +20,7 @@ _SLACK_WEIGHT = 0.012  # while azimuths turn: the inverse cost of slack, against
 _YAW_PRIORITY = 30.0  # how much more yaw's slack costs than that of surge and sway
 _MOST_DEMAND = 1.2  # of all thrust together. A larger demand would outweigh yaw's priority
 _STRAYING = 0.4  # thrust beyond its target counts this much as a residual, for which an azimuth should turn
+_CHEAP = 0.3  # of full thrust: up to this, more thrust costs less than the wear of turning
 _SATURATED = 0.02  # the shortfall that counts as saturation, as a share of one thruster's thrust
 
 
@@ -97,7 +98,8 @@ def allocate(
     straying = 0.0
     for index, unit in enumerate(units):
         thrust = unit.force_x * unit.centre_x + unit.force_y * unit.centre_y
-        straying = max(straying, unit.slowness * (abs(thrust) - abs(unit.target_thrust)))
+        usual = max(abs(unit.target_thrust), _CHEAP * unit.max_thrust)
+        straying = max(straying, unit.slowness * (abs(thrust) - usual))
         if unit.width > 0:
             aside = unit.force_y * unit.centre_x - unit.force_x * unit.centre_y
             order[1, index] += unit.sense * aside / unit.width * unit.turn_rate * plan.dt

@@ -39,7 +39,9 @@ class StuckActuatorProbe:
             self.restart(angle)
         elif self._way:
             # Allocation's own order may wander back across the jam, and undo the nudge.
-            if abs(error) < 1.2 * dead_band and abs(self._nudge) < 2 * step:
+            if self._way * (error - self._nudge) < -step:  # that is test enough
+                self._way, self._nudge = -self._way, 0.0
+            elif abs(error) < 1.2 * dead_band and abs(self._nudge) < 2 * step:
                 self._nudge += self._way * step * dt / _SUSPECT_S
         elif abs(error) > self._play:
             self._ignored_s += dt
