@@ -80,7 +80,7 @@ class LinkProtocol(ABC):
 
 
 LINKS = Family[LinkProtocol](
-    LinkProtocol,  # type: ignore[type-abstract]
+    LinkProtocol,
     "seahold.links",
     {
         "trc": "seahold.actuators.links.trc:Trc",
