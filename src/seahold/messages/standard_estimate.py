@@ -94,7 +94,7 @@ class OdomFrame:
         # Odom's x axis is its east, so as a body it heads a right angle further round.
         of_odom = (
             np.array([origin.real, origin.imag, 0.0]),
-            quaternion_from_euler(0, 0, self._turn + math.pi / 2),
+            np.array(quaternion_from_euler(0, 0, self._turn + math.pi / 2)),
         )
         of_base = within.position_local, within.ned_from_body
         _set_transforms(
@@ -121,7 +121,7 @@ class OdomFrame:
             estimate,
             position_local=np.array([self._place.real, self._place.imag, estimate.position_local[2]]),
             velocity_ned=np.array([velocity.real, velocity.imag, estimate.velocity_ned[2]]),
-            ned_from_body=quaternion_from_euler(roll, pitch, heading - self._turn),
+            ned_from_body=np.array(quaternion_from_euler(roll, pitch, heading - self._turn)),
         )
 
 

@@ -50,13 +50,15 @@ def _conclude_replay(run: GraphRun, tell: Callable[[str], None]) -> None:
     from seahold.recordings.recorder.files import numbered_parts
     from seahold.reports.replay.results import write_replay
     from seahold.reports.replay.run import ReplayRun
+    from seahold.reports.replay.verdict import judge
 
     own = (
         list(numbered_parts(run.out).values()) if run.marked("recorder.started") and not run.plan.loop else []
     )
     try:
         recording = Recording(own) if own else Recording(run.plan.inputs, run.vessel, topics=run.plan.topics)
-        summary = write_replay(ReplayRun(Playback(recording), run.out, lambda share: None), run.out)
+        replayed = ReplayRun(Playback(recording), run.out, lambda share: None)
+        summary = write_replay(replayed, judge(replayed), run.out)
     except InputError as error:
         raise RunError(f"Too little was played for a report. {error}") from None
     tell(f"Report: {run.out / 'report.html'}")

@@ -113,7 +113,7 @@ def _converter(message: Message, steps: list[str], value: Any, mapping: FieldMap
     """For each number of a field. Raises ValueError if the field cannot hold what is mapped to it."""
     declared = ""
     for step in steps:
-        fields = getattr(message, "get_fields_and_field_types", dict)()
+        fields: dict[str, str] = getattr(message, "get_fields_and_field_types", dict)()
         if step not in fields:
             raise ValueError(f"is not a field of {mapping.topic.type}. {suggestion(step, fields)}")
         declared, message = fields[step], getattr(message, step)

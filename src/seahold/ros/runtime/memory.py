@@ -6,6 +6,7 @@ import gc
 import mmap
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from rclpy.utilities import get_rmw_implementation_identifier
 
@@ -34,7 +35,8 @@ def load_for_children() -> None:
     for name in _LOADED_LATE:
         with contextlib.suppress(ImportError):  # they differ between ROS distributions
             import_module(name)
-    names = [each.type_name for each in (*TOPICS.values(), *STANDARD_ORDERS, *STANDARD_ESTIMATES)]
+    topics: list[Any] = [*TOPICS.values(), *STANDARD_ORDERS, *STANDARD_ESTIMATES]
+    names = [each.type_name for each in topics]
     for name in filter(wire.is_installed, (*names, *_OF_EVERY_NODE)):
         type(wire.message_class(name)).__import_type_support__()
     get_rmw_implementation_identifier()
