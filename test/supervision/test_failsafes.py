@@ -234,7 +234,7 @@ def test_an_azimuth_that_ignores_small_orders_is_nudged_to_see_if_it_is_stuck(ar
 
     armed.world.feedback, armed.world.angle = feedback, np.radians([1.0, 1.0])
     armed.wait(10)
-    assert np.degrees(max(furthest)) == pytest.approx(16)
+    assert np.degrees(max(furthest)) == pytest.approx(15)  # half as far again as the widest dead band
     assert armed.alarms[:1] == found
 
 
