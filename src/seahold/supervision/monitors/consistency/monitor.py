@@ -59,6 +59,8 @@ _PERSISTS_BINS = (15, 4)
 
 The second is for one kind of fault, near the limit.
 """
+_ORBITAL_PEAK = 3.0
+"""The water's highest speed in a wave, in standard deviations of the heave's rate."""
 _ROUTINE_S = 60.0
 """How often to weigh while all is well."""
 _BLIND_S = 2.5
@@ -258,11 +260,15 @@ class ConsistencyMonitor:
         plausible = found.odds > _PLAUSIBLE and leaves and self._share(2 * self.reaction_s) > _TEST_FROM
         if strays and suspect and undecided:
             self._test(STOP, _TEST_BINS)
-        elif strays and (likely or (plausible and since_test > BINS)):
+        elif strays and (likely or (plausible and since_test > BINS and not self._is_carried_by_waves())):
             self._test(
                 ON_SUSPICION if suspect else EASED, _TEST_BINS * (1 if grows or since_test > BINS else 2)
             )
         return None
+
+    def _is_carried_by_waves(self) -> bool:
+        """In such a sea a test tells little, and the thrust is needed."""
+        return self.straying.speed_mps < _ORBITAL_PEAK * float(self.history.window().heave_rate.std())
 
     def _test(self, share: float, bins: int = 1) -> None:
         if not self._state.runaways:
