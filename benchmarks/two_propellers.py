@@ -95,7 +95,9 @@ def _square(case: Case) -> Score:
 
 
 def _survey(case: Case) -> Score:
-    voyage = case.sail(functools.partial(sailing, SURVEY, settings=["guidance.pass_through=true"]))
+    voyage = case.sail(
+        functools.partial(sailing, SURVEY, corner_s=30, settings=["guidance.pass_through=true"])
+    )
     return Score(voyage.off_line_m(SURVEY_LINES), 0.0, len(voyage.alarms), voyage.speed_mps(SURVEY_LINES))
 
 
