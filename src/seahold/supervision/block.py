@@ -248,6 +248,8 @@ class Supervisor(Block):
 
     def _note_demand(self, demand: Demand, now: float) -> None:
         self._state.heartbeats.received_t[Demand] = self._state.t
+        if demand.force_body.shape == (3,):
+            self._state.demand_body = demand.force_body
 
     def _note_delivered(self, delivered: Delivered, now: float) -> None:
         self._state.heartbeats.received_t[Delivered] = self._state.t

@@ -40,6 +40,7 @@ class SupervisorState:
         self.navigation = NavigationStatus(0.0, "", ready=False)
         self.heading_lost = False
         """Neither a gyro nor a compass tells how the hull turns. The hull's model alone soon has it backwards."""
+        self.demand_body = np.zeros(3)
         self.delivered = Delivered(0.0, np.zeros(3), np.zeros(0), np.zeros(0))
         self.ordered = OrderedTrack(vessel, Task(0.0, 0, Mode.STANDBY), 0j)
         """Where the last task that guidance took up has the vessel."""

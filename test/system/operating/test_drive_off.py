@@ -75,7 +75,8 @@ def test_the_vessel_holds_without_a_reversed_azimuth_until_it_is_put_back(sail):
         faults=[{"t_s": 15, "for_s": 40, "target": "aft", "kind": "reversed"}],
         commands=[{"t_s": 60, "action": "enable", "arguments": ["aft"]}],
     )
-    assert "It is taken out" in run.first_alarm("aft").message and not emergencies(run)
+    assert [alarm.source for alarm in run.alarms if "taken out" in alarm.message][:1] == ["aft"]
+    assert not emergencies(run)
     assert np.abs(run.thrust[run.during(45, 59), 1]).max() < 1 < np.abs(run.thrust[run.during(70), 1]).max()
     assert furthest_under_thrust(run) < 7.5
 

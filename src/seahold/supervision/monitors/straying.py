@@ -3,7 +3,7 @@
 import cmath
 import math
 
-from seahold.geometry import wrap
+from seahold.geometry import Array, wrap
 from seahold.signals import Delivered, Mode, Motion, Reference
 
 _LIMIT_LENGTHS, _LEAST_LIMIT_M = 1.5, 5.0
@@ -22,13 +22,16 @@ class Straying:
         self.thrust_away_n = 0.0
         """The part of the delivered force that points away, smoothed alike."""
         self._near_m, self._smoothing_s = _ON_TRACK * length_m, time_scale_s / 3
-        self._task, self._t = -1, -math.inf
+        self._task, self._t, self._outward = -1, -math.inf, 0j
         self._left_at, self._nearest_m, self._heading = 0j, math.inf, 0.0
 
     def share(self, ahead_s: float = 0.0) -> float:
         """Of the limit in distance or in spin, now or some time ahead."""
         distance_m = self.distance_m + max(self.speed_mps, 0.0) * ahead_s
         return max(distance_m / self.limit_m, abs(self.turn) / _LIMIT_TURN)
+
+    def points_back(self, force_body: Array) -> bool:
+        return (complex(*force_body.tolist()[:2]) * self._outward).real < 0
 
     def restart(self) -> None:
         self._task, self.distance_m, self.turn, self.speed_mps = -1, 0.0, 0.0, 0.0
@@ -45,7 +48,7 @@ class Straying:
             self._left_at, self._nearest_m = complex(north, east), math.inf
         away = self._away(complex(north, east), reference, mode)
         self._task, self.distance_m = reference.task, max(abs(away) - free_m, 0.0)
-        outward = cmath.exp(1j * (heading - cmath.phase(away))) if away else 0j
+        self._outward = outward = cmath.exp(1j * (heading - cmath.phase(away))) if away else 0j
         speed, force = (
             complex(*part.tolist()[:2]) * outward for part in (motion.velocity_body, delivered.force_body)
         )

@@ -39,7 +39,7 @@ _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _MISFIT_BONUS = 8.0
 """For a compass that the accelerometers contradict too, as navigation reports. The IMU might be what is turned."""
-_REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 5.0, 2.0, 600.0
+_REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 9.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
 # Shares of the limit.
@@ -61,6 +61,8 @@ The second is for one kind of fault, near the limit.
 """
 _ORBITAL_PEAK = 3.0
 """The water's highest speed in a wave, in standard deviations of the heave's rate."""
+_HEAVY_LOAD = 0.25
+"""Of full thrust. Against more, a test can lose the bow, so it takes high odds."""
 _ROUTINE_S = 60.0
 """How often to weigh while all is well."""
 _BLIND_S = 2.5
@@ -84,6 +86,8 @@ class ConsistencyMonitor:
         self.reaction_s = self._bin_s + state.thrusters.response_s()
         self._rule = DriveOffRule(state.thrusters.full_force()[0], history.step_s)
         self._probe = ThrustProbe()
+        self._full_n, self._load = state.thrusters.full_force().item(0), 0.0
+        """The share of full thrust that it has lately taken to stay in place."""
         self._has_estimates = False
         self._evidence: Evidence | None = None
         self._latest: Diagnosis | None = None
@@ -165,6 +169,9 @@ class ConsistencyMonitor:
         steerage = state.steerage.during(modes.mode)
         free_m = steerage.by_heading * steerage.loiter_radius_m
         self.straying.note(state.motion, state.reference, state.delivered, modes.mode, free_m)
+        if self.straying.share() < _TEST_FROM / 2:
+            load = math.hypot(*state.delivered.force_body.tolist()[:2]) / self._full_n
+            self._load += (load - self._load) / (BINS * SAMPLES_A_BIN)
         self.runs_away = None
         self._repeat_s -= history.step_s
         if found := self._supervise() or self._last_rule():
@@ -258,6 +265,8 @@ class ConsistencyMonitor:
             soon < 1 and straying.speed_mps * _SETTLED_BINS * self._bin_s > _CREEPS * straying.limit_m
         )
         plausible = found.odds > _PLAUSIBLE and leaves and self._share(2 * self.reaction_s) > _TEST_FROM
+        if self._load > _HEAVY_LOAD and found.odds < _WARNS_AGAIN_AT:
+            return None
         if strays and suspect and undecided:
             self._test(STOP, _TEST_BINS)
         elif strays and (likely or (plausible and since_test > BINS and not self._is_carried_by_waves())):
@@ -286,6 +295,7 @@ class ConsistencyMonitor:
         lasts = found.odds > _PLAIN or (
             before is not None and before.odds > needed - _GROWTH * min(max(2 * soon, 1), 2)
         )
+        lasts |= self._repeat_s > 0 and thrusters == self._suspected
         stands_out = not (found.rival or found.may_run_away) or soon > _NAME_BY
         return found.odds > needed and lasts and stands_out
 
@@ -313,9 +323,15 @@ class ConsistencyMonitor:
         ):  # One weighing alone may have been misled by a sudden load.
             odds = min(odds, _SUSPECT)
         thrust_n = sum(map(abs, self.history.thrust.tolist()))
-        cause = self._rule.check(
-            self.straying, self._share(self.reaction_s), thrust_n, odds, self._state.steerage.sideways
+        # To keep the heading in overload, allocation may push away although the controller asks for the way back.
+        excused = (
+            odds < 0
+            and self._state.delivered.saturated
+            and self.straying.points_back(self._state.demand_body)
         )
+        share = 0.0 if excused and abs(self.straying.turn) < math.pi else self._share(self.reaction_s)
+        sideways = self._state.steerage.sideways
+        cause = self._rule.check(self.straying, share, thrust_n, odds, sideways)
         if not cause:
             return None
         if self._latest and odds > _LIKELY:
