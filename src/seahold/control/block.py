@@ -102,6 +102,8 @@ class Control(Block):
 
     def _note_estimate(self, estimate: Estimate, now: float) -> None:
         self._estimate = estimate
+        if _sound(estimate.velocity_ned):
+            self.law.loop.heave_mps = estimate.velocity_ned.item(2)
 
     def _note_reference(self, reference: Reference, now: float) -> Records:
         self._reference = reference

@@ -27,6 +27,7 @@ _LEAST_EXPLAINED = 0.7  # the share of the acceleration's power that a delay mus
 _CLEARLY_BETTER = 0.8  # the share of the present delay's residual under which another takes over
 _GAINS = (0.3, 2.2)  # the effect of thrust over the model's. Beyond this, something else moves the hull
 _LEAST_FORCE = 0.01  # of full force, in the band: less tells nothing
+_OVER_WAVES = 2.0  # times the heave. Less motion may be the waves', and the loop's answer to it looks like a delay
 _LARGE_SWING = 0.12  # of full force: the least amplitude of an oscillation that matters
 _HALF_PERIOD_RAD = (0.5, 10.0)  # of the bandwidth: a loop oscillates near its crossover
 _SWINGS, _DYING = 5, 0.75  # half periods, each at least this share of the last alike; fewer if they grow
@@ -37,6 +38,7 @@ _RECOVERY_RAD = 200.0  # of the bandwidth, for all of it to come back. It double
 _LOOP = np.dtype(
     [
         *((name, np.float64) for name in ("band", "bandwidth", "least_power", "yy", "share", "recovery")),
+        ("heave_power", np.float64),
         *((name, np.int64) for name in ("cycle", "stride", "delay", "started")),
         *((name, np.float64, _DELAYS) for name in ("xx", "xy")),
         *((name, np.float64, 3) for name in ("velocity", "large_swing", "sense", "since_s", "swings")),
@@ -55,7 +57,7 @@ mean products, for each delay. `delay` is in strides of control cycles. The rest
 
 
 @kernel
-def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, trusted: bool, dt: float) -> None:
+def _fit_delay(loop: Any, past: Array, velocity: Array, heave: float, delivered: Array, trusted: bool, dt: float) -> None:
     """`past` is a ring of the delivered force, as it was and band-passed."""
     acceleration = scale(subtract(triple(velocity), triple(loop.velocity)), 1 / dt)
     shown, now = (
@@ -80,6 +82,7 @@ def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, truste
             velocity[axis],
         )
         loop.yy += fading * loop.passed[1, axis] ** 2 / loop.mass[axis, axis]
+    loop.heave_power += fading * (heave**2 - loop.heave_power)
     loop.started += 1
     best, least, present = 0, math.inf, math.inf
     for delay in range(_DELAYS):
@@ -95,6 +98,7 @@ def _fit_delay(loop: Any, past: Array, velocity: Array, delivered: Array, truste
         if residual < least and _GAINS[0] < gain < _GAINS[1] and loop.xx[delay] > loop.least_power:
             best, least = delay, residual
     trusted &= loop.started * dt * loop.band > _SETTLING_RAD
+    trusted &= loop.yy > loop.mass[0, 0] * (_OVER_WAVES * loop.band) ** 2 * loop.heave_power
     if trusted and least < min((1 - _LEAST_EXPLAINED) * loop.yy, _CLEARLY_BETTER * present):
         loop.delay = best if best >= _LEAST_DELAY else 0
 
@@ -128,11 +132,11 @@ def _oscillates(loop: Any, axis: int, rate: float, force: float, dt: float) -> b
 
 @kernel
 def _watch(
-    loops: Any, past: Array, velocity: Array, wanted: Array, delivered: Array, trusted: bool, dt: float
+    loops: Any, past: Array, velocity: Array, heave: float, wanted: Array, delivered: Array, trusted: bool, dt: float
 ) -> tuple[float, int]:
     loop = loops[0]
     loop.cycle += 1
-    _fit_delay(loop, past, velocity, delivered, trusted, dt)
+    _fit_delay(loop, past, velocity, heave, delivered, trusted, dt)
     loop.share = min(loop.share + dt * loop.recovery, 1.0)
     for axis in range(3):
         if _oscillates(loop, axis, velocity[axis] - wanted[axis], delivered[axis], dt):
@@ -148,6 +152,8 @@ class LoopMonitor:
         """Of its bandwidth, that a law should use since the loop has oscillated."""
         self.late_s = 0.0
         """How much later than the vessel file says the hull answers."""
+        self.heave_mps = 0.0
+        """The present vertical velocity, which shows waves that are too low for the wave filter."""
         self._period_s, full = period_s, np.where(design.full_force > 0, design.full_force, math.inf)
         self._loop = loop = np.zeros(1, _LOOP)
         longest_s = max(_LONGEST_S, 2 * design.response_s)
@@ -172,7 +178,7 @@ class LoopMonitor:
         trusted = not (
             in_waves or motion.dead_reckoning_s > 1
         )  # a wave filter's lag would pass for the thrusters'
-        self.share, cycles = _watch(loop, past, motion.velocity_body, wanted, force, trusted, dt)
+        self.share, cycles = _watch(loop, past, motion.velocity_body, self.heave_mps, wanted, force, trusted, dt)
         self.late_s = cycles * self._period_s
         if not cycles:
             return delivered
