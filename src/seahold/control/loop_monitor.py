@@ -27,7 +27,9 @@ _LEAST_EXPLAINED = 0.7  # the share of the acceleration's power that a delay mus
 _CLEARLY_BETTER = 0.8  # the share of the present delay's residual under which another takes over
 _GAINS = (0.3, 2.2)  # the effect of thrust over the model's. Beyond this, something else moves the hull
 _LEAST_FORCE = 0.01  # of full force, in the band: less tells nothing
-_OVER_WAVES = 2.0  # times the heave. Less motion may be the waves', and the loop's answer to it looks like a delay
+_OVER_WAVES = (
+    2.0  # times the heave. Less motion may be the waves', and the loop's answer to it looks like a delay
+)
 _LARGE_SWING = 0.12  # of full force: the least amplitude of an oscillation that matters
 _HALF_PERIOD_RAD = (0.5, 10.0)  # of the bandwidth: a loop oscillates near its crossover
 _SWINGS, _DYING = 5, 0.75  # half periods, each at least this share of the last alike; fewer if they grow
@@ -57,7 +59,9 @@ mean products, for each delay. `delay` is in strides of control cycles. The rest
 
 
 @kernel
-def _fit_delay(loop: Any, past: Array, velocity: Array, heave: float, delivered: Array, trusted: bool, dt: float) -> None:
+def _fit_delay(
+    loop: Any, past: Array, velocity: Array, heave: float, delivered: Array, trusted: bool, dt: float
+) -> None:
     """`past` is a ring of the delivered force, as it was and band-passed."""
     acceleration = scale(subtract(triple(velocity), triple(loop.velocity)), 1 / dt)
     shown, now = (
@@ -132,7 +136,14 @@ def _oscillates(loop: Any, axis: int, rate: float, force: float, dt: float) -> b
 
 @kernel
 def _watch(
-    loops: Any, past: Array, velocity: Array, heave: float, wanted: Array, delivered: Array, trusted: bool, dt: float
+    loops: Any,
+    past: Array,
+    velocity: Array,
+    heave: float,
+    wanted: Array,
+    delivered: Array,
+    trusted: bool,
+    dt: float,
 ) -> tuple[float, int]:
     loop = loops[0]
     loop.cycle += 1
@@ -178,7 +189,9 @@ class LoopMonitor:
         trusted = not (
             in_waves or motion.dead_reckoning_s > 1
         )  # a wave filter's lag would pass for the thrusters'
-        self.share, cycles = _watch(loop, past, motion.velocity_body, self.heave_mps, wanted, force, trusted, dt)
+        self.share, cycles = _watch(
+            loop, past, motion.velocity_body, self.heave_mps, wanted, force, trusted, dt
+        )
         self.late_s = cycles * self._period_s
         if not cycles:
             return delivered

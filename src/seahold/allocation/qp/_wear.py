@@ -20,6 +20,8 @@ _MOST_ERROR = (
 _STEADY = 0.01  # of one thruster's thrust: the most that the preview differs from the demand while holding
 _TRAVEL_S, _PLAY_S = 10.0, 40.0  # time constants of the measured travel, and of the play's growth
 _LOADS, _LOAD_S = (0.15, 0.2), 30.0  # the RMS demand, over all thrust, at which play starts to go and is gone
+_SWINGS = (0.03, 0.05)  # the same for the demand's quick part. Play is a lag, and would keep a loop ringing
+_QUICK_S, _SWING_S = 1.5, 4.0  # what is quicker than gusts, and about a period of that
 _MOST_EXCESS = 3.0  # budgets: one long turn is no reason for play
 
 
@@ -42,9 +44,19 @@ def set_play(plan: Any, count: int, force: Array, preview: Array) -> bool:
     if holding:
         power = (force[0] ** 2 + force[1] ** 2) / (count * plan.thrust_scale) ** 2
         plan.load_power += (power - plan.load_power) * plan.dt / _LOAD_S
-    light = min(max((_LOADS[1] - math.sqrt(plan.load_power)) / (_LOADS[1] - _LOADS[0]), 0.0), 1.0)
-    plan.play_n = plan.play * plan.most_play_n * light * holding
+    quick_x, quick_y = force[0] - plan.slow_x, force[1] - plan.slow_y
+    plan.slow_x += quick_x * min(plan.dt / _QUICK_S, 1.0)
+    plan.slow_y += quick_y * min(plan.dt / _QUICK_S, 1.0)
+    power = (quick_x**2 + quick_y**2) / (count * plan.thrust_scale) ** 2
+    plan.swing_power += (power - plan.swing_power) * plan.dt / _SWING_S
+    share = min(_faded(plan.load_power, _LOADS), _faded(plan.swing_power, _SWINGS))
+    plan.play_n = plan.play * plan.most_play_n * share * holding
     return holding
+
+
+@kernel
+def _faded(power: float, span: tuple[float, float]) -> float:
+    return min(max((span[1] - math.sqrt(power)) / (span[1] - span[0]), 0.0), 1.0)
 
 
 @kernel

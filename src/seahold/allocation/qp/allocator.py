@@ -22,6 +22,9 @@ _PLAN = np.dtype(
             for name in (
                 "stage_s",
                 "travel_budget",
+                "slow_x",
+                "slow_y",
+                "swing_power",
                 "travel",
                 "play",
                 "play_n",
