@@ -26,7 +26,7 @@ from seahold.ros.launch.run import Plan
 
 settings = ["console.enabled=false", "recording.enabled=false", "ros.frozen_after_s=60"]
 with planned(Request(Plan("vrx", one_process=True), "wamv", settings), print) as run:
-    ProcessSupervisor(run, print).keep()
+    ProcessSupervisor(run, print).run()
 """
 
 
