@@ -11,7 +11,7 @@ import numpy as np
 
 from seahold.commissioning import Log
 from seahold.commissioning.tuning.gains import tuning_scenario
-from seahold.commissioning.wiring.diagnosis import KINDS, Diagnosis, diagnose
+from seahold.commissioning.wiring.diagnosis import KINDS, WiringDiagnosis, diagnose
 from seahold.guidance.trials.wiring import programme
 from seahold.recordings import Recording
 from seahold.recordings.recorder.blocks import RunRecorder
@@ -93,7 +93,7 @@ def record_trial(vessel: Vessel, faults: Sequence[Fault], folder: Path, seed: in
     return run
 
 
-def examine(folder: Path) -> Diagnosis:
+def examine(folder: Path) -> WiringDiagnosis:
     return diagnose(Log(Recording(folder), *KINDS))
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from seahold.gazebo.markers import ThrustArrows, Trail
+from seahold.gazebo.markers import ThrustArrows, TrailMarker
 from seahold.signals import Motion
 
 
@@ -14,7 +14,7 @@ def test_full_thrust_to_starboard_is_an_arrow_of_half_a_hull_to_the_right(millia
 
 
 def test_a_vessel_at_rest_keeps_its_trail_and_a_reset_clears_it(milliampere):
-    trail = Trail(milliampere)
+    trail = TrailMarker(milliampere)
     for t in range(2000):
         trail.add(Motion(t, np.array([min(t, 9.0), 0.0, 0.0]), np.zeros(3)))
     assert [motion.pose[0] for motion in trail.points] == list(range(10))

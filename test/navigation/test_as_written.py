@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from seahold.geometry import gravity
 from seahold.navigation import Eskf, NonlinearObserver
-from seahold.navigation.layout import State
+from seahold.navigation.layout import InertialState
 from seahold.vessel import Vessel
 
 PLACE, EULER = (math.radians(63.4), math.radians(10.4), 0.0), (0.1, -0.2, 2.0)
@@ -44,7 +44,7 @@ class Plain:
         self.R = Rotation.from_euler("xyz", EULER).as_matrix()
 
     def assert_is(self, estimator, metres, radians):
-        x = State(estimator.state)
+        x = InertialState(estimator.state)
         attitude = Rotation.from_quat(np.roll(x.attitude, -1)).as_matrix()
         assert pymap3d.geodetic2ned(*x.geodetic, *PLACE, deg=False) == pytest.approx(self.p, abs=metres)
         assert (*x.velocity, *x.acc_bias) == pytest.approx([*self.v, *self.b_a], abs=metres)

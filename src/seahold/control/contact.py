@@ -14,7 +14,7 @@ import numpy as np
 
 from seahold.control.controller import Controller
 from seahold.control.design import Design
-from seahold.control.standstill import History
+from seahold.control.standstill import StandstillHistory
 from seahold.geometry import Array, ned_from_heading, pose_error, wrap
 from seahold.signals import Delivered, Fault, Mode, Motion, Reference, Severity, codes
 from seahold.vessel import Vessel
@@ -76,7 +76,7 @@ class Contact:
         # A ship is held so stiffly that its whole range of errors lies within a hundredth of its length.
         self._still = max(min(_STILL * length, _EASED * full / spring), _LEAST_STILL_M)
         self._reach = _REACH * length
-        self._history = History(full, self._still, spring)
+        self._history = StandstillHistory(full, self._still, spring)
         self._damping = 2 * mass * design.bandwidth
         self.faults: tuple[Fault, ...] = ()
         self.reset()

@@ -30,7 +30,7 @@ class Standstill(NamedTuple):
     growth: float
 
 
-class History:
+class StandstillHistory:
     def __init__(self, full: float, still: float, spring: float) -> None:
         """Full force, the motion that counts as none, and the law's force for each metre."""
         self._full, self._still, self._spring = full, still, spring

@@ -16,7 +16,7 @@ from seahold.vessel.thrusters import Thrusters
 _TRAIL_POINTS = 500
 
 
-class Trail:
+class TrailMarker:
     """The latest poses, spaced so that a vessel at rest does not use them up."""
 
     def __init__(self, vessel: Vessel) -> None:

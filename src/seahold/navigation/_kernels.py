@@ -21,7 +21,7 @@ from seahold.geometry._kernels import (
 )
 from seahold.geometry.arrays import Array, Quaternion, Vector
 from seahold.navigation import layout as at
-from seahold.navigation.layout import Aid, State
+from seahold.navigation.layout import Aid, InertialState
 
 Jacobian = tuple[int, Vector, Vector]
 """One row of H, which is sparse: the error for which it has a 1, then its parts for attitude and gyro bias."""
@@ -60,14 +60,14 @@ def moved(geodetic: Vector, step_ned: Vector) -> Vector:
 
 @kernel
 def move(state: Array, step_ned: Vector) -> None:
-    x = State(state)
+    x = InertialState(state)
     x.geodetic = moved(x.geodetic, step_ned)
 
 
 @kernel
 def turn(state: Array, angle_ned: Vector) -> None:
     """Turns the attitude about north, east and down."""
-    x = State(state)
+    x = InertialState(state)
     x.attitude = turned(x.attitude, angle_ned)
 
 
@@ -112,7 +112,7 @@ def h_times(H: Jacobian, error: Array) -> float:
 
 
 @kernel
-def _h_p_h(left: Jacobian, x: State, right: Jacobian) -> float:
+def _h_p_h(left: Jacobian, x: InertialState, right: Jacobian) -> float:
     """One entry of H P Hᵀ."""
     index, by_attitude, by_bias = left
     total = h_times(right, x.P[index])
@@ -125,7 +125,7 @@ def _h_p_h(left: Jacobian, x: State, right: Jacobian) -> float:
 @kernel
 def carried(state: Array, arm: Vector, ahead: float) -> tuple[Vector, Vector, Quaternion]:
     """The step to a point on the hull a moment later, and its velocity and attitude then."""
-    x = State(state)
+    x = InertialState(state)
     ned_from_body = product(x.attitude, quaternion_from_rotation_vector(scale(x.rate, ahead)))
     step = add(scale(x.velocity, ahead), rotate(ned_from_body, arm))
     velocity = add(x.velocity, scale(x.acceleration, min(ahead, _ACCELERATION_HOLDS_S)))
@@ -135,7 +135,7 @@ def carried(state: Array, arm: Vector, ahead: float) -> tuple[Vector, Vector, Qu
 @kernel
 def compare(state: Array, aid: Array) -> float:
     """Writes z - h(x), its variance S = H P Hᵀ + V and the NIS (Sæther 2019, eq. 6.2) into the aid. Gives `sigmas`."""
-    x, z = State(state), Aid(aid)
+    x, z = InertialState(state), Aid(aid)
     step, velocity, ned_from_body = carried(state, z.arm, z.t - x.t)
     if z.kind == at.POSITION_AID:
         z.innovation = subtract(step_to(x.geodetic, z.value), step)

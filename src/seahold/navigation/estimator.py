@@ -19,7 +19,7 @@ from seahold.vessel.settings.sensors import ImuSettings
 class Estimator(ABC):
     """The equations alone. Mounting, alignment, late data and the tests on aiding are done for it.
 
-    All that changes lives in `state`, whose parts `layout.State` names, so that a copy of that array takes the
+    All that changes lives in `state`, whose parts `layout.InertialState` names, so that a copy of that array takes the
     estimator back in time. The gates read the covariance in it, so an estimator that needs none must still keep
     an honest one: at least the variances of position, velocity and attitude.
     """
@@ -36,7 +36,7 @@ class Estimator(ABC):
         self.gate_sigma = vessel.navigation.gate_sigma
         self.state: Array = np.zeros(at.OWN + own_size)
         self.state[at.ATTITUDE] = 1.0
-        self.covariance: Array = at.State(self.state).P
+        self.covariance: Array = at.InertialState(self.state).P
 
     @property
     def geodetic(self) -> Array:

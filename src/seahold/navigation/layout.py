@@ -17,7 +17,7 @@ POSITION_AID, VELOCITY_AID, HEADING_AID = range(3)
 KIND_NAMES = ("position", "velocity", "heading")
 
 
-class State(Named):
+class InertialState(Named):
     """Of the point where the IMU sits, or of the origin with no IMU. An estimator's subclass adds what it needs."""
 
     t: float
@@ -47,10 +47,10 @@ class Aid(Named):
 
 # Where each part starts, for tables with a state or an aid in each row.
 TIME, GEODETIC, VELOCITY, ATTITUDE, ACC_BIAS, GYRO_BIAS, RATE, ACCELERATION, COVARIANCE = map(
-    State.index, State.fields
+    InertialState.index, InertialState.fields
 )
 _, KIND, VALUE, VARIANCE, ARM, INNOVATION, INNOVATION_VARIANCE, NIS, SIGMAS = map(Aid.index, Aid.fields)
-OWN, AID_SIZE = State.size, Aid.size
+OWN, AID_SIZE = InertialState.size, Aid.size
 MISFIT = SIGMAS  # its released name
 
 _PACK_AID = struct.Struct(f"{AID_SIZE}d").pack_into  # twice as fast as np.array

@@ -73,7 +73,7 @@ class Navigator:
         self._forces = ForceBuffer()
         self._delivered = Delivered(-math.inf, _NO_FORCE, np.zeros(0), np.zeros(0))
         self._samples: list[Any] = []
-        self.diagnosis, self.diagnosed_t = causes.Diagnosis(self.sources), -math.inf
+        self.diagnosis, self.diagnosed_t = causes.SensorDiagnosis(self.sources), -math.inf
         self._has_compass = bool(self.sources.of_kind(at.HEADING_AID))
         self.antenna_m = min(math.hypot(*each.settings.position_m[:2]) for each in self.diagnosis.fits)
         self._live_settings: tuple[str, ...] = ()

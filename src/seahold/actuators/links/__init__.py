@@ -84,7 +84,7 @@ LINKS = Family[LinkProtocol](
     "seahold.links",
     {
         "trc": "seahold.actuators.links.trc:Trc",
-        "line": "seahold.actuators.links.line:Line",
+        "line": "seahold.actuators.links.line:LineProtocol",
         "topic": "seahold.actuators.links.topic:TopicOrders",
         "mavlink": "seahold.actuators.links.mavlink.rover:Rover",
     },

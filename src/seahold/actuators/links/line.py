@@ -100,7 +100,7 @@ class LineReader:
         return None
 
 
-class Line(LinkProtocol):
+class LineProtocol(LinkProtocol):
     def __init__(self, vessel: Vessel, key: str) -> None:
         super().__init__(vessel, key)
         text, feedback = self.settings.template, self.settings.feedback

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from seahold.commissioning.calibration.measurements import Aid
+from seahold.commissioning.calibration.measurements import MeasuredAid
 from seahold.commissioning.calibration.strapdown import (
     Strapdown,
     chained,
@@ -35,7 +35,7 @@ class InitialEstimate:
     delays: dict[str, float]
 
 
-def initial_estimate(strapdown: Strapdown, t: Array, aids: Sequence[Aid]) -> InitialEstimate:
+def initial_estimate(strapdown: Strapdown, t: Array, aids: Sequence[MeasuredAid]) -> InitialEstimate:
     """Gravity levels the gyros' attitude. Heading turns the IMU's accelerations onto those of the fixes."""
     start_from_body = strapdown.at(t)[0]
     level_from_start = _levelling(_acceleration(strapdown, t, np.zeros(3)))
@@ -95,7 +95,7 @@ def _drifting_heading(t: Array, match: Array) -> tuple[float, Array]:
     return abs(spectrum[line]), np.angle(spectrum[line]) + rates[line] * (t - t[0])
 
 
-def _matched(t: Array, candidates: Sequence[Array], aid: Aid) -> tuple[float, Array]:
+def _matched(t: Array, candidates: Sequence[Array], aid: MeasuredAid) -> tuple[float, Array]:
     """The delay, and complex numbers whose angle is the heading's error and whose sum is 1 at best."""
     candidates, best = [_quick(felt) for felt in candidates], (-1.0, 0.0, np.zeros(len(t)))
     for delay in DELAYS:
@@ -110,7 +110,7 @@ def _matched(t: Array, candidates: Sequence[Array], aid: Aid) -> tuple[float, Ar
     return best[1] if best[0] > _COHERENT else 0.0, best[2]
 
 
-def _matched_angles(t: Array, angles: Array, aid: Aid) -> tuple[float, Array]:
+def _matched_angles(t: Array, angles: Array, aid: MeasuredAid) -> tuple[float, Array]:
     """The delay, and what the sensor reads beyond the gyros."""
     read = np.unwrap(aid.value, axis=0)
     residuals = [np.sum(_quick(interpolated(t + delay, aid.t, read) - angles) ** 2) for delay in DELAYS]

@@ -12,7 +12,7 @@ import numpy as np
 
 from seahold.commissioning.calibration.initial_estimate import initial_estimate
 from seahold.commissioning.calibration.least_squares import ChainSolver, Nodes, Rows
-from seahold.commissioning.calibration.measurements import Aid
+from seahold.commissioning.calibration.measurements import MeasuredAid
 from seahold.commissioning.calibration.strapdown import eulers, interpolated, skews
 from seahold.commissioning.calibration.trajectory import ATTITUDE, POSITION, SIZE, NodeTrajectory, Propagated
 from seahold.geometry import Array, wrap
@@ -34,14 +34,14 @@ _SETTLED_SIGMAS = 0.1  # a smaller step changes no finding
 class Fit:
     values: dict[Key, Array]
     stds: dict[Key, Array]
-    residuals: list[tuple[Aid, Array]]
+    residuals: list[tuple[MeasuredAid, Array]]
     velocity_body: Array
     gyro_factor: float
     """How many times their stated noise the gyros had to be allowed."""
 
 
 class JointFit:
-    def __init__(self, trajectory: NodeTrajectory, aids: Sequence[Aid]) -> None:
+    def __init__(self, trajectory: NodeTrajectory, aids: Sequence[MeasuredAid]) -> None:
         self._trajectory, self._aids = trajectory, aids
         self._solver = ChainSolver(len(trajectory.t), SIZE)
         self._places: dict[Key, slice] = {}
@@ -116,17 +116,19 @@ class JointFit:
             residual, std = np.zeros(count), np.full(count, _HELD)
         return Rows("priors", np.zeros(count, int), np.zeros((count, 1)), np.eye(count), residual, std)
 
-    def _when(self, aid: Aid) -> tuple[Array, Nodes]:
+    def _when(self, aid: MeasuredAid) -> tuple[Array, Nodes]:
         t = aid.t - self._constant(aid.sensor, "delay")
         return t, self._trajectory.node_before(t)
 
-    def _predicted(self, aid: Aid, t: Array, node: Nodes, propagated: Propagated | None = None) -> Array:
+    def _predicted(
+        self, aid: MeasuredAid, t: Array, node: Nodes, propagated: Propagated | None = None
+    ) -> Array:
         propagated = propagated or self._trajectory.propagated(t, node, with_jacobian=False)
         if aid.kind == "attitude":
             return eulers(propagated.ned_from_body) + self._constant(aid.sensor, "offset")
         return propagated.position + propagated.ned_from_body @ self._constant(aid.sensor, "arm")
 
-    def _equations(self, aid: Aid) -> Iterator[Rows]:
+    def _equations(self, aid: MeasuredAid) -> Iterator[Rows]:
         t, node = self._when(aid)
         propagated, places = self._trajectory.propagated(t, node), self._places
         by_motion, by_constant = np.zeros((len(t), 3, 9)), np.zeros((len(t), 3, len(self._constants)))
@@ -163,11 +165,11 @@ class JointFit:
                 )
 
 
-def _own_constant(aid: Aid) -> str:
+def _own_constant(aid: MeasuredAid) -> str:
     return "arm" if aid.kind == "position" else "offset"
 
 
-def _beyond(aid: Aid, value: Array, other: Array) -> Array:
+def _beyond(aid: MeasuredAid, value: Array, other: Array) -> Array:
     return np.asarray(wrap(value - other)) if aid.kind == "attitude" else value - other
 
 

@@ -11,7 +11,7 @@ from seahold.commissioning.calibration import measurements
 from seahold.commissioning.calibration.arm_observers import Convergence, Readings, adaptive, luenberger
 from seahold.commissioning.calibration.excitation import Excitation
 from seahold.commissioning.calibration.measured_motion import MeasuredMotion
-from seahold.commissioning.calibration.measurements import Aid
+from seahold.commissioning.calibration.measurements import MeasuredAid
 from seahold.commissioning.calibration.outcome import AXES, Outcome, Progress, position_findings
 from seahold.commissioning.calibration.survey import Survey
 from seahold.commissioning.findings import Finding
@@ -107,7 +107,7 @@ def _by_observers(log: Log, motion: MeasuredMotion) -> Outcome:
     return outcome
 
 
-def _readings(aid: Aid, motion: MeasuredMotion) -> Readings:
+def _readings(aid: MeasuredAid, motion: MeasuredMotion) -> Readings:
     measured = np.isfinite(aid.value).mean(axis=0) > 0.5
     good = np.isfinite(aid.value[:, measured]).all(axis=1) & (aid.std[:, 0] <= 3 * np.median(aid.std[:, 0]))
     t = aid.t[good]

@@ -25,7 +25,7 @@ _ABSURD_ACC, _ABSURD_RATE = 400.0, 70.0
 
 
 @dataclass(frozen=True)
-class Aid:
+class MeasuredAid:
     """One sensor's measurements of one kind, in three columns. What it does not measure is NaN."""
 
     sensor: str
@@ -43,7 +43,7 @@ class Aid:
     def is_compass(self) -> bool:
         return self.kind == "attitude" and bool(np.isfinite(self.value[:, 2]).all())
 
-    def between(self, from_t: float, to_t: float) -> "Aid":
+    def between(self, from_t: float, to_t: float) -> "MeasuredAid":
         kept = (self.t >= from_t) & (self.t <= to_t)
         return replace(self, t=self.t[kept], value=self.value[kept], std=self.std[kept])
 
@@ -77,14 +77,16 @@ def local_frame(log: Log) -> LocalFrame:
     return LocalFrame(fixes["lat"][middle], fixes["lon"][middle], np.nan_to_num(fixes["height"][middle]))
 
 
-def aids(log: Log, imu_position: Array) -> list[Aid]:
+def aids(log: Log, imu_position: Array) -> list[MeasuredAid]:
     """Positions come first. A receiver's velocity is left out: it repeats them, with a lag of its own."""
     found = []
     for name, kind, rows, value, stated, floor in _measured(log):
         sensor = log.vessel.sensors[name]
         std = np.maximum(np.broadcast_to(stated, value.shape), floor)
         found.append(
-            Aid(name, kind, rows.t - sensor.delay_s, value, std, floor, sensor.position_m - imu_position)
+            MeasuredAid(
+                name, kind, rows.t - sensor.delay_s, value, std, floor, sensor.position_m - imu_position
+            )
         )
     return found
 

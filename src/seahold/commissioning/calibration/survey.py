@@ -11,7 +11,7 @@ import numpy as np
 from seahold.commissioning.calibration import measurements
 from seahold.commissioning.calibration.excitation import Excitation
 from seahold.commissioning.calibration.joint_fit import Fit, JointFit
-from seahold.commissioning.calibration.measurements import Aid
+from seahold.commissioning.calibration.measurements import MeasuredAid
 from seahold.commissioning.calibration.outcome import (
     Outcome,
     Progress,
@@ -132,7 +132,7 @@ class Survey:
                 fit = problem.solve(lambda share: self._progress(0.8 + 0.2 * share))
         return fit
 
-    def _shows_delay(self, aid: Aid) -> bool:
+    def _shows_delay(self, aid: MeasuredAid) -> bool:
         if aid.kind == "position":
             return self.excitation.accelerates
         return self.excitation.changes_rate(*((2,) if aid.is_compass else (0, 1)))
@@ -196,7 +196,7 @@ _UNITS = {
 }
 
 
-def _rms(aid: Aid, residual: Array) -> dict[str, Any]:
+def _rms(aid: MeasuredAid, residual: Array) -> dict[str, Any]:
     _, factor, names = _UNITS[aid.kind]
     suffix = "m" if aid.kind == "position" else "deg"
     return {

@@ -39,7 +39,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Response:
+class StepResponse:
     """y = start + change (1 - exp(-(t - dead time) / time constant)), from the step on (eq. 3.3 and 3.7)."""
 
     step: Step
@@ -88,7 +88,7 @@ def find_steps(t: Array, order: Array, end_t: float = -math.inf) -> list[Step]:
     return steps
 
 
-def fit_response(step: Step, t: Array, values: Array) -> Response | None:
+def fit_response(step: Step, t: Array, values: Array) -> StepResponse | None:
     """None if the values do not follow the step clearly, or too briefly to show a time constant."""
     hold_s = step.until_t - step.t
     chosen = np.isfinite(values) & (t >= step.t - min(1.0, 0.1 * hold_s)) & (t < step.until_t)
@@ -120,7 +120,7 @@ def fit_response(step: Step, t: Array, values: Array) -> Response | None:
         return None
     settled = t[-1] >= times[1] + _SETTLED * times[0] and len(step.moves) == 1
     by_points = _two_points(t, values, start) if settled else (math.nan, math.nan)
-    return Response(step, *map(float, (start, change, *times, *std, *by_points)))
+    return StepResponse(step, *map(float, (start, change, *times, *std, *by_points)))
 
 
 def _two_points(t: Array, values: Array, start: float) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seahold.commissioning.identification.data import AXES, IdentificationData
-from seahold.commissioning.identification.first_order import Response, find_steps, fit_response
+from seahold.commissioning.identification.first_order import StepResponse, find_steps, fit_response
 from seahold.commissioning.log import Series
 from seahold.geometry import Array
 from seahold.vessel.thrusters import ThrustCurve, Thrusters
@@ -23,7 +23,7 @@ class StepTest:
     order_unit: str
     t: Array
     values: Array
-    responses: list[Response]
+    responses: list[StepResponse]
     unclear: int
     """The number of steps with no clear response."""
 

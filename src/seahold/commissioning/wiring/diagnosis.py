@@ -14,15 +14,22 @@ from seahold.commissioning.log import Log
 from seahold.commissioning.wiring.pulses import Pulses
 from seahold.commissioning.wiring.responses import (
     LevelledImu,
+    PulseResponse,
     Regression,
-    Response,
     Witness,
     integral,
     rate,
     smoothed,
     velocities,
 )
-from seahold.commissioning.wiring.search import FAULT, LEAST_GAIN, Connection, Solution, search, turn_cost
+from seahold.commissioning.wiring.search import (
+    FAULT,
+    LEAST_GAIN,
+    ThrusterWiring,
+    WiringSolution,
+    search,
+    turn_cost,
+)
 from seahold.errors import InputError
 from seahold.geometry import Array, euler_from_matrix, ned_from_heading, wrap
 from seahold.reports.verdict import DOUBTFUL, WRONG, Reason
@@ -59,27 +66,27 @@ class Mend(NamedTuple):
 
 
 @dataclass
-class Diagnosis:
+class WiringDiagnosis:
     pulses: Pulses
     mends: list[Mend] = field(default_factory=list)
     sound: list[str] = field(default_factory=list)
     """The parts that are as the vessel file says."""
     reasons: list[Reason] = field(default_factory=list)
-    solution: Solution | None = None
+    solution: WiringSolution | None = None
 
     @property
     def values(self) -> dict[str, Any]:
         return {key: value for mend in self.mends for key, value in mend.values.items()}
 
 
-def diagnose(log: Log) -> Diagnosis:
+def diagnose(log: Log) -> WiringDiagnosis:
     return _Examination(log).diagnosis
 
 
 class _Examination:
     def __init__(self, log: Log) -> None:
         self._vessel, self._pulses = vessel, pulses = log.vessel, Pulses.of(log)
-        self.diagnosis, t = Diagnosis(pulses), pulses.t
+        self.diagnosis, t = WiringDiagnosis(pulses), pulses.t
         self._velocities = velocities(log, t)
         self._imus, self._compasses = self._read_imus(log), self._read_compasses(log)
         if not (self._imus or (self._compasses and self._velocities)):
@@ -196,7 +203,7 @@ class _Examination:
     def _conclude(
         self,
         margin: float,
-        solution: Solution,
+        solution: WiringSolution,
         witnesses: list[Witness],
         compasses: dict[str, tuple[int, float]],
     ) -> None:
@@ -225,7 +232,7 @@ class _Examination:
     def _conclude_sensor(
         self,
         name: str,
-        seen: tuple[Response, float, float] | None,
+        seen: tuple[PulseResponse, float, float] | None,
         mend: Callable[[float | None], list[Mend]],
     ) -> None:
         is_seen = seen is not None and seen[0].clarity >= _CLEAR
@@ -238,7 +245,7 @@ class _Examination:
         elif not mends:
             self.diagnosis.sound.append(name)
 
-    def _conclude_thrusters(self, connections: list[Connection]) -> None:
+    def _conclude_thrusters(self, connections: list[ThrusterWiring]) -> None:
         names, thrusters = list(self._vessel.thrusters), self._vessel.thrusters
         channels = {names[each.thruster]: channel for channel, each in zip(names, connections, strict=True)}
         moved = [name for name in names if channels[name] != (thrusters[name].channel or name)]
@@ -300,7 +307,7 @@ def _half_turn_up(degrees: float) -> float:
     return round(180.0 - (180.0 - degrees) % 360, 1) + 0.0
 
 
-def _thruster_mends(name: str, thruster: Any, connection: Connection) -> list[Mend]:
+def _thruster_mends(name: str, thruster: Any, connection: ThrusterWiring) -> list[Mend]:
     mends, key = [], f"thrusters.{name}"
     if (connection.sign < 0) != thruster.reversed:
         text = f"{name} is reversed: it pushes astern when it is ordered ahead."

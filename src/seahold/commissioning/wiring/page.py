@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seahold.commissioning.wiring.diagnosis import Diagnosis
+from seahold.commissioning.wiring.diagnosis import WiringDiagnosis
 from seahold.reports import plots
 from seahold.reports.page import Page
 from seahold.vessel import Vessel
@@ -10,7 +10,7 @@ from seahold.vessel import Vessel
 _AXES = (("Ahead (m/s²)", 1.0), ("To starboard (m/s²)", 1.0), ("Turning (°/s²)", np.degrees(1.0)))
 
 
-def add_evidence(diagnosis: Diagnosis, vessel: Vessel, page: Page) -> None:
+def add_evidence(diagnosis: WiringDiagnosis, vessel: Vessel, page: Page) -> None:
     if diagnosis.mends:
         page.section("Miswired", "vessel.yaml mends these. If you mend a cable instead, run the trial again.")
         page.table(

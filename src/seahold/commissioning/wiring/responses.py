@@ -34,7 +34,7 @@ _LEAST_NOISE = 1e-6
 
 
 @dataclass(frozen=True)
-class Response:
+class PulseResponse:
     """An entry for each row of Pulses.parts."""
 
     value: Any
@@ -54,7 +54,7 @@ class Witness:
 
     name: str
     arm: complex
-    response: Response
+    response: PulseResponse
 
 
 class Regression:
@@ -69,7 +69,7 @@ class Regression:
         knots = np.linspace(t[0], t[-1], max(round(np.ptp(t) / _WEATHER_S), 1) + 1)
         self._weather = np.column_stack([np.interp(t, knots, each) for each in np.eye(len(knots))])
 
-    def fit(self, acceleration: Any, axes: Any, others: Sequence[Any]) -> Response | None:
+    def fit(self, acceleration: Any, axes: Any, others: Sequence[Any]) -> PulseResponse | None:
         """`axes` turns the response into the acceleration's frame. There is none if too little was measured."""
         columns = [self._shapes * np.reshape(axes, (-1, 1)), self._weather, *map(np.nan_to_num, others)]
         table, count = smoothed(np.column_stack([*columns, acceleration])), self._shapes.shape[1]
@@ -93,7 +93,7 @@ class Regression:
         variance = squares / components / (len(y) - X.shape[1])
         std = _UNDERSTATED * np.sqrt(variance * spread.diagonal().real) / sizes
         cost = components * len(y) * math.log(variance) / _UNDERSTATED**2
-        return Response((fitted / sizes)[:count], std[:count], cost)
+        return PulseResponse((fitted / sizes)[:count], std[:count], cost)
 
 
 def _whitening(residual: Any) -> Array:

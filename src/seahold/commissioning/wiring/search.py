@@ -16,7 +16,7 @@ from scipy.optimize import linear_sum_assignment
 
 from seahold.commissioning.identification._kernels import forces
 from seahold.commissioning.wiring.pulses import Pulses
-from seahold.commissioning.wiring.responses import Response, Witness
+from seahold.commissioning.wiring.responses import PulseResponse, Witness
 from seahold.geometry import Array, wrap
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
@@ -43,7 +43,7 @@ _GAIN_ERROR, _AXIS_ERRORS = (
 _ALIKE = 0.9  # the correlation above which two wirings of a channel are the same answer
 
 
-class Connection(NamedTuple):
+class ThrusterWiring(NamedTuple):
     """How a channel drives a thruster. `sign` is 0 if it gives no thrust, and `sense` if it does not turn."""
 
     thruster: int
@@ -61,11 +61,11 @@ class Connection(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Solution:
+class WiringSolution:
     cost: float
     misfit: float
     """The mean χ² of the responses."""
-    connections: list[Connection]
+    connections: list[ThrusterWiring]
     """For each channel."""
     turns: list[tuple[float, float]]
     """For each witness, the turn from its axes to the vessel's, and its standard deviation."""
@@ -147,10 +147,10 @@ def _taken(thruster: ThrusterSettings, angle: Array, specification: Any) -> Any:
 def search(
     vessel: Vessel,
     pulses: Pulses,
-    yaw: Response,
+    yaw: PulseResponse,
     witnesses: Sequence[Witness],
     priors: Sequence[Callable[[Any], Any]],
-) -> Solution:
+) -> WiringSolution:
     """The first witness is the clearest. `priors` give the cost of each turn of a witness's axes."""
     first, count = witnesses[0], len(vessel.thrusters)
     level = np.outer(np.exp(1j * _TURNS), first.response.value) - 1j * yaw.value * first.arm
@@ -188,14 +188,14 @@ def search(
         family = (ways.sign == ways.sign[way]) & (ways.sense == ways.sense[way])
         expected = ways.predicted[ways.prior.argmin()] / np.column_stack([noise, noise, yaw.std])[ways.rows]
         connections.append(
-            Connection(
+            ThrusterWiring(
                 *(index, ways.sign[way], ways.sense[way], *_peak(ways.turn[family], ways.cost[best, family])),
                 margin=(axes_cost + _assigned(rivals)).min() - total[best],
                 clarity=float(np.linalg.norm(expected)),
                 strength=ways.gain[best, way],
             )
         )
-    return Solution(
+    return WiringSolution(
         cost=total[best],
         misfit=misfit / predicted.size,
         connections=connections,
@@ -209,7 +209,7 @@ def search(
     )
 
 
-def _model_error(vessel: Vessel, pulses: Pulses, witness: Witness, yaw: Response) -> Array:
+def _model_error(vessel: Vessel, pulses: Pulses, witness: Witness, yaw: PulseResponse) -> Array:
     """In surge, sway and yaw, for each row."""
     hull, parts = vessel.required_hull(), pulses.parts
     yaw_by_level = hull.mass[0][0] / hull.mass[2][2] * hull.length_m / 4  # of a push a quarter length out
@@ -220,7 +220,7 @@ def _model_error(vessel: Vessel, pulses: Pulses, witness: Witness, yaw: Response
     return np.asarray(np.where(is_sum, _ASTERN_ERROR, _DIRECTION_ERROR)[:, None] * sizes)
 
 
-def _agreement(witness: Witness, level: Any, yaw: Response, weights: Array) -> Any:
+def _agreement(witness: Witness, level: Any, yaw: PulseResponse, weights: Array) -> Any:
     """How badly a second witness fits the first: for each turn of the first's axes, and each of its own."""
     wanted, seen = level + 1j * yaw.value * witness.arm, witness.response.value
     weights = 1 / (1 / weights + witness.response.std**2 + (abs(witness.arm) * yaw.std) ** 2)

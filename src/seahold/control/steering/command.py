@@ -18,7 +18,7 @@ _TURN_RATE_RATIO, _SPEED_RATIO = 4.0, 2.0  # over the heading's rate. The first 
 _MOST_TURN_LEAD = 1.0  # radians by which the command may run ahead of a hull that cannot follow
 
 
-class Command:
+class SteeringCommand:
     """It runs along the vessel's own axis, so its position error is the integral of the error in speed."""
 
     def __init__(self, design: Design, limits: Limits) -> None:

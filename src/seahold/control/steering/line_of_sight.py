@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from seahold.control.design import Design
-from seahold.control.steering.command import Command
+from seahold.control.steering.command import SteeringCommand
 from seahold.control.steering.leeway import LeewayObserver
 from seahold.control.steering.rest import WEATHER, Rest
 from seahold.geometry import Array, wrap
@@ -42,7 +42,7 @@ class LineOfSight:
         self._top_rate, length = design.steering_rate, design.hull.settings.length_m
         self._hold_radius = hold_radius_m or float(np.clip(_HOLD_LENGTHS * length, *_HOLD_RADIUS_M))
         self._small_speed = _CLOSING_RATE * design.steering_rate * min(self._hold_radius, _HOLD_RADIUS_M[1])
-        self._command = Command(design, limits)
+        self._command = SteeringCommand(design, limits)
         self.take_over(Motion(0.0, np.zeros(3), np.zeros(3)), np.zeros(3))
 
     def take_over(self, motion: Motion, load_ned: Array) -> None:

@@ -29,7 +29,7 @@ _SLOW_TURNING = 1.5  # a worn thruster may take this much longer to turn than it
 _ROOM_TO_REPEAT_S = 70.0  # a trial that is shorter is run twice
 
 
-class Step(NamedTuple):
+class WiringStep(NamedTuple):
     until_s: float
     stage: str
     thrust: Array
@@ -53,23 +53,23 @@ class WiringTrial(Drift):
         self.open_loop = thrust, angle
 
 
-def programme(vessel: Vessel) -> list[Step]:
+def programme(vessel: Vessel) -> list[WiringStep]:
     steps = _programme(vessel, 1)
     return _programme(vessel, 2) if steps[-1].until_s < _ROOM_TO_REPEAT_S else steps
 
 
-def _programme(vessel: Vessel, repeats: int) -> list[Step]:
+def _programme(vessel: Vessel, repeats: int) -> list[WiringStep]:
     thrusters, hull, every = Thrusters(vessel), Hull(vessel.required_hull()), list(vessel.thrusters.values())
     # Any order may reach any thruster, so each waits for the slowest.
     pause_s = max(_LEAST_PAUSE_S, *(each.delay_s + 1.5 * each.lag_s for each in every))
     reverse_s = max(pause_s, *(each.reverse_s + 0.5 for each in every))
     angles = [repeats * _angles(*each) for each in zip(every, thrusters.rest_angle.tolist(), strict=True)]
-    angle, steps = np.array([each[0] for each in angles]), list[Step]()
+    angle, steps = np.array([each[0] for each in angles]), list[WiringStep]()
 
     def add(lasting_s: float, stage: str, thrust: Array | None = None) -> float:
         until_s = (steps[-1].until_s if steps else 0.0) + lasting_s
         steps.append(
-            Step(until_s, f"{WIRING} {stage}", 0 * angle if thrust is None else thrust, angle.copy())
+            WiringStep(until_s, f"{WIRING} {stage}", 0 * angle if thrust is None else thrust, angle.copy())
         )
         return until_s
 

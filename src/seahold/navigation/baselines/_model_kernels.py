@@ -26,7 +26,7 @@ _FLOORS = (0.1, 0.15, 0.03)  # m, m/s and rad that a model is assumed to be off 
 _TILT_VARIANCE = math.radians(3) ** 2  # assumed: the filter takes the hull as level
 
 
-class ModelState(at.State):
+class ModelState(at.InertialState):
     load: Vector
     P_model: Annotated[Array, ERRORS, ERRORS]
     aided_t: Annotated[Array, 3]  # for each kind of aid

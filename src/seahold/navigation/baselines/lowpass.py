@@ -15,7 +15,7 @@ _SPEED_STD, _RATE_STD = 1.0, 0.2  # m/s and rad/s
 _TILT_VARIANCE = math.radians(5) ** 2
 
 
-class _LowPassState(at.State):
+class _LowPassState(at.InertialState):
     fix_t: float
     compass_t: float
     fix_variance: float

@@ -39,14 +39,14 @@ _DRAG_ERROR, _DRAG_STEPS = 0.3, 5  # of a model that nobody identified; steps of
 _MIN_ACCELERATION_NOISE, _THRUST_ERROR_WALK = 1e-3, 1e-5  # m/s² per √Hz, as a MEMS unit's; 3 % in 100 s
 
 
-class Hypothesis(Named):
+class LoadHypothesis(Named):
     x: Annotated[Array, N]
     P: Annotated[Array, N, N]
     log_weight: float
     change_walk: Annotated[Array, len(_CHANGES)]  # the density of the walk that each change has left
 
 
-_LOG_WEIGHT = Hypothesis.index("log_weight")
+_LOG_WEIGHT = LoadHypothesis.index("log_weight")
 
 
 @kernel
@@ -64,7 +64,7 @@ def _transition(x: Array, thrust: float, dt: float) -> None:
 
 
 @kernel
-def _predict(h: Hypothesis, entry: LogEntry, axis: int, drag: float, noise: Array) -> None:
+def _predict(h: LoadHypothesis, entry: LogEntry, axis: int, drag: float, noise: Array) -> None:
     dt, thrust, x, P = entry.span_s, entry.thrust[axis], h.x[:], h.P[:]
     _transition(x, thrust, dt)
     for line in range(2 * N):
@@ -88,7 +88,7 @@ def _predict(h: Hypothesis, entry: LogEntry, axis: int, drag: float, noise: Arra
 
 
 @kernel
-def _update(h: Hypothesis, offset: int, variance: float, column: Array) -> None:
+def _update(h: LoadHypothesis, offset: int, variance: float, column: Array) -> None:
     """With the measurement that an offset is zero."""
     for i in range(N):
         column[i] = h.P[i, offset]
@@ -102,7 +102,7 @@ def _update(h: Hypothesis, offset: int, variance: float, column: Array) -> None:
 
 
 @kernel
-def _reset_drift(h: Hypothesis, entry: LogEntry, gyro_noise: float) -> None:
+def _reset_drift(h: LoadHypothesis, entry: LogEntry, gyro_noise: float) -> None:
     for state in range(DRIFT, N):
         h.x[state] = 0.0
         for other in range(N):
@@ -119,7 +119,7 @@ def _branch(bank: Array) -> None:
     for rank, (_, density, _, log_odds) in enumerate(_CHANGES):
         for index in range(bank.shape[1]):
             bank[ranks[rank], index] = bank[ranks[-1], index]
-        h = Hypothesis(bank[ranks[rank]])
+        h = LoadHypothesis(bank[ranks[rank]])
         h.change_walk[rank] = density
         h.log_weight += log_odds
 
@@ -157,7 +157,7 @@ def start(banks: Array, means: Array, entry: LogEntry) -> None:
     banks[:], means[:], banks[:, 1:, _LOG_WEIGHT] = 0.0, 0.0, -math.inf
     means[:, SPEED] = entry.speed
     for bank, speed, imu_speed in zip(banks, entry.speed, (*entry.imu_speed, 0.0), strict=True):
-        h = Hypothesis(bank[0])
+        h = LoadHypothesis(bank[0])
         h.P[:DRIFT, :DRIFT], h.x[SPEED], h.x[LEVEL_SPEED] = np.diag(_INITIAL_STD) ** 2, speed, imu_speed
 
 
@@ -175,7 +175,7 @@ def follow(
             if count >= 0 and count % _BRANCH_EVERY == 0:
                 _branch(bank)
             for numbers in bank:
-                h = Hypothesis(numbers)
+                h = LoadHypothesis(numbers)
                 if h.log_weight == -math.inf:
                     continue
                 _predict(h, entry, axis, drag[axis], noise)

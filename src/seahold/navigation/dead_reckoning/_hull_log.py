@@ -7,7 +7,7 @@ from seahold.geometry._kernels import add, rotate, scale
 from seahold.geometry.arrays import Array, Quaternion, Vector
 from seahold.navigation._kernels import vector
 from seahold.navigation.baselines._model_kernels import hull_acceleration
-from seahold.navigation.layout import VELOCITY_ERROR, State
+from seahold.navigation.layout import VELOCITY_ERROR, InertialState
 from seahold.navigation.named import Named
 from seahold.navigation.output.solution import Solution
 from seahold.vessel.weather import GRAVITY
@@ -42,7 +42,7 @@ SPAN_S, UNAIDED_S, IS_BROKEN = _FIRSTS[5:8]
 
 
 @kernel
-def _note_level(entry: LogEntry, last: LastCycle, x: State, samples: Array) -> None:
+def _note_level(entry: LogEntry, last: LastCycle, x: InertialState, samples: Array) -> None:
     """Through the attitude both before and after, so that the heave adds its part at the right tilt."""
     t, gained = last.state_t, (0.0, 0.0, 0.0)
     for sample in samples:
@@ -69,7 +69,7 @@ def note(
     unaided_s: float,
 ) -> bool:
     """Adds one cycle to an entry, and says if that ends it. The samples are those since the last cycle's state."""
-    entry, now, x, zeros = LogEntry(sums), Solution(row), State(state), (0.0, 0.0, 0.0)
+    entry, now, x, zeros = LogEntry(sums), Solution(row), InertialState(state), (0.0, 0.0, 0.0)
     heading = now.euler[2]
     thrust = hull_acceleration(model, heading, zeros, vector(force, 0), zeros)
     speed, bow = (*now.velocity[:2], now.turn_rate), (math.cos(heading), math.sin(heading))

@@ -40,7 +40,7 @@ class HullAid:
         self._last = np.zeros(log.LastCycle.size)
         self._t = self._state_t = -math.inf
         self._rows = InputBuffer()
-        self._banks = np.zeros((3, kernels.HYPOTHESES, kernels.Hypothesis.size))
+        self._banks = np.zeros((3, kernels.HYPOTHESES, kernels.LoadHypothesis.size))
         self._means = np.zeros((3, kernels.N))
         self._noises = np.tile([*steadiness.UNKNOWN * 2, math.radians(noise.gyro_noise_deg)], (3, 1))
         self._trim, self._branch_count, self._is_reckoning = 0j, 0, False

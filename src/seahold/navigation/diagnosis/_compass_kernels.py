@@ -6,7 +6,7 @@ from typing import Annotated
 from seahold.compiled import kernel
 from seahold.geometry import Array
 from seahold.geometry._kernels import rotate, wrap
-from seahold.navigation.layout import State
+from seahold.navigation.layout import InertialState
 from seahold.navigation.named import Named
 
 # The states: compass less gyro heading, the gyro's bias and scale error, the compass's lag, and the deviation's
@@ -79,7 +79,7 @@ class Model(Named):
 @kernel
 def integrate(gyro: Array, state: Array, rows: Array, count: int) -> None:
     """Through the new rows, at the estimator's tilt."""
-    g, attitude, first = GyroHeading(gyro), State(state).attitude, count
+    g, attitude, first = GyroHeading(gyro), InertialState(state).attitude, count
     sin, cos = rotate(attitude, (0.0, 1.0, 0.0))[2], rotate(attitude, (0.0, 0.0, 1.0))[2]
     level = max(sin * sin + cos * cos, 0.1)
     by_pitch_rate, by_yaw_rate = (g.by_pitch_rate + sin / level) / 2, (g.by_yaw_rate + cos / level) / 2

@@ -17,7 +17,7 @@ from seahold.geometry._kernels import (
 )
 from seahold.geometry.arrays import Quaternion, Vector
 from seahold.navigation._kernels import UNIT, vector
-from seahold.navigation.layout import State
+from seahold.navigation.layout import InertialState
 
 # The unknowns: the track's scale and turn, the level accelerometers' biases, the lever arm, and the delay.
 SCALE, TURN, BIAS, ARM, DELAY, UNKNOWNS = 0, 1, 2, 4, 7, 8
@@ -37,7 +37,7 @@ def _level(attitude: Quaternion, body: Vector) -> complex:
 @kernel
 def inertial_track(state: Array, rows: Array, arm: Vector, times: Array, out: Array) -> None:
     """At each time: the antenna's place, what a bias of x and of y adds to it, the body's axes, and its velocity."""
-    x = State(state)
+    x = InertialState(state)
     t, attitude, done = x.t, x.attitude, 0
     place, velocity, acceleration, now, last = np.zeros((5, 7), np.complex128)
     for index in range(len(rows)):

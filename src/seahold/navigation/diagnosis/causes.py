@@ -48,7 +48,7 @@ _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by le
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
 
 
-class Diagnosis:
+class SensorDiagnosis:
     def __init__(self, sources: AidingSources) -> None:
         self.faults: list[Fault] = []
         self.fits = {source: TrackFit() for source in sources.of_kind(at.POSITION_AID)}
@@ -128,7 +128,7 @@ class Diagnosis:
 
     def _confirm_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
         """A slam can look like a step. It is named once the aids have moved the estimated bias by as much."""
-        step, bias = self._step, at.State(instance.estimator.state).gyro_bias
+        step, bias = self._step, at.InertialState(instance.estimator.state).gyro_bias
         self._biases.append(bias)
         is_bent = any(fault.code == codes.LEVER_ARM for fault in self._of_fits)  # that bends the biases too
         if is_bent or not _LEARNT_S[0] < now - self._found_t < _LEARNT_S[1]:

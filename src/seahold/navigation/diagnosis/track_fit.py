@@ -14,7 +14,7 @@ from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation.diagnosis import _track_kernels as kernels
 from seahold.navigation.diagnosis._track_kernels import ARM, CUBIC, DELAY, SCALE, TURN, UNKNOWNS
-from seahold.navigation.layout import HEADING_ERROR, State
+from seahold.navigation.layout import HEADING_ERROR, InertialState
 
 WINDOW_S = 10.0  # two or three waves; a MEMS gyro's noise bends the track by under a centimetre
 MIN_FIXES = 10  # for the cubic's 4 unknowns, and 4 more on each axis
@@ -36,7 +36,9 @@ class TrackFit:
         self._windows: deque[Array] = deque(maxlen=_WINDOWS)
         """Of each, the information matrix, and beside it the information vector."""
         _solved(
-            _products(np.zeros(State.size), np.zeros((0, 7)), (0.0, 0.0, 0.0), np.ones(2), np.ones(2)),
+            _products(
+                np.zeros(InertialState.size), np.zeros((0, 7)), (0.0, 0.0, 0.0), np.ones(2), np.ones(2)
+            ),
             MIN_FIXES,
             _FOR_HEADING_STD,
         )
@@ -53,7 +55,7 @@ class TrackFit:
         if P[TURN, TURN] < _CLEAR_TURN_STD**2 and abs(abs(gain) - 1) < _MAX_SCALE_ERROR:
             self.turn = cmath.phase(gain)
 
-        turn_std = math.sqrt(State(state).P[HEADING_ERROR, HEADING_ERROR] + _MIN_TURN_STD**2)
+        turn_std = math.sqrt(InertialState(state).P[HEADING_ERROR, HEADING_ERROR] + _MIN_TURN_STD**2)
         if turn_std > _CLEAR_TURN_STD * 2 or abs(self.turn) > 3 * _CLEAR_TURN_STD:
             return  # the other columns point the wrong way
         std = np.array([_SCALE_STD, turn_std, _BIAS_STD, _BIAS_STD, *[_ARM_STD_M] * 3, _DELAY_STD_S])

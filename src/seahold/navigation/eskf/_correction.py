@@ -19,7 +19,7 @@ _SURE_HEADING_VARIANCE = (
 @kernel
 def inject(state: Array, error: Array) -> None:
     """x ← x ⊕ δx (eq. 3.54)."""
-    x, gyro_bias = at.State(state), vector(error, at.GYRO_BIAS_ERROR)
+    x, gyro_bias = at.InertialState(state), vector(error, at.GYRO_BIAS_ERROR)
     x.geodetic = moved(x.geodetic, vector(error, at.POSITION_ERROR))
     x.velocity = add(x.velocity, vector(error, at.VELOCITY_ERROR))
     x.attitude = turned(x.attitude, vector(error, at.ATTITUDE_ERROR))

@@ -36,7 +36,7 @@ _COAST_TILT = math.radians(12.0)  # the standard deviation at which that of tilt
 _TURN_FADES_S, _TILT_FADES_S = 5.0, 2.0
 
 
-class FilterState(at.State):
+class FilterState(at.InertialState):
     # The diagonal of Q (eq. 3.39), as squared densities.
     acc_noise: float
     gyro_noise: float

@@ -34,7 +34,7 @@ _LEAST_CHANGE_MPS = 0.1  # of velocity, beyond three sigmas, that counts as exci
 _QUIET_S, _LONGEST_QUIET_S, _PRECISE_MPS = 10.0, 120.0, 0.03
 
 
-class _Bank(at.State):
+class _Bank(at.InertialState):
     hypotheses: Annotated[Array, HYPOTHESES, prediction.FilterState.size]
     scores: Annotated[Array, HYPOTHESES]
     shown: float  # the hypothesis that stands in the shared part
@@ -46,10 +46,10 @@ class _Bank(at.State):
 
 def turn_about(state: Array, angle: float, arm: Array) -> None:
     """Gives a state another heading, known to HYPOTHESIS_STD. The end of the arm stays where it is."""
-    rotation, P = np.eye(at.ERRORS), at.State(state).P
+    rotation, P = np.eye(at.ERRORS), at.InertialState(state).P
     for first in (at.POSITION_ERROR, at.VELOCITY_ERROR, at.ATTITUDE_ERROR):
         rotation[first : first + 3, first : first + 3] = ned_from_heading(angle)
-    arm_ned = matrix_from_quaternion(np.array(at.State(state).attitude)) @ arm
+    arm_ned = matrix_from_quaternion(np.array(at.InertialState(state).attitude)) @ arm
     north, east, _ = (arm_ned - rotation[:3, :3] @ arm_ned).tolist()
     move(state, (north, east, 0.0))
     turn(state, (0.0, 0.0, angle))
@@ -60,7 +60,7 @@ def turn_about(state: Array, angle: float, arm: Array) -> None:
 
 
 def heading_of(state: Array) -> float:
-    return float(heading(at.State(state).attitude))
+    return float(heading(at.InertialState(state).attitude))
 
 
 @kernel
@@ -75,7 +75,7 @@ def _show_best(state: Array) -> None:
         state[index] = number
     for index, score in enumerate(x.scores):
         if score > _HOPELESS:
-            other, weight = at.State(x.hypotheses[index]), math.exp(score) / total
+            other, weight = at.InertialState(x.hypotheses[index]), math.exp(score) / total
             apart, faster = step_to(x.geodetic, other.geodetic), subtract(other.velocity, x.velocity)
             for axis in range(2):
                 position, velocity = at.POSITION_ERROR + axis, at.VELOCITY_ERROR + axis
@@ -144,7 +144,7 @@ class HeadingSearch(Estimator):
     def _watch_motion(self, arm: Vector) -> None:
         x = self._x
         t, velocity, mean, best = x.t, x.velocity[:2], x.mean_velocity, x.hypotheses[int(x.shown)]
-        noise = math.sqrt(at.State(best).P[at.VELOCITY_ERROR, at.VELOCITY_ERROR])
+        noise = math.sqrt(at.InertialState(best).P[at.VELOCITY_ERROR, at.VELOCITY_ERROR])
         if t - x.initialised_t < 1:
             mean[:] = velocity
         elif math.dist(velocity, mean) > _LEAST_CHANGE_MPS + 3 * noise:
@@ -156,7 +156,7 @@ class HeadingSearch(Estimator):
             self._initialise(best.copy(), np.array(arm))
 
     def _initialise(self, seed: Array, arm: Array) -> None:
-        x, (north, east, _) = self._x, at.State(seed).velocity
+        x, (north, east, _) = self._x, at.InertialState(seed).velocity
         for index, hypothesis in enumerate(x.hypotheses):
             hypothesis[:] = seed
             turn_about(hypothesis, index * math.tau / HYPOTHESES, arm)
@@ -164,5 +164,5 @@ class HeadingSearch(Estimator):
             along = math.cos(heading_of(hypothesis) - math.atan2(east, north))
             x.scores[index] = min(math.hypot(north, east), 2) * along
         x.shown, x.excited_t = 0, -math.inf
-        x.initialised_t = x.fix_t = at.State(seed).t
+        x.initialised_t = x.fix_t = at.InertialState(seed).t
         _show_best(self.state)

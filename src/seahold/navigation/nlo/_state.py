@@ -4,7 +4,7 @@ from typing import Annotated
 
 from seahold.geometry.arrays import Array, Vector
 from seahold.navigation.heading_search._excitation import Excitation
-from seahold.navigation.layout import State
+from seahold.navigation.layout import InertialState
 from seahold.navigation.named import Named
 
 GNSS_GAINS = ("riccati", "dynamic", "constant")
@@ -16,7 +16,7 @@ MEAN_FILTER, VECTOR_BIAS = range(2)
 POSITION, VELOCITY, FORCE, DRIFT = range(4)
 
 
-class ObserverState(State):
+class ObserverState(InertialState):
     xi: Vector  # ξ, what the specific force has beyond the IMU's, in north, east and down
     started_t: float
     fix_t: float

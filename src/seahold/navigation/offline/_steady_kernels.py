@@ -40,7 +40,7 @@ PENDING_T, PENDING_AID, IS_NEW = range(3)
 PAST_T, PAST_AID, PAST_STATE = range(3)
 
 
-class Source(Named):
+class SteadySource(Named):
     """As in AidingSource and its InnovationGate. One that the vessel lacks has a label that no sample has."""
 
     label: float
@@ -145,7 +145,7 @@ def _predict(c: Cycle, state: Array, rows: Array, until: float) -> None:
 
 
 @register_jitable
-def _read(c: Cycle, s: Source, sample: Array, readers: tuple[Array, Array, Array, Array]) -> Reading:
+def _read(c: Cycle, s: SteadySource, sample: Array, readers: tuple[Array, Array, Array, Array]) -> Reading:
     t, kind, value, stated = sample[stretch.STAMP], sample[stretch.KIND], vector(sample, 2), vector(sample, 5)
     positions, headings = Positions(readers[0]), Headings(readers[1])
     if kind == at.VELOCITY_AID:
@@ -178,7 +178,7 @@ def _take(
                 return False
             if (kind == at.VELOCITY_AID) != velocities:
                 continue
-            s = Source(sources[kind])
+            s = SteadySource(sources[kind])
             if sample[stretch.LABEL] != s.label or stamp <= s.newest or now - stamp > c.lateness_s:
                 return False
             s.newest = stamp
@@ -199,7 +199,7 @@ def _take(
 
 
 @register_jitable
-def _passes(s: Source, gates: Array, state: Array, aid: Array, now: float) -> bool:
+def _passes(s: SteadySource, gates: Array, state: Array, aid: Array, now: float) -> bool:
     """Whether AidingManager.decide would simply fuse it."""
     z = at.Aid(aid)
     passes, is_noisy, height_off = gate_kernels.check(gates[int(z.kind)], state, aid, False)
@@ -230,7 +230,7 @@ def _fuse_due(
         aid, done = tables.aids[int(row)], done + 1
         _predict(c, state, rows, t)
         if is_new:
-            s = Source(sources[int(aid[at.KIND])])
+            s = SteadySource(sources[int(aid[at.KIND])])
             if not _passes(s, gates, state, aid, now):
                 return False
             s.last_aid = row
@@ -262,7 +262,7 @@ def _needs_diagnosis(
     """Whether Diagnosis.update would do more than look."""
     receivers = sliding = 0
     for kind in range(3):
-        s = Source(sources[kind])
+        s = SteadySource(sources[kind])
         if now - s.received_t < causes.LIVE_S:
             slides = causes.slides(gates[kind], kind, aids[int(s.last_aid), at.SIGMAS])
             if kind == at.HEADING_AID and slides:
@@ -270,7 +270,7 @@ def _needs_diagnosis(
             receivers, sliding = receivers + (kind != at.HEADING_AID), sliding + slides
     velocity = gates[at.VELOCITY_AID]
     Positions(readers[0]).receiver.velocity_fits = velocity.variance_scale < causes.FITS_SCALE
-    lag_s = gate_kernels.take_lag(velocity, at.State(state).P[at.HEADING_ERROR, at.HEADING_ERROR])
+    lag_s = gate_kernels.take_lag(velocity, at.InertialState(state).P[at.HEADING_ERROR, at.HEADING_ERROR])
     return bool(0 < receivers == sliding or lag_s or compass.Model(readers[2]).is_proposed)
 
 
@@ -278,7 +278,7 @@ def _needs_diagnosis(
 def _needs_report(c: Cycle, sources: Array, mean: Array, row: Array, now: float) -> bool:
     """Whether a fault may have come or gone."""
     for kind in range(3):
-        s = Source(sources[kind])
+        s = SteadySource(sources[kind])
         if s.is_live and now - s.received_t >= c.timeout_s:
             return True
     x, y, z = vector(mean, 0)
@@ -332,8 +332,8 @@ def run(
 
         row = solutions[index]
         slow = (
-            Source(sources[at.POSITION_AID]).shared_variance,
-            Source(sources[at.HEADING_AID]).shared_variance,
+            SteadySource(sources[at.POSITION_AID]).shared_variance,
+            SteadySource(sources[at.HEADING_AID]).shared_variance,
         )
         solution.solve(state, c.to_origin, now, cycle[_FRAME : _FRAME + 12], row, c.lag_s)
         solution.add_slow_errors(row, slow[0], slow[1], c.antenna_m)

@@ -32,7 +32,7 @@ _WORTH_TICKS, _MAX_PAUSE_TICKS = (
 _SPARE_CHECKPOINTS = 48  # the kernel stops if the past grows by more
 _RECENT = 3  # measurements: an alignment needs two, and it takes many ticks of trouble to come to one
 _FIX = np.array([columns.STAMP, columns.VALUE, columns.VALUE + 1])
-_LAST_AID = kernels.Source.index("last_aid")
+_LAST_AID = kernels.SteadySource.index("last_aid")
 _NO_AID, _NO_MODEL = np.full(at.AID_SIZE, math.nan), np.zeros(_compass_kernels.Model.size)
 _NO_SOURCE = (-2.0, 0.0, 0.0, 0.0, 0.0, *[-math.inf] * 2, 0.0, 0.0, -math.inf, 0.0, 0.0, 0.0, -math.inf)
 
@@ -210,7 +210,7 @@ class _Call:
         navigator, aiding = self._navigator, self._navigator.main.aiding
         samples = self._samples[: int(self._ticks.item(self.done - 1, 4))]
         for kind, source in self._sources.items():
-            s, gate = kernels.Source(self._source_rows[kind]), aiding.gates[source]
+            s, gate = kernels.SteadySource(self._source_rows[kind]), aiding.gates[source]
             source.newest, source.received_t, source.slow_variance = s.newest, s.received_t, s.slow_variance
             gate.state, gate.last = self._gates[kind], self._aids[int(s.last_aid)]
             aiding.slow_variance[kind] = s.shared_variance

@@ -51,7 +51,7 @@ def solve(state: Array, arm: Vector, t: float, frame: Array, row: Array, lag: fl
 
     `lag` is a delay of the fixes that has been learnt. It may as well be the IMU's, so the position keeps their clock.
     """
-    x, out = at.State(state), Solution(row)
+    x, out = at.InertialState(state), Solution(row)
     ahead = t - x.t
     step, out.velocity, ned_from_body = carried(state, arm, ahead)
     step = subtract(step, scale(out.velocity, lag))

@@ -50,7 +50,7 @@ class Levelled(NamedTuple):
     """Where a point 1 m below the IMU is, as the vessel rolls and pitches."""
 
 
-class Inertial:
+class InertialAccount:
     """An IMU's rows in the vessel's axes."""
 
     def __init__(self, t: Array, acc: Array, gyro: Array) -> None:
@@ -77,23 +77,23 @@ class Inertial:
         turned = np.cumsum((turn_rate + np.r_[turn_rate[0], turn_rate[:-1]]) / 2 * steps)
         return Levelled(acceleration, turned, cos * np.sin(pitch) - 1j * sin)
 
-    def retimed(self, t: Array) -> "Inertial":
-        return Inertial(t, self.acc, self.gyro)
+    def retimed(self, t: Array) -> "InertialAccount":
+        return InertialAccount(t, self.acc, self.gyro)
 
-    def shifted(self, seconds: float) -> "Inertial":
+    def shifted(self, seconds: float) -> "InertialAccount":
         moved = self.retimed(self.t + seconds)
         moved.levelled = self.levelled
         return moved
 
-    def where(self, chosen: Any) -> "Inertial":
-        return Inertial(self.t[chosen], self.acc[chosen], self.gyro[chosen])
+    def where(self, chosen: Any) -> "InertialAccount":
+        return InertialAccount(self.t[chosen], self.acc[chosen], self.gyro[chosen])
 
 
 @dataclass(frozen=True)
 class Account:
     """Of the first IMU, receiver and compass, with the vessel file's mounting and delays applied."""
 
-    imu: Inertial | None
+    imu: InertialAccount | None
     fixes: Signal | None
     velocity: Signal | None
     heading: Signal | None
@@ -166,7 +166,10 @@ def account_of(digest: Digest, vessel: Vessel, names: dict[str, str], zero_t: fl
     rows, sensor = rows_of(ImuBatch, "imu")
     if sensor:
         turn = sensor.body_from_sensor.T
-        imu, arm = Inertial(rows[:, 0], rows[:, 1:4] @ turn, rows[:, 4:] @ turn), arm - sensor.position_m
+        imu, arm = (
+            InertialAccount(rows[:, 0], rows[:, 1:4] @ turn, rows[:, 4:] @ turn),
+            arm - sensor.position_m,
+        )
     rows, sensor = rows_of(PositionFix, "gnss")
     if sensor:
         lat, lon = np.median(rows[:, 1]), np.unwrap(rows[:, 2])

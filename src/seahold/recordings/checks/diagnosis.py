@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from seahold.recordings.checks.account import account_of
 from seahold.recordings.checks.causes.axes import AxisFaults
 from seahold.recordings.checks.causes.clocks import ClockFaults
-from seahold.recordings.checks.causes.family import Cause, Hypothesis
+from seahold.recordings.checks.causes.family import Cause, CauseHypothesis
 from seahold.recordings.checks.causes.levels import Levels
 from seahold.recordings.checks.causes.offsets import HeadingOffset
 from seahold.recordings.checks.causes.receiver import ReceiverFaults
@@ -18,7 +18,7 @@ from seahold.recordings.checks.digest import Digest
 from seahold.signals import HeadingSample, ImuBatch, PositionFix
 from seahold.vessel import Vessel
 
-_FAMILIES: tuple[Callable[..., Iterable[Hypothesis]], ...] = (
+_FAMILIES: tuple[Callable[..., Iterable[CauseHypothesis]], ...] = (
     ValueFaults,
     ReceiverFaults,
     AxisFaults,
@@ -31,7 +31,7 @@ _LEAST_GAIN = 0.3
 _PARAMETER_COST = 0.05  # a fitted parameter always gains a little, so a fault with none wins a tie
 
 
-class Diagnosis:
+class RecordingDiagnosis:
     """`causes` are what the data show, the weightiest first. `unexplained` is what still disagrees without them."""
 
     def __init__(
@@ -109,16 +109,16 @@ class Diagnosis:
         return None
 
 
-def _cost(hypothesis: Hypothesis, now: Comparison, value: float) -> float:
+def _cost(hypothesis: CauseHypothesis, now: Comparison, value: float) -> float:
     fit = Comparison(hypothesis.mended(value)).cost(now.checks, now)
     return fit + hypothesis.prior(value) + _PARAMETER_COST * bool(hypothesis.step)
 
 
-def _best_start(hypothesis: Hypothesis, now: Comparison) -> tuple[float, float]:
+def _best_start(hypothesis: CauseHypothesis, now: Comparison) -> tuple[float, float]:
     return min((_cost(hypothesis, now, value), value) for value in hypothesis.starts)
 
 
-def _refined(hypothesis: Hypothesis, now: Comparison, cost: float, value: float) -> tuple[float, float]:
+def _refined(hypothesis: CauseHypothesis, now: Comparison, cost: float, value: float) -> tuple[float, float]:
     """By a pattern search."""
     for step in (hypothesis.step / 2**halvings for halvings in range(1, 5) if hypothesis.step):
         cost, value = min(

@@ -16,7 +16,7 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.sensors import ImuSettings
 
 if TYPE_CHECKING:
-    from seahold.recordings.checks.diagnosis import Diagnosis
+    from seahold.recordings.checks.diagnosis import RecordingDiagnosis
 
 _FIRST_LOOK_S = 120  # a long recording is refused early
 _MOST_MISSED_S = 10.0  # sensors start some seconds apart
@@ -35,7 +35,7 @@ class Inspection:
         self._notes = notes
         self._lenient = lenient
         self._looked = False
-        self._diagnosis: Diagnosis | None = None
+        self._diagnosis: RecordingDiagnosis | None = None
         self.digest = Digest(labels)
         self.spans = self.digest.spans
         self.objections: dict[str, str] = {}
@@ -79,14 +79,16 @@ class Inspection:
         self._judge_units()
         self._judge_turns()
 
-    def diagnosis(self) -> "Diagnosis":
+    def diagnosis(self) -> "RecordingDiagnosis":
         """Once all has been added."""
-        from seahold.recordings.checks.diagnosis import Diagnosis  # scipy's filters are slow to import
+        from seahold.recordings.checks.diagnosis import (
+            RecordingDiagnosis,  # scipy's filters are slow to import
+        )
 
         if self._diagnosis is None:
             unmounted = {f"sensors.{name}": None for name in self.any_way_up if self._is_tilted(name)}
             vessel = self._vessel.with_values(unmounted) if unmounted else self._vessel
-            self._diagnosis = Diagnosis(self.digest, vessel, self.clues())
+            self._diagnosis = RecordingDiagnosis(self.digest, vessel, self.clues())
         return self._diagnosis
 
     def _judge_units(self) -> None:

@@ -8,7 +8,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from seahold.gazebo.markers import Arrow, ThrustArrows, Trail
+from seahold.gazebo.markers import Arrow, ThrustArrows, TrailMarker
 from seahold.gazebo.urdf import mounts, urdf
 from seahold.geometry import quaternion_from_euler
 from seahold.geometry.enu import swap_world
@@ -44,7 +44,7 @@ def _publish_mounts(host: Host) -> None:
 
 
 def _draw_path(host: Host) -> None:
-    trail = Trail(host.vessel)
+    trail = TrailMarker(host.vessel)
     publisher = host.node.create_publisher(Path, "path", 1)
 
     def stamped(motion: Motion) -> PoseStamped:

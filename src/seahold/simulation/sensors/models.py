@@ -103,7 +103,7 @@ def _misread(angle: float, failures: list[Failure], row: Array) -> float:
     return angle + sum(failure.angle_at(float(row[0])) for failure in failures)
 
 
-class SimulatedImu(SimulatedSensor[settings.ImuSettings]):
+class ImuModel(SimulatedSensor[settings.ImuSettings]):
     def prepare(self) -> None:
         unit = self.sensor.simulated
         root_rate = math.sqrt(unit.rate_hz)
@@ -252,7 +252,7 @@ class Mru(SimulatedSensor[settings.MruSettings]):
 
 
 SENSORS: dict[str, type[SimulatedSensor[Any]]] = {
-    "imu": SimulatedImu,
+    "imu": ImuModel,
     "gnss": Gnss,
     "heading": Compass,
     "pose": PoseReference,

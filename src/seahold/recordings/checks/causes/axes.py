@@ -6,16 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from seahold.geometry import wrap
-from seahold.recordings.checks.account import Inertial, Signal
-from seahold.recordings.checks.causes.family import GROSS_SCALE, Cause, Family, Hypothesis, fixed
+from seahold.recordings.checks.account import InertialAccount, Signal
+from seahold.recordings.checks.causes.family import GROSS_SCALE, Cause, CauseFamily, CauseHypothesis, fixed
 from seahold.recordings.checks.comparison import centred, gain
 
 _BRISK_TURN = math.radians(1)  # per second
 _DEGREES = math.degrees(1.0)
 
 
-class AxisFaults(Family):
-    def __iter__(self) -> Iterator[Hypothesis]:
+class AxisFaults(CauseFamily):
+    def __iter__(self) -> Iterator[CauseHypothesis]:
         account, checks = self._account, self._now.checks
         if account.heading and not self._now.agrees("turn" if "turn" in checks else "course"):
             yield from self._compass(account.heading)
@@ -24,7 +24,7 @@ class AxisFaults(Family):
         if account.imu and "acceleration" in checks:
             yield from self._accelerometers(account.imu)
 
-    def _compass(self, heading: Signal) -> Iterator[Hypothesis]:
+    def _compass(self, heading: Signal) -> Iterator[CauseHypothesis]:
         account, name, (t, angles) = self._account, self._names["heading"], heading
         mirrored = account.having(heading=Signal(t, -angles))
         text = (
@@ -33,7 +33,7 @@ class AxisFaults(Family):
             f"sensors.{name}.ros_yaw=bearing. Else give --set sensors.{name}.mirrored="
             f"{str(not self._sensors['heading'].mirrored).lower()}, and check its offset_deg."
         )
-        yield Hypothesis(
+        yield CauseHypothesis(
             lambda start: mirrored.having(heading=Signal(t, start - angles)),
             lambda _: Cause("compass-sign", text, True),
             (0.0, math.pi / 2),
@@ -45,7 +45,7 @@ class AxisFaults(Family):
             )
             yield fixed(account.having(heading=Signal(t, np.degrees(raw))), "compass-unit", text)
 
-    def _gyro(self, imu: Inertial) -> Iterator[Hypothesis]:
+    def _gyro(self, imu: InertialAccount) -> Iterator[CauseHypothesis]:
         account, name = self._account, self._names["imu"]
         turn = self._now.checks.get("turn")
         if turn and turn.size > _BRISK_TURN and not np.ptp(imu.gyro[:, 2]):
@@ -81,7 +81,7 @@ class AxisFaults(Family):
         ]
         for kind, gyro, words in forms:
             yield fixed(
-                account.having(imu=Inertial(imu.t, imu.acc, gyro)),
+                account.having(imu=InertialAccount(imu.t, imu.acc, gyro)),
                 f"gyro-{kind}",
                 f"The gyro of {name} {words}. {rates}",
             )
@@ -95,9 +95,9 @@ class AxisFaults(Family):
             ]
         )
         for axes in ((1, 1, 1), (0, 0, 1)):
-            yield Hypothesis(
+            yield CauseHypothesis(
                 lambda log, axes=axes: account.having(
-                    imu=Inertial(imu.t, imu.acc, imu.gyro * np.exp(-log * np.array(axes)))
+                    imu=InertialAccount(imu.t, imu.acc, imu.gyro * np.exp(-log * np.array(axes)))
                 ),  # type: ignore[misc]
                 self._gyro_scale,
                 tuple(math.log(each) for each in ratios if each > 0),
@@ -121,7 +121,7 @@ class AxisFaults(Family):
             not GROSS_SCALE[0] < ratio < GROSS_SCALE[1],
         )
 
-    def _accelerometers(self, imu: Inertial) -> Iterator[Hypothesis]:
+    def _accelerometers(self, imu: InertialAccount) -> Iterator[CauseHypothesis]:
         axes = "Its axes must be forward, starboard and down."
         forms = [
             ("accelerometer-sign", imu.acc * (-1, 1, 1), imu.gyro, "ax has the wrong sign"),
@@ -136,4 +136,4 @@ class AxisFaults(Family):
             text = (
                 f"The accelerations of {self._names['imu']} do not fit the track, but do if {words}. {axes}"
             )
-            yield fixed(self._account.having(imu=Inertial(imu.t, acc, gyro)), kind, text)
+            yield fixed(self._account.having(imu=InertialAccount(imu.t, acc, gyro)), kind, text)

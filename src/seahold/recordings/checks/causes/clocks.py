@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.recordings.checks.account import Inertial, Signal
+from seahold.recordings.checks.account import InertialAccount, Signal
 from seahold.recordings.checks.causes.family import (
     MATERIAL_SIGMAS,
     Cause,
-    Family,
-    Hypothesis,
+    CauseFamily,
+    CauseHypothesis,
     fixed,
     gps_time,
 )
@@ -29,8 +29,8 @@ _STEERAGE_MPS = 0.4  # slower, the current and the thrusters set the course, and
 _GROSS_S = 1.0
 
 
-class ClockFaults(Family):
-    def __iter__(self) -> Iterator[Hypothesis]:
+class ClockFaults(CauseFamily):
+    def __iter__(self) -> Iterator[CauseHypothesis]:
         yield from self._clocks()
         yield from self._steps()
         if not self._account.imu and (course := self._now.checks.get("course")):
@@ -38,7 +38,7 @@ class ClockFaults(Family):
         if self._account.imu and self._now.mismatch() > 0.3:
             yield from self._clock_rate(self._account.imu)
 
-    def _clocks(self) -> Iterator[Hypothesis]:
+    def _clocks(self) -> Iterator[CauseHypothesis]:
         account, checks = self._account, self._now.checks
         step_s = float(account.grid[1] - account.grid[0])
         found = {name: lags(check, step_s) for name, check in checks.items()}
@@ -53,7 +53,7 @@ class ClockFaults(Family):
             starts["gnss"] += _USUAL_LAGS_S  # the heading was fitted at the wrong lag, so likeness misleads
         for part, each in starts.items():
             if each:
-                yield Hypothesis(
+                yield CauseHypothesis(
                     lambda seconds, part=part: account.retimed(part, 1, seconds),  # type: ignore[misc]
                     lambda seconds, part=part: self._clock_cause(part, seconds),  # type: ignore[misc]
                     tuple(each),
@@ -61,14 +61,14 @@ class ClockFaults(Family):
                     partial(self._clock_prior, part),
                 )
         if found.get("velocity"):
-            yield Hypothesis(
+            yield CauseHypothesis(
                 lambda s: account.retimed("velocity", 1, s),
                 self._velocity_lag,
                 tuple(found["velocity"]),
                 step_s,
             )
 
-    def _steps(self) -> Iterator[Hypothesis]:
+    def _steps(self) -> Iterator[CauseHypothesis]:
         """A clock that is set forward leaves a gap in which no time passed."""
         account = self._account
         for part, name in self._names.items():
@@ -84,7 +84,7 @@ class ClockFaults(Family):
                 mended = account.restamped(part, partial(_closed, at + step_s / 2, gap_s))
                 yield fixed(mended, f"clock-step of {name}", text, gap_s > _GROSS_S)
 
-    def _clock_rate(self, imu: Inertial) -> Iterator[Hypothesis]:
+    def _clock_rate(self, imu: InertialAccount) -> Iterator[CauseHypothesis]:
         """A driver that falls behind stamps ever older samples as new, so the recording's span does not show it."""
         account, name = self._account, self._names["imu"]
         other = account.heading or (
@@ -113,7 +113,7 @@ class ClockFaults(Family):
             return Cause(f"clock-rate of {name}", text, True)
 
         if abs(best := max(np.arange(-2.4, 2.4, 0.005), key=likeness)) > 0.012:
-            yield Hypothesis(
+            yield CauseHypothesis(
                 lambda log: account.retimed("imu", math.exp(-log), imu.t[0] * (1 - math.exp(-log))),
                 cause,
                 (best,),
@@ -152,7 +152,7 @@ class ClockFaults(Family):
             abs(seconds) > _GROSS_S,
         )
 
-    def _by_course(self, check: Agreement) -> Iterator[Hypothesis]:
+    def _by_course(self, check: Agreement) -> Iterator[CauseHypothesis]:
         """Leeway is seldom like a lag, so a lag that fits stands out even where the leeway could be larger."""
         account = self._account
         seconds = -course_lag(check, float(account.grid[1] - account.grid[0]))
@@ -162,7 +162,7 @@ class ClockFaults(Family):
         most = check.residual * (0.7 if abs(seconds) < _MOST_SLIDE_S else 0.3)
         if after and check.size > _STEERAGE_MPS and abs(seconds) > _IMU_LATENCY_S and after.residual < most:
             is_material = abs(seconds) * check.size > MATERIAL_SIGMAS * account.fix_std
-            yield Hypothesis(
+            yield CauseHypothesis(
                 lambda _: mended,
                 lambda _: self._lag_of_course(seconds),
                 prior=lambda _: self._clock_prior("gnss", seconds),

@@ -20,7 +20,7 @@ class Cause(NamedTuple):
     """The estimate cannot be right with it. Otherwise it only may be wrong."""
 
 
-class Hypothesis(NamedTuple):
+class CauseHypothesis(NamedTuple):
     mended: Callable[[float], Account]
     """For a value of the parameter."""
     cause: Callable[[float], Cause | None]
@@ -34,11 +34,11 @@ class Hypothesis(NamedTuple):
     """The data show it outright, so it needs no test."""
 
 
-def fixed(mended: Account, name: str, text: str, is_gross: bool = True) -> Hypothesis:
-    return Hypothesis(lambda _: mended, lambda _: Cause(name, text, is_gross))
+def fixed(mended: Account, name: str, text: str, is_gross: bool = True) -> CauseHypothesis:
+    return CauseHypothesis(lambda _: mended, lambda _: Cause(name, text, is_gross))
 
 
-class Family:
+class CauseFamily:
     """`names` has the sensor of each type."""
 
     def __init__(self, vessel: Vessel, names: Mapping[str, str], now: Comparison) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seahold.recordings.checks.account import scatter
-from seahold.recordings.checks.causes.family import Cause, Family
+from seahold.recordings.checks.causes.family import Cause, CauseFamily
 
 _MOST_SCATTER = 4.0  # over the stated accuracy
 _MOST_TILT_DEG = 12.0  # more than a motor vessel trims
@@ -16,7 +16,7 @@ _LEAST_DRIFT_MPS = 0.03  # speeds are cut to 0.1 kn
 _GRAVITY = 9.81
 
 
-class Levels(Family):
+class Levels(CauseFamily):
     def gravity(self) -> Iterator[Cause]:
         account = self._account
         if (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from seahold.recordings.checks.causes.family import CLEAR, Cause, Family
+from seahold.recordings.checks.causes.family import CLEAR, Cause, CauseFamily
 from seahold.recordings.checks.clues import Clues
 from seahold.recordings.checks.comparison import Comparison
 from seahold.vessel import Vessel
@@ -16,7 +16,7 @@ _LEAST_OFFSET = math.radians(1.5)  # compasses and IMUs are seldom mounted bette
 _GROSS_OFFSET = math.radians(45)
 
 
-class HeadingOffset(Family):
+class HeadingOffset(CauseFamily):
     def __init__(self, vessel: Vessel, names: Mapping[str, str], now: Comparison, clues: Clues) -> None:
         super().__init__(vessel, names, now)
         self._variations = clues.variations

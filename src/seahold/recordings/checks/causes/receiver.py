@@ -10,8 +10,8 @@ from seahold.recordings.checks.causes.family import (
     CLEAR,
     GROSS_SCALE,
     MATERIAL_SIGMAS,
-    Family,
-    Hypothesis,
+    CauseFamily,
+    CauseHypothesis,
     fixed,
 )
 from seahold.recordings.checks.causes.values import held_course
@@ -21,8 +21,8 @@ _SPEED_UNITS = {"knots": 3600 / 1852, "km/h": 3.6, "cm/s": 100.0, "mm/s": 1000.0
 _TALLEST_MAST_M = 30.0
 
 
-class ReceiverFaults(Family):
-    def __iter__(self) -> Iterator[Hypothesis]:
+class ReceiverFaults(CauseFamily):
+    def __iter__(self) -> Iterator[CauseHypothesis]:
         account, checks = self._account, self._now.checks
         if account.velocity and "velocity" in checks and not self._now.agrees("velocity"):
             yield from self._velocity(account.velocity)
@@ -31,7 +31,7 @@ class ReceiverFaults(Family):
         if account.fixes and not self._now.agrees("velocity" if "velocity" in checks else "acceleration"):
             yield from self._fixes(account.fixes)
 
-    def _velocity(self, velocity: Signal) -> Iterator[Hypothesis]:
+    def _velocity(self, velocity: Signal) -> Iterator[CauseHypothesis]:
         account, name, (t, v) = self._account, self._names["gnss"], velocity
         ratio = gain(self._now.checks["velocity"])
         unit = next(
@@ -64,7 +64,7 @@ class ReceiverFaults(Family):
             text = f"The velocity of {name} {words}. Give it as north and east in m/s, or leave it out."
             yield fixed(account.having(velocity=Signal(t, mended)), f"velocity-{kind}", text, is_gross=False)
 
-    def _fixes(self, fixes: Signal) -> Iterator[Hypothesis]:
+    def _fixes(self, fixes: Signal) -> Iterator[CauseHypothesis]:
         account, name = self._account, self._names["gnss"]
         for mended, what in ((fixes.values.conj(), "longitude"), (-fixes.values.conj(), "latitude")):
             text = f"The track of {name} is a mirror image: its {what} has the wrong sign. South and west are negative."
@@ -88,7 +88,7 @@ class ReceiverFaults(Family):
                 )
                 yield fixed(account.having(fixes=Signal(fixes.t, scaled)), "position-scale", text)
 
-    def _lever_arm(self) -> Iterator[Hypothesis]:
+    def _lever_arm(self) -> Iterator[CauseHypothesis]:
         if not (offsets := self._now.offsets()):
             return
         across, down = (each.value * (abs(each.value) > CLEAR * each.std) for each in offsets[1:])

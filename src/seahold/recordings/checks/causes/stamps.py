@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from seahold.geometry import Array
-from seahold.recordings.checks.account import Account, Inertial
-from seahold.recordings.checks.causes.family import Cause, Family, gps_time
+from seahold.recordings.checks.account import Account, InertialAccount
+from seahold.recordings.checks.causes.family import Cause, CauseFamily, gps_time
 from seahold.recordings.checks.comparison import Comparison
 from seahold.vessel import Vessel
 
@@ -34,7 +34,7 @@ class Stamps:
             part: np.polyval(line, arrivals[self._names[part]][[0, -1], 1]) for part, line in lines.items()
         }
         reference = min(lines, key=lambda part: abs(ends[part]).max())
-        options, groups = Family(self._vessel, self._names, now), dict[tuple[int, int], list[str]]()
+        options, groups = CauseFamily(self._vessel, self._names, now), dict[tuple[int, int], list[str]]()
         for part in lines:
             if abs(first_and_last := ends[part] - ends[reference]).max() > _LEAST_SKEW_S:
                 groups.setdefault((round(first_and_last[0]), round(first_and_last[1])), []).append(part)
@@ -91,7 +91,7 @@ class Stamps:
             part, scale, offset_s, other = found
             name, option = (
                 self._names[part],
-                Family(self._vessel, self._names, now).clock_option(part, offset_s),
+                CauseFamily(self._vessel, self._names, now).clock_option(part, offset_s),
             )
             if scale == 1:
                 text = (
@@ -113,7 +113,7 @@ class Stamps:
             )
         return best
 
-    def by_own_yaw(self, imu: Inertial, yaws: Array) -> list[Cause]:
+    def by_own_yaw(self, imu: InertialAccount, yaws: Array) -> list[Cause]:
         """An IMU works out its yaw by its own clock. So its stamps can be judged though no other sensor fits."""
         t = np.arange(
             max(imu.t[0], yaws[0, 0]), min(imu.t[-1], yaws[-1, 0]), max(2.0, np.ptp(yaws[:, 0]) / 1000)

@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 
 from seahold.geometry import Array
 from seahold.recordings.checks.account import Signal, scatter, smoothed
-from seahold.recordings.checks.causes.family import Family, Hypothesis, fixed
+from seahold.recordings.checks.causes.family import CauseFamily, CauseHypothesis, fixed
 from seahold.recordings.checks.comparison import repeats
 
 _WITNESSES = {
@@ -22,12 +22,12 @@ _MOVING = {"turn": math.radians(1), "course": 0.25, "velocity": 0.25}  # rad/s a
 _JUMP_SIGMAS = 10.0
 
 
-class ValueFaults(Family):
-    def __iter__(self) -> Iterator[Hypothesis]:
+class ValueFaults(CauseFamily):
+    def __iter__(self) -> Iterator[CauseHypothesis]:
         yield from self._stale()
         yield from self._jumps()
 
-    def _stale(self) -> Iterator[Hypothesis]:
+    def _stale(self) -> Iterator[CauseHypothesis]:
         account = self._account
         stale: dict[str, Any] = {
             part: repeats(each)
@@ -76,7 +76,7 @@ class ValueFaults(Family):
         # A receiver at rest holds its course with no harm, however its fixes wander.
         return bool(residual > max(_MOVING[name], 0.2 * size) and (part != "course" or size > _MOVING[name]))
 
-    def _jumps(self) -> Iterator[Hypothesis]:
+    def _jumps(self) -> Iterator[CauseHypothesis]:
         account = self._account
         for field, part, std in (
             ("fixes", "gnss", account.fix_std),
