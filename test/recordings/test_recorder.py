@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -18,6 +19,11 @@ from seahold.signals import Bus, HeadingSample, ImuSample, Intake, Motion, Sever
 
 SMALL = ["recording.file_mb=0.01", "recording.keep_free_mb=0"]
 NOISE = np.random.default_rng(0)
+
+needs_rosbags_for_mcap = pytest.mark.skipif(
+    version("rosbags").startswith("0.10."),
+    reason="this rosbags, the check's reader, opens no MCAP file alone",
+)
 
 
 def sample(t):
@@ -43,6 +49,7 @@ def soon(condition):
     return condition()
 
 
+@needs_rosbags_for_mcap
 def test_a_recording_opens_in_rosbags_and_mcap_and_holds_its_vessel(milliampere, tmp_path):
     recorder = RunRecorder(tmp_path, milliampere)
     Bus([recorder]).send([sample(1.0), Motion(1.0, np.array([1.0, 2.0, 0.5]), np.zeros(3))], 1.0)
@@ -58,6 +65,7 @@ def test_a_recording_opens_in_rosbags_and_mcap_and_holds_its_vessel(milliampere,
     assert recording.arrays(Motion)[Motion, ""]["pose"].tolist() == [[1.0, 2.0, 0.5]]
 
 
+@needs_rosbags_for_mcap
 def test_it_rotates_by_size_and_each_file_has_the_static_transforms(milliampere, tmp_path):
     files, kind = FlightFiles(tmp_path, milliampere.with_settings(SMALL), "one"), "tf2_msgs/msg/TFMessage"
     files.write("/tf_static", kind, bytes(typestore().serialize_cdr(blank(kind), kind)), 0.0)

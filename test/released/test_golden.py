@@ -24,7 +24,9 @@ SIMULATIONS = {
     "gnss-lost": ("gnss-lost", "duration_s=150", []),
     "imu-lost": ("imu-lost", "duration_s=120", ["control.controller=hybrid-pid"]),
     "thruster-dead": ("thruster-dead", "duration_s=150", []),
-    "gunnerus": ("four-corner-50m", "duration_s=115", []),  # later, rounding decides when a rudder turns
+    # With `qp`, rounding decides which rudder turns first.
+    "gunnerus": ("four-corner-50m", "duration_s=115", ["allocation.allocator=pseudoinverse"]),
+    "survey": ("survey", "duration_s=90", []),
 }
 POSE = [f"{whose}{axis}" for whose in ("", "est_") for axis in ("north_m", "east_m", "heading_deg")]
 
