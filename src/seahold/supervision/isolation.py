@@ -127,12 +127,12 @@ class FaultIsolation:
         return holds or (kind is Kind.RUNAWAY and len(out) < len(vessel.thrusters))
 
     def _failed_probation(self) -> Finding | None:
-        straying, name = self._monitor.straying, self._on_probation
+        name = self._on_probation
         if self._state.t > self._probation_ends_t:
             return None
         if self._modes.mode is Mode.STANDBY or name not in self._state.taken_out:
             self._probation_ends_t = -math.inf
-        elif straying.distance_m + straying.speed_mps * self._monitor.reaction_s > straying.limit_m:
+        elif self._monitor.is_at_limit:
             cause = f"The other thrusters do not hold the vessel without {name}."
             return Finding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, cause)
         return None

@@ -45,7 +45,11 @@ class Straying:
         dt, self._t = min(max(motion.t - self._t, 0.0), self._smoothing_s), motion.t
         turned, self._heading = wrap(heading - self._heading), heading
         if reference.task != self._task or not (surge and sway):
-            self._left_at, self._nearest_m = complex(north, east), math.inf
+            # A new setpoint does not undo the straying from the last one. Coming nearer to it does.
+            strayed_m = self.distance_m + free_m if self.distance_m and surge and sway else 0.0
+            from_goal_m = abs(complex(north, east) - complex(*reference.goal.tolist()[:2]))
+            self._left_at = complex(north, east)
+            self._nearest_m = max(from_goal_m - strayed_m, 0.0) if mode is Mode.HOLD else math.inf
         away = self._away(complex(north, east), reference, mode)
         self._task, self.distance_m = reference.task, max(abs(away) - free_m, 0.0)
         self._outward = outward = cmath.exp(1j * (heading - cmath.phase(away))) if away else 0j

@@ -95,7 +95,9 @@ class _Problem:
         self._shown, self._thrust, self._model_error = shown[:, None], thrust[:, None], model_error
         self.sound = self.faulty = np.array(-np.inf)
 
-    def solve(self, spectra: Spectra, ramps: tuple[Array, Array], faults: tuple[Array, Array]) -> None:
+    def solve(
+        self, spectra: Spectra, ramps: tuple[Array, Array], faults: tuple[Array, Array], turning: Array
+    ) -> None:
         """Takes turns between the best explanations and the disturbances that they leave over."""
         self.assume(*spectra.fitted((self._shown - self._thrust)[:, 0]))
         (sound, change), faulty = self.try_ramps(*ramps), self.try_faults(*faults)
@@ -109,7 +111,7 @@ class _Problem:
                 break
         for _ in range(2 if np.abs(change).max() > _SUDDEN else 0):
             disturbance, cost = spectra.fitted(sound)
-            self.assume(disturbance, cost + RARITY / 2, _any_transient(change))
+            self.assume(disturbance, cost + RARITY / 2, _any_transient(change, turning))
             self.try_ramps(*ramps)
             sound = self.try_faults(*faults)
 
@@ -153,17 +155,19 @@ class _Problem:
         ]
 
 
-def _any_transient(change: Array) -> Array:
+def _any_transient(change: Array, turning: Array) -> Array:
     """The covariance of a change at this time, of any size, and of any shape while it lasts.
 
     Thrusters take seconds to settle into a fault. This lets a fault be judged by what follows that.
+    A load that has come keeps its compass bearing, so it changes again by `turning` as the hull turns in it.
     """
     size = np.abs(change).max()
     shape = change[np.argmax(np.abs(change[:, -1]))] / (size or 1.0)
     under_way = (
         np.convolve(np.abs(np.diff(shape, prepend=0.0)), np.ones(5), "same") if len(shape) > 5 else 0 * shape
     )
-    return np.asarray(size**2 * (np.outer(shape, shape) + np.diag(under_way**2) / 9))
+    shapes = np.vstack([shape, shape * turning])
+    return np.asarray(size**2 * (shapes.T @ shapes + np.diag(under_way**2) / 9))
 
 
 class Weigher:
@@ -210,7 +214,7 @@ class Weigher:
         ramps = self._spectra.ramps[:, :bins]
         ramps = np.vstack([np.zeros(bins), ramps[ramps[:, -1] > 0]])
         ramp_prior = np.where(np.arange(len(ramps)) == 0, 0.0, -math.log(len(ramps)) - RARITY)
-        problem.solve(self._spectra, (ramps, ramp_prior), (changes, fault_prior))
+        problem.solve(self._spectra, (ramps, ramp_prior), (changes, fault_prior), self._turning(window))
 
         speeds = np.abs(window.velocity_body[-2 * SAMPLES_A_BIN :].mean(0)) * self._radius
         at_rest = speeds < _AT_REST * self._acceleration * history.time_scale_s
@@ -302,8 +306,11 @@ class Weigher:
 
     def _load_shapes(self, window: Window, thrust: Array, drag: Array) -> Array:
         """A steady load, and how it changes as the hull turns in it."""
-        by_sample = self._spectra.by_sample[: thrust.shape[1], : len(window.heading)]
-        turn = window.heading - window.heading[-1]
-        shapes = np.array([np.cos(turn) - 1, np.sin(turn), np.sin(2 * turn) / 2]) @ by_sample.T
         load = min(max(np.abs(thrust).max(), np.abs(drag).max()), _LOAD_STD)
-        return np.vstack([np.full(len(by_sample), _LOAD_STD), load * shapes])
+        return np.vstack([np.full(thrust.shape[1], _LOAD_STD), load * self._turning(window)])
+
+    def _turning(self, window: Window) -> Array:
+        """How a load of size 1 may have differed from now, by the hull's turn in it."""
+        turn = window.heading - window.heading[-1]
+        by_sample = self._spectra.by_sample[: len(turn) // SAMPLES_A_BIN - 1, : len(turn)]
+        return np.asarray(np.array([np.cos(turn) - 1, np.sin(turn), np.sin(2 * turn) / 2]) @ by_sample.T)

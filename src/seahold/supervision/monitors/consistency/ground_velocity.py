@@ -13,8 +13,10 @@ _PRECISE_M = 0.1
 """Fixes that state this or better give the velocity by their differences. Others only if the receiver gives none."""
 _GAP_S = 2.5
 """A receiver that has been silent for this long is given up, for another or for the estimate."""
+_MOST_NOISE_M = 1.0
+"""From one fix to the next. The rest of a stated error is slow."""
 _JUMP_MPS = 3.0
-"""A receiver that parts from the estimate faster than this has jumped."""
+"""A receiver that parts from the estimate faster than this, and by more than it states as its error, has jumped."""
 
 
 class GroundVelocity:
@@ -75,6 +77,7 @@ class GroundVelocity:
         by_velocity = isinstance(news, VelocitySample)
         span_s = news.t - self._used_t
         goes_on = (news.sensor, by_velocity) == self._source and 0 < span_s < self._gap_s
+        most_mps = _JUMP_MPS
         if isinstance(news, VelocitySample):
             difference = complex(*news.velocity_ned.tolist()[:2]) + acceleration * age_s - swing - velocity
         else:
@@ -85,7 +88,9 @@ class GroundVelocity:
                 - self._travelled
             )
             difference, self._offset = (offset - self._offset) / span_s if goes_on else before, offset
-        if abs(difference) < _JUMP_MPS:
+            if goes_on and news.covariance_ned.shape == (3, 3) and news.covariance_ned[0, 0] > 0:
+                most_mps += min(math.sqrt(news.covariance_ned[0, 0]), _MOST_NOISE_M) / span_s
+        if abs(difference) < most_mps:
             self._difference = difference
         self._source, self._used_t, self._samples_since = (news.sensor, by_velocity), news.t, 0
         return velocity + self._difference, (self._difference - before, samples * goes_on)

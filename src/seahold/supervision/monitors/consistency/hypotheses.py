@@ -23,6 +23,8 @@ _TURNS = _CIRCLE[np.abs(_CIRCLE) > math.radians(20)]
 _RUNAWAY_SHARES = (1.0, 0.7, 0.4, -0.4, -0.7, -1.0)
 _SLEWS_FROM = 24 * SAMPLES_A_BIN
 """Samples ago. An older swap has settled, or it has been found."""
+_STARTS_FROM = 10 * SAMPLES_A_BIN
+"""Samples ago. Since then each is tried as a runaway's onset, as one that is half a bin off does not fit."""
 _WAYS = ("max_thrust", "min_thrust")
 
 
@@ -108,7 +110,8 @@ class Hypotheses:
     def _starting_up(self, window: Window, index: int, step_s: float) -> tuple[list[Hypothesis], Array]:
         """A runaway at full thrust from each of the latest bins on, which must first get up to speed."""
         thruster, own = self._thrusters[index], window.thrust[:, index].copy()
-        onsets = np.arange(len(own))[-_SLEWS_FROM::SAMPLES_A_BIN].copy()
+        samples = np.arange(len(own))
+        onsets = np.union1d(samples[-_SLEWS_FROM::SAMPLES_A_BIN], samples[-_STARTS_FROM:])
         sizes = [float(thruster[way]) for way in _WAYS if thruster[way]]
         thrust = np.concatenate(
             [_run_up(self._thrusters, index, own, size, onsets, step_s) for size in sizes]

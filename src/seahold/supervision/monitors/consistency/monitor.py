@@ -39,6 +39,9 @@ _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _MISFIT_BONUS = 8.0
 """For a compass that the accelerometers contradict too, as navigation reports. The IMU might be what is turned."""
+_SWEPT_AWAY = ((1.5, 3.0), (0.0, 5.0))
+"""Less against a thruster, by the share of the limit. Its fault would have shown sooner, and the models fit worst in
+a hull that weather sweeps along. A wrong compass can take longer to show."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 9.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
@@ -126,6 +129,12 @@ class ConsistencyMonitor:
         """A fault is a likelier cause of the straying than a load is."""
         return bool(self._state.runaways) or (self._latest is not None and self._latest.odds > _SUSPECT)
 
+    @property
+    def is_at_limit(self) -> bool:
+        """The vessel may be, by the time that a change of thrust acts."""
+        straying, unsure = self.straying, min(self._unsure(), _TEST_FROM)
+        return (straying.distance_m + straying.speed_mps * self.reaction_s) / straying.limit_m + unsure > 1
+
     def test_thrust(self) -> Array | None:
         return self._probe.thrust(self._state.t)
 
@@ -194,14 +203,19 @@ class ConsistencyMonitor:
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
         reported, repeats = self._reported_runaways(), self._suspected if self._repeat_s > 0 else None
         misfit = self._state.heartbeats.reports("navigation", codes.HEADING_MISFIT)
+        swept = float(np.interp(self.straying.distance_m / self.straying.limit_m, *_SWEPT_AWAY))
         bonus = [
             _REPEAT_BONUS * (fault.thrusters == repeats)
             + _REPORTED_BONUS * (fault.kind is Kind.RUNAWAY and fault.thrusters[0] in reported)
             + _MISFIT_BONUS * (fault.kind is Kind.COMPASS and misfit)
+            - swept * (fault.kind is not Kind.COMPASS)
             for fault in self._evidence.hypotheses
         ]
         self._latest = Diagnosis.of(self._evidence, np.array(bonus))
-        leader = self._latest.fault.thrusters if self._latest.odds > _SUSPECT else None
+        thrusters = self._latest.fault.thrusters
+        leader = (
+            thrusters if self._latest.odds > (_LIKELY if thrusters == self._leader else _SUSPECT) else None
+        )
         if leader is None or leader != self._leader:
             self._leader, self._leads_since_t = leader, self._state.t
         self.highest_odds = max(self.highest_odds, self._latest.odds)
@@ -212,9 +226,12 @@ class ConsistencyMonitor:
         names = state.feedback.seem_to_run_away(state.vessel.supervision.thruster_fault_s)
         return [state.thrusters.names.index(name) for name in names]
 
+    def _unsure(self) -> float:
+        return float(self._state.motion.pose_std.item(0) / self.straying.limit_m)
+
     def _share(self, ahead_s: float = 0.0) -> float:
         """Of the limit. Looking ahead, the true position may be further off than the estimate."""
-        unsure = self._state.motion.pose_std.item(0) / self.straying.limit_m
+        unsure = self._unsure()
         share = self.straying.share(ahead_s) + (
             min(unsure, _TEST_FROM) if ahead_s else -min(unsure, _ACTS_AT[0][0])
         )
@@ -317,7 +334,7 @@ class ConsistencyMonitor:
     def _last_rule(self) -> Finding | None:
         if self._state.runaways:  # The others' thrust can only help, and the heading is let be.
             return None
-        odds = self._latest.odds if self._latest else _PLAUSIBLE
+        odds = self._latest.harm_odds if self._latest else _PLAUSIBLE
         if (
             self._weighed_t <= self._leads_since_t
         ):  # One weighing alone may have been misled by a sudden load.
