@@ -7,6 +7,7 @@ import numpy as np
 
 from seahold.allocation.allocator import NO_PREVIEW
 from seahold.allocation.allocators import ALLOCATORS, build_allocator
+from seahold.allocation.yaw_limit import YawLimit
 from seahold.errors import InputError
 from seahold.geometry import Array
 from seahold.signals import (
@@ -63,6 +64,8 @@ class Allocation(Block):
         """A thruster runs away, so the others' thrust goes to stopping the vessel, and heading is let be."""
         self._only_cancels = False
         """The others cannot hold a position either, so the demand would only drive the spinning hull about."""
+        self._yaw_limit = YawLimit(self._allocator.thrusters, vessel.period_s)
+        self._sideways = Steerage.of(vessel, ()).sideways
         self._feedback: ThrusterFeedback | None = None
         self._feedback_t = -math.inf
         self._delivered = self._allocator.delivered()
@@ -101,6 +104,8 @@ class Allocation(Block):
             preview = demand.preview if demand.preview.shape[1:] == (4,) else NO_PREVIEW
             if self._only_cancels:
                 force = np.zeros(3)
+            elif self._sideways:
+                force = self._yaw_limit.limited(force, self._delivered)
             allocator.load_n = math.hypot(*demand.load_ned.tolist()[:2])
             thrust, angle = allocator.allocate(force, preview)
         self._delivered = allocator.delivered(demand.t)
@@ -174,6 +179,7 @@ class Allocation(Block):
         out = [name for name in directive.thrusters_out if name in self._names]
         rest = Steerage.of(self._vessel, out).during(directive.mode)
         self._allocator.use(out, self._stopping or (directive.heading_free and not rest.by_heading))
+        self._sideways = rest.sideways
         self._only_cancels = self._stopping and not (rest.sideways or rest.trails)
 
     def _apply(self, settings: tuple[str, ...]) -> bool:

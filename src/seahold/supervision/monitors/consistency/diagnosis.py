@@ -52,8 +52,6 @@ class Diagnosis(NamedTuple):
     kind_is_clear: bool
     may_run_away: bool
     """It is not clear whether it does."""
-    harm_odds: float
-    """Of a fault by which the orders do harm. A runaway is none: it is a load, and thrust helps against it."""
 
     @classmethod
     def of(cls, evidence: Evidence, bonus: Array) -> "Diagnosis":
@@ -65,8 +63,7 @@ class Diagnosis(NamedTuple):
         close = [faults[index] for index in np.argsort(-odds).tolist() if odds[index] >= least]
         rival = next((fault for fault in close if fault.thrusters != best.thrusters), None)
         own = {_WORDS[fault.kind][0] for fault in close if fault.thrusters == best.thrusters}
-        harm = float(odds[[fault.kind is not Kind.RUNAWAY for fault in faults]].max())
-        return cls(best, float(odds.max()), rival, len(own) == 1, len(own) > 1 and codes.RUNAWAY in own, harm)
+        return cls(best, float(odds.max()), rival, len(own) == 1, len(own) > 1 and codes.RUNAWAY in own)
 
     def short_of_a_runaway(self) -> "Diagnosis":
         """The same suspect, to be dealt with as one that stops when it is told to."""

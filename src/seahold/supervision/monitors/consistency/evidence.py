@@ -52,6 +52,9 @@ _COMPASS_PRIOR = 0.15
 """Of its being turned right round, and of any other angle: a compass counts as much as a thruster."""
 _LATE_COMPASS = 8.0
 """The prior cost of a compass that jumps unseen by navigation, which has the gyro to hold it against."""
+_WITH_OVERLOAD = ((0.4, 0.9), (0.0, 6.0))
+"""The prior cost of a fault, by the load that it leaves unexplained. Overload alone explains the straying, and the
+models fit worst in a hull that it sweeps along."""
 _SUDDEN = 0.1
 """A share of full thrust. A smaller change of load is left to the gusts."""
 _LEAST_BINS = 3
@@ -221,6 +224,8 @@ class Weigher:
         held = np.where(at_rest, (problem.faulty[:, -1] + onset_prior).max(1), -np.inf)
         sound = (np.maximum(problem.sound, held[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
+        load = ((shown - thrust)[:2, None] - changes[:2, :-1])[..., -_LEAST_BINS:].mean(2)
+        odds -= np.interp(np.linalg.norm(load, axis=0), *_WITH_OVERLOAD)
         effect, effort = (
             np.linalg.norm(part[..., -_LEAST_BINS:], axis=(0, 2))
             for part in (changes[:, :-1], self._binned(each))

@@ -39,15 +39,14 @@ _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _MISFIT_BONUS = 8.0
 """For a compass that the accelerometers contradict too, as navigation reports. The IMU might be what is turned."""
-_SWEPT_AWAY = ((1.5, 3.0), (0.0, 5.0))
-"""Less against a thruster, by the share of the limit. Its fault would have shown sooner, and the models fit worst in
-a hull that weather sweeps along. A wrong compass can take longer to show."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 9.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
 # Shares of the limit.
 _TEST_FROM = 0.25
 """Where the vessel will soon be when a fault that is only plausible is worth a test."""
+_LAST_TEST, _UNKNOWN = (0.6, 1.5), -6.0
+"""Between these shares there is one more test, in any sea, unless the odds are below those of no evidence at all."""
 _CREEPS = 0.1
 """Between two settled weighings. A vessel that leaves more slowly is not tested on a mere possibility."""
 _NAME_BY = 0.7
@@ -94,13 +93,13 @@ class ConsistencyMonitor:
         self._has_estimates = False
         self._evidence: Evidence | None = None
         self._latest: Diagnosis | None = None
-        self._weighed_t = self._weighed_share = self._repeat_s = 0.0
+        self._weighed_t = self._weighed_share = self._tested_share = self._repeat_s = 0.0
         self._out: set[str] = set()
         self._known: set[str] = set()
         """The faults that are allowed for. The past is of no use once they change."""
         self._suspected: tuple[int, ...] | None = None
         self._leader: tuple[int, ...] | None = None
-        self._leads_since_t = math.inf
+        self._leads_since_t, self._lasting_odds = math.inf, _PLAUSIBLE
 
     def note_estimate(self, estimate: Estimate, now: float) -> None:
         if estimate.estimator == self._state.navigation.estimator:
@@ -203,15 +202,17 @@ class ConsistencyMonitor:
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
         reported, repeats = self._reported_runaways(), self._suspected if self._repeat_s > 0 else None
         misfit = self._state.heartbeats.reports("navigation", codes.HEADING_MISFIT)
-        swept = float(np.interp(self.straying.distance_m / self.straying.limit_m, *_SWEPT_AWAY))
         bonus = [
             _REPEAT_BONUS * (fault.thrusters == repeats)
             + _REPORTED_BONUS * (fault.kind is Kind.RUNAWAY and fault.thrusters[0] in reported)
             + _MISFIT_BONUS * (fault.kind is Kind.COMPASS and misfit)
-            - swept * (fault.kind is not Kind.COMPASS)
             for fault in self._evidence.hypotheses
         ]
-        self._latest = Diagnosis.of(self._evidence, np.array(bonus))
+        before, self._latest = self._latest, Diagnosis.of(self._evidence, np.array(bonus))
+        # One weighing alone may have been misled by a sudden load.
+        self._lasting_odds = self._latest.odds
+        if before is None or before.odds < _SUSPECT:
+            self._lasting_odds = min(self._lasting_odds, _SUSPECT)
         thrusters = self._latest.fault.thrusters
         leader = (
             thrusters if self._latest.odds > (_LIKELY if thrusters == self._leader else _SUSPECT) else None
@@ -282,11 +283,14 @@ class ConsistencyMonitor:
             soon < 1 and straying.speed_mps * _SETTLED_BINS * self._bin_s > _CREEPS * straying.limit_m
         )
         plausible = found.odds > _PLAUSIBLE and leaves and self._share(2 * self.reaction_s) > _TEST_FROM
+        plausible = plausible and since_test > BINS and not self._is_carried_by_waves()
+        last_chance = _LAST_TEST[0] < soon < _LAST_TEST[1] and leaves and found.odds > _UNKNOWN
+        last_chance &= since_test > BINS or (self._tested_share < _LAST_TEST[0] and since_test > _TEST_BINS)
         if self._load > _HEAVY_LOAD and found.odds < _WARNS_AGAIN_AT:
             return None
         if strays and suspect and undecided:
             self._test(STOP, _TEST_BINS)
-        elif strays and (likely or (plausible and since_test > BINS and not self._is_carried_by_waves())):
+        elif strays and (likely or plausible or last_chance):
             self._test(
                 ON_SUSPICION if suspect else EASED, _TEST_BINS * (1 if grows or since_test > BINS else 2)
             )
@@ -298,6 +302,7 @@ class ConsistencyMonitor:
 
     def _test(self, share: float, bins: int = 1) -> None:
         if not self._state.runaways:
+            self._tested_share = self._share(self.reaction_s)
             self._probe.start(self._state.t, share * self.history.thrust, bins * self._bin_s)
 
     def _is_enough(self, found: Diagnosis, before: Diagnosis | None, soon: float, since_test: float) -> bool:
@@ -334,11 +339,7 @@ class ConsistencyMonitor:
     def _last_rule(self) -> Finding | None:
         if self._state.runaways:  # The others' thrust can only help, and the heading is let be.
             return None
-        odds = self._latest.harm_odds if self._latest else _PLAUSIBLE
-        if (
-            self._weighed_t <= self._leads_since_t
-        ):  # One weighing alone may have been misled by a sudden load.
-            odds = min(odds, _SUSPECT)
+        odds = self._lasting_odds if self._latest else _PLAUSIBLE
         thrust_n = sum(map(abs, self.history.thrust.tolist()))
         # To keep the heading in overload, allocation may push away although the controller asks for the way back.
         excused = (
