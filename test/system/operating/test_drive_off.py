@@ -34,6 +34,7 @@ def furthest_under_thrust(run):
         ("milliampere", "swapped", 13),
         ("wamv", "stuck", 11),
         ("wamv", "lost", 10),
+        ("wamv", "compass", 4),  # on noisy fixes alone
         ("gunnerus", "reversed", 13),
         ("otter", "all-reversed", 10),
         ("blueboat", "reversed", 11),
@@ -55,6 +56,7 @@ def test_a_fault_is_named_before_the_vessel_is_one_and_a_half_lengths_off(vessel
         ("otter", "gale", 1),
         ("otter", "overload", 1),
         ("blueboat", "wakes", 1),
+        ("gunnerus", "overload", 102),  # the hull turns in the load
     ],
 )
 def test_a_sound_vessel_keeps_all_its_thrust(vessel, kind, seed):
@@ -67,6 +69,10 @@ def test_a_runaway_with_no_feedback_is_named_in_standby_and_goes_less_far_when_a
     assert armed.furthest_m < idle.furthest_m
     assert max(armed.named_s, idle.named_s) < 10
     assert all("cut its power" in one.blames[0].message.lower() for one in (armed, idle))
+
+
+def test_a_sudden_runaway_with_no_feedback_is_stopped_within_the_limit():
+    assert _outcome.sail(runaway_case("blueboat", 3, False)).furthest_m < LIMITS_M["blueboat"]
 
 
 def test_the_vessel_holds_without_a_reversed_azimuth_until_it_is_put_back(sail):
