@@ -75,7 +75,7 @@ class Evidence(NamedTuple):
     """Whether it would have changed the latest thrust by much. If not, nothing can rule it out, nor need to."""
 
     def given(self, out: Collection[int]) -> "Evidence":
-        """What these thrusters did before they were taken out needs no other explanation."""
+        """What these thrusters did before they were taken out, or thrust ended, needs no other explanation."""
         known = [
             one.kind is not Kind.RUNAWAY and len(one.thrusters) == 1 and one.thrusters[0] in out
             for one in self.hypotheses

@@ -196,9 +196,9 @@ class ConsistencyMonitor:
     def _diagnose(self) -> Diagnosis | None:
         if self.history.count < LEAST_SAMPLES:
             return None
-        self._evidence = self._weigher.weigh().given(
-            [self._state.thrusters.names.index(name) for name in self._out - self._known]
-        )
+        names = self._state.thrusters.names
+        off = names if self._modes.mode is Mode.STANDBY else self._out - self._known
+        self._evidence = self._weigher.weigh().given([names.index(name) for name in off])
         self._weighed_t, self._weighed_share = self._state.t, self.straying.share()
         reported, repeats = self._reported_runaways(), self._suspected if self._repeat_s > 0 else None
         misfit = self._state.heartbeats.reports("navigation", codes.HEADING_MISFIT)
