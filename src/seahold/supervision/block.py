@@ -46,7 +46,7 @@ from seahold.signals import (
 from seahold.signals.clock import WatchdogClock
 from seahold.signals.orders import vessel_label
 from seahold.supervision.failsafes import Failsafes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.isolation import FaultIsolation
 from seahold.supervision.modes import NAME, ModeManager
 from seahold.supervision.monitors.conditions import ConditionMonitor, watch_radii
@@ -130,7 +130,7 @@ class Supervisor(Block):
             self._scan(now)
         return self._outputs(now) + self._isolation.pinned(now) + self._health.report(now)
 
-    def _respond(self, findings: Iterable[Finding | None], now: float) -> None:
+    def _respond(self, findings: Iterable[MonitorFinding | None], now: float) -> None:
         for finding in findings:
             if finding:
                 self._modes.respond(finding, now)
@@ -224,7 +224,9 @@ class Supervisor(Block):
     def _blame_for_cut(self, cause: str, now: float) -> None:
         state = self._state
         block = state.heartbeats.first_silent(state.t, state.vessel.supervision.command_timeout_s / 2)
-        cut = Finding(Response.STANDBY, interlock.NAME, codes.CUT, f"The watchdog has tripped: {cause}.")
+        cut = MonitorFinding(
+            Response.STANDBY, interlock.NAME, codes.CUT, f"The watchdog has tripped: {cause}."
+        )
         self._modes.respond(node_stopped(block) if block in LOOP.values() else cut, now)
 
     def _note_navigation(self, status: NavigationStatus, now: float) -> None:

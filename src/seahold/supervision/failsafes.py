@@ -8,7 +8,7 @@ from seahold.geometry import wrap
 from seahold.guidance.sticks import Sticks
 from seahold.guidance.trials.programmes import trial_radius
 from seahold.signals import Joystick, ManualThrust, Mode, Motion, codes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.conditions import watch_radii
 from seahold.supervision.monitors.heartbeats import INTERLOCK, node_stopped
@@ -24,7 +24,7 @@ _STEPS_ADD_UP_S = 120.0
 _CHANGE_OVER_S = 3.0
 """A step this soon after a compass was taken out is to the heading of the one that is left."""
 
-_hold, _standby = partial(Finding, Response.HOLD), partial(Finding, Response.STANDBY)
+_hold, _standby = partial(MonitorFinding, Response.HOLD), partial(MonitorFinding, Response.STANDBY)
 
 
 class Failsafes:
@@ -47,7 +47,7 @@ class Failsafes:
         if levers.usable:
             self._levers_t = self._state.t
 
-    def check(self, overloaded: bool) -> list[Finding]:
+    def check(self, overloaded: bool) -> list[MonitorFinding]:
         """For an armed vessel, once a cycle."""
         mode = self._modes.mode
         if self._sensors_out != self._state.sensors_out:
@@ -65,7 +65,7 @@ class Failsafes:
         findings = [finding] if finding else []
         return findings + self._ease_the_load() if overloaded and mode is Mode.HOLD else findings
 
-    def check_reset(self, before: Motion, after: Motion) -> Iterator[Finding]:
+    def check_reset(self, before: Motion, after: Motion) -> Iterator[MonitorFinding]:
         """Navigation believes a lasting jump in the end. That is no reason to sail by it."""
         if self._modes.mode not in (Mode.HOLD, *_UNDER_WAY) or self._modes.open_loop:
             return
@@ -104,16 +104,16 @@ class Failsafes:
             return False
         return math.dist(self._modes.task.goal[:2], state.reference.pose[:2]) > watch_radii(state.vessel)[1]
 
-    def _ease_the_load(self) -> list[Finding]:
+    def _ease_the_load(self) -> list[MonitorFinding]:
         """Once for each failure, so that the operator can overrule it."""
         state = self._state
         if state.axes < 3 or state.thrusters_out in ((), self._eased_for) or self._modes.weathervane:
             return []
         self._eased_for = state.thrusters_out
         cause = "The thrusters that are left cannot hold this heading."
-        return [Finding(Response.WEATHERVANE, INTERLOCK, codes.WEATHERVANING, cause)]
+        return [MonitorFinding(Response.WEATHERVANE, INTERLOCK, codes.WEATHERVANING, cause)]
 
-    def _check_loop(self) -> Iterator[Finding]:
+    def _check_loop(self) -> Iterator[MonitorFinding]:
         state, settings = self._state, self._state.vessel.supervision
         if finding := state.heartbeats.link_finding():
             yield finding
@@ -137,7 +137,7 @@ class Failsafes:
                 "navigation", codes.POSITION_LOST, f"No position for {settings.dead_reckoning_s:g} s."
             )
 
-    def _check_hands(self) -> Iterator[Finding]:
+    def _check_hands(self) -> Iterator[MonitorFinding]:
         t, timeout_s = self._state.t, self._state.vessel.supervision.stick_timeout_s
         if self._modes.mode is Mode.MANUAL:
             if t - max(self._levers_t, self._modes.began_t) > timeout_s:
@@ -146,7 +146,7 @@ class Failsafes:
         elif (sticks := self._task_sticks()).steering and t - sticks.heard_t > timeout_s:
             yield _hold("joystick", codes.LOST, "The joystick has fallen silent.")
 
-    def _check_way(self) -> Iterator[Finding]:
+    def _check_way(self) -> Iterator[MonitorFinding]:
         state, modes = self._state, self._modes
         if state.position_lost:
             yield _hold("navigation", codes.BROKEN_OFF, "There is no position to steer by.")
@@ -157,7 +157,7 @@ class Failsafes:
         else:
             yield from self._check_area()
 
-    def _check_open_loop(self) -> Iterator[Finding]:
+    def _check_open_loop(self) -> Iterator[MonitorFinding]:
         """A miswired vessel may have no estimate. Its area counts from where it first has one."""
         state = self._state
         if state.has_estimate and state.navigation.ready and not state.position_lost:
@@ -165,7 +165,7 @@ class Failsafes:
                 self._task_placed, self._modes.began_at = self._modes.task.number, state.motion.pose[:2]
             yield from self._check_area()
 
-    def _check_area(self) -> Iterator[Finding]:
+    def _check_area(self) -> Iterator[MonitorFinding]:
         state, modes = self._state, self._modes
         if state.fence and self._has_left_the_fence():
             yield _hold("geofence", codes.BROKEN_OFF, "The vessel has crossed the geofence.")

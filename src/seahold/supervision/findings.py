@@ -12,7 +12,7 @@ class Response(Enum):
     HAND_OVER = auto()
 
 
-class Finding(NamedTuple):
+class MonitorFinding(NamedTuple):
     response: Response
     source: str
     code: str

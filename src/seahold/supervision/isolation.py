@@ -6,7 +6,7 @@ import numpy as np
 
 from seahold.geometry import wrap
 from seahold.signals import Fault, Mode, PinnedThrust, Severity, codes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.consistency.diagnosis import RUN_THE_TRIAL, Diagnosis, names_of
 from seahold.supervision.monitors.consistency.history import BINS, SAMPLES_A_BIN
@@ -78,7 +78,7 @@ class FaultIsolation:
             faults.append(Fault(name, codes.RUNAWAY, Severity.ALARM, message))
         return faults
 
-    def _isolate(self, found: Diagnosis) -> Finding | None:
+    def _isolate(self, found: Diagnosis) -> MonitorFinding | None:
         state, (kind, thrusters, size) = self._state, found.fault
         name, message = names_of(found.fault, state.vessel)[0], found.words(state.vessel)
         if len(thrusters) == 1 and name in state.thrusters_out and not found.rival:
@@ -98,7 +98,7 @@ class FaultIsolation:
             or state.t < self._probation_ends_t
             or not self._rest_can_hold(name, kind)
         ):
-            return Finding(
+            return MonitorFinding(
                 Response.STANDBY,
                 name,
                 found.code,
@@ -116,7 +116,7 @@ class FaultIsolation:
         state.count_thrusters()
         if self._modes.mode in (Mode.HOLD, Mode.JOYSTICK):
             return None
-        return Finding(Response.HOLD, INTERLOCK, codes.BROKEN_OFF, f"Thruster {name} is faulty.")
+        return MonitorFinding(Response.HOLD, INTERLOCK, codes.BROKEN_OFF, f"Thruster {name} is faulty.")
 
     def _rest_can_hold(self, name: str, kind: Kind) -> bool:
         """Fixed thrusters that must swing the hull to hold it are not trusted beside one that is miswired."""
@@ -126,7 +126,7 @@ class FaultIsolation:
         holds = rest.sideways or rest.trails or (rest.steers and (azimuth or kind is Kind.LOST))
         return holds or (kind is Kind.RUNAWAY and len(out) < len(vessel.thrusters))
 
-    def _failed_probation(self) -> Finding | None:
+    def _failed_probation(self) -> MonitorFinding | None:
         name = self._on_probation
         if self._state.t > self._probation_ends_t:
             return None
@@ -134,7 +134,7 @@ class FaultIsolation:
             self._probation_ends_t = -math.inf
         elif self._monitor.is_at_limit:
             cause = f"The other thrusters do not hold the vessel without {name}."
-            return Finding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, cause)
+            return MonitorFinding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, cause)
         return None
 
     def _outvoted_compass(self, error: float) -> str:

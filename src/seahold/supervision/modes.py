@@ -8,7 +8,7 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.guidance.trials.wiring import WIRING
 from seahold.signals import Directive, Fault, Mode, Reference, Severity, Task, codes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.state import SupervisorState
 
 NAME = "supervisor"
@@ -64,7 +64,7 @@ class ModeManager:
         self.began_t, self.began_at = self._state.t, self._state.motion.pose[:2]
         self.update_thrust_words()
 
-    def respond(self, finding: Finding, now: float) -> None:
+    def respond(self, finding: MonitorFinding, now: float) -> None:
         """Does what a monitor has asked for, and announces it."""
         response, source, code, cause = finding
         if response is Response.HOLD and self.mode is Mode.MANUAL and self._state.not_ready_to_hold():
@@ -110,7 +110,7 @@ class ModeManager:
             self.confirmed = False
             if self.mode is not Mode.MANUAL:
                 cause = "The guidance node has restarted."
-                self.respond(Finding(Response.STANDBY, "guidance", codes.TASK_LOST, cause), now)
+                self.respond(MonitorFinding(Response.STANDBY, "guidance", codes.TASK_LOST, cause), now)
         elif self.task.number == 0:
             # Guidance works on a task that this supervisor never gave.
             self.task = Task(now, reference.task, Mode.STANDBY)

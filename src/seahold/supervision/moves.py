@@ -14,7 +14,7 @@ from seahold.guidance.routes.preview import SailedPath, sailed_path
 from seahold.guidance.trajectory import FURTHEST_M, MAX_POINTS
 from seahold.signals import Frame, Goal, Mode, Progress, Reference, Route, Task, codes
 from seahold.signals.orders import NEEDS_CONFIRMING, Confirmation
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.geofence import reachable_points
 from seahold.supervision.mission import Mission, Trail
 from seahold.supervision.modes import ModeManager
@@ -143,7 +143,7 @@ class Moves:
                 self._mission = None
                 del self._trail.points[: -1 if mission.returning else 0]
 
-    def check(self) -> Finding | None:
+    def check(self) -> MonitorFinding | None:
         """A few times a second. A new fence may stand in the way of a move that has begun."""
         state, task = self._state, self._modes.task
         if state.has_estimate and not self._sailing and (task.mode is not Mode.STANDBY or self._trail.points):
@@ -156,7 +156,7 @@ class Moves:
         elif task.mode is Mode.HOLD and math.dist(task.goal[:2], state.reference.pose[:2]) > self._near_m:
             breach = self._breach_on_move(task.goal[:2])
         return (
-            Finding(Response.HOLD, "geofence", codes.BROKEN_OFF, f"The way leads {breach}.")
+            MonitorFinding(Response.HOLD, "geofence", codes.BROKEN_OFF, f"The way leads {breach}.")
             if breach
             else None
         )
@@ -313,7 +313,7 @@ class Moves:
             raise InputError(f"{words} {NEEDS_CONFIRMING}")
         if far and confirmation is not Confirmation.GIVEN:
             cause = f"A program has ordered a long move, which nobody has confirmed. {words}"
-            self._modes.respond(Finding(Response.WARN, "orders", codes.FAR, cause), now)
+            self._modes.respond(MonitorFinding(Response.WARN, "orders", codes.FAR, cause), now)
 
     def _local(self, places: Array, frame: Frame) -> Array:
         if not (np.abs(places) < FURTHEST_M).all():

@@ -6,7 +6,7 @@ import numpy as np
 
 from seahold.guidance.trajectory import plan_problem
 from seahold.signals import Mode, Trajectory, codes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.state import SupervisorState
 from seahold.wording import length
@@ -20,15 +20,15 @@ class PlannerOrders:
         self._state, self._modes = state, modes
         self._plan_t, self._far = -math.inf, False
 
-    def follow(self, plan: Trajectory, now: float) -> Finding | None:
+    def follow(self, plan: Trajectory, now: float) -> MonitorFinding | None:
         modes = self._modes
         if not (modes.mode is Mode.TRAJECTORY or (modes.mode is Mode.HOLD and modes.accepts_plans)):
             return None
         if problem := plan_problem(plan) or self._unsafe(plan, now):
             cause, modes.accepts_plans = f"A trajectory was refused: {problem}.", False
             if modes.mode is Mode.TRAJECTORY:
-                return Finding(Response.HOLD, "planner", codes.REFUSED, cause)
-            return Finding(
+                return MonitorFinding(Response.HOLD, "planner", codes.REFUSED, cause)
+            return MonitorFinding(
                 Response.WARN, "planner", codes.REFUSED, f"{cause} Choose trajectory mode to try again."
             )
         self._plan_t, was_far = self._state.t, self._far
@@ -38,17 +38,17 @@ class PlannerOrders:
             modes.begin(Mode.TRAJECTORY, plan.t)  # Guidance drops any plan older than its task.
         if self._far and not was_far:
             cause = f"The planner's trajectory leads up to {length(self._reach_m(plan))} away."
-            return Finding(Response.WARN, "planner", codes.FAR, cause)
+            return MonitorFinding(Response.WARN, "planner", codes.FAR, cause)
         return None
 
-    def check(self, now: float) -> Finding | None:
+    def check(self, now: float) -> MonitorFinding | None:
         state, modes = self._state, self._modes
         timeout_s = state.vessel.supervision.trajectory_timeout_s
         if modes.mode is not Mode.TRAJECTORY or not modes.began_t <= self._plan_t < state.t - timeout_s:
             return None
         if not state.reference.finished:
             cause = f"No trajectory for {timeout_s:g} s (supervision.trajectory_timeout_s)."
-            return Finding(Response.HOLD, "planner", codes.STALE, cause)
+            return MonitorFinding(Response.HOLD, "planner", codes.STALE, cause)
         modes.begin(Mode.HOLD, now, goal=state.reference.goal)
         modes.accepts_plans = True
         return None

@@ -15,7 +15,7 @@ from seahold.signals import (
     codes,
 )
 from seahold.signals.health import THRUSTER_LINK
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 
 LOOP = {Motion: "navigation", Reference: "guidance", Demand: "controller", Delivered: "allocation"}
 """The blocks of the control cycle, in order, by what each publishes."""
@@ -27,8 +27,8 @@ _REDISCOVERY_S = 6.0  # two of Fast DDS's announcement periods
 _IN_ORDER = (*LOOP.items(), (ThrusterOutput, INTERLOCK))
 
 
-def node_stopped(block: str) -> Finding:
-    return Finding(Response.STANDBY, block, codes.STOPPED, f"The {block} node has stopped answering.")
+def node_stopped(block: str) -> MonitorFinding:
+    return MonitorFinding(Response.STANDBY, block, codes.STOPPED, f"The {block} node has stopped answering.")
 
 
 class HeartbeatMonitor:
@@ -57,15 +57,15 @@ class HeartbeatMonitor:
                 return block
         return ""
 
-    def link_finding(self) -> Finding | None:
+    def link_finding(self) -> MonitorFinding | None:
         """The thrusters have stopped, or are another's. They must not start again when that has passed."""
         for fault in self._link_faults():
             if fault.code == codes.TAKEN_OVER:
-                return Finding(Response.HAND_OVER, fault.source, fault.code, fault.message)
+                return MonitorFinding(Response.HAND_OVER, fault.source, fault.code, fault.message)
             if fault.severity is Severity.ALARM:
                 state = "unsafe" if fault.code == codes.UNSAFE else "down"
                 message = f"The link to the thrusters is {state}."
-                return Finding(Response.STANDBY, fault.source, codes.LOST, message)
+                return MonitorFinding(Response.STANDBY, fault.source, codes.LOST, message)
         return None
 
     def zero_not_sent(self, t: float, timeout_s: float) -> str:

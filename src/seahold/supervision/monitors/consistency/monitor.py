@@ -6,7 +6,7 @@ import numpy as np
 
 from seahold.geometry import Array
 from seahold.signals import Estimate, Mode, PoseSample, PositionFix, ThrusterOutput, VelocitySample, codes
-from seahold.supervision.findings import Finding, Response
+from seahold.supervision.findings import MonitorFinding, Response
 from seahold.supervision.modes import ModeManager
 from seahold.supervision.monitors.consistency.diagnosis import RUN_THE_TRIAL, Diagnosis
 from seahold.supervision.monitors.consistency.evidence import LEAST_SAMPLES, Evidence, Weigher
@@ -156,7 +156,7 @@ class ConsistencyMonitor:
         too_soon = self.history.count < (_TEST_BINS + 1) * SAMPLES_A_BIN
         return too_soon or self._weigher.share_shown(index, thrust, _TEST_BINS) > _SHOWN
 
-    def check(self) -> Diagnosis | Finding | None:
+    def check(self) -> Diagnosis | MonitorFinding | None:
         """Once a cycle. Returns a fault that must be dealt with, or that thrust must end for no known one."""
         state, modes, history = self._state, self._modes, self.history
         if not self._has_estimates and history.is_due(state.motion.t):
@@ -336,7 +336,7 @@ class ConsistencyMonitor:
         ordered = self.history.window().thrust[-_TEST_BINS * SAMPLES_A_BIN :, fault.thrusters[0]]
         return bool(np.abs(ordered).max() < _IDLE * abs(fault.size))
 
-    def _last_rule(self) -> Finding | None:
+    def _last_rule(self) -> MonitorFinding | None:
         if self._state.runaways:  # The others' thrust can only help, and the heading is let be.
             return None
         odds = self._lasting_odds if self._latest else _PLAUSIBLE
@@ -354,4 +354,4 @@ class ConsistencyMonitor:
             return None
         if self._latest and odds > _LIKELY:
             cause += f" Check {self._latest.suspects(self._state.vessel)} first."
-        return Finding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, f"{cause} {RUN_THE_TRIAL}")
+        return MonitorFinding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, f"{cause} {RUN_THE_TRIAL}")
