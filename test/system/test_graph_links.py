@@ -199,9 +199,12 @@ def test_a_simulation_speaks_the_same_protocols_to_stand_ins_and_warns_of_a_real
 def test_the_demo_publishes_thrust_on_no_topic_that_a_driver_knows(tmp_path):
     with LiveGraph.up(tmp_path, "--sim=demo", "--node=thrusters") as graph:
         graph.started(Health)
-        graph.wait(lambda: "thrusters" in graph.remote.node.get_node_names())
-        topics = [
-            name for name, _ in graph.remote.node.get_publisher_names_and_types_by_node("thrusters", "/")
-        ]
-    assert "/simulated/thrusters/output" in topics
+        node = graph.remote.node
+        graph.wait(lambda: "thrusters" in node.get_node_names())
+
+        def published():
+            return [name for name, _ in node.get_publisher_names_and_types_by_node("thrusters", "/")]
+
+        graph.wait(lambda: {"/simulated/thrusters/output", "/thrusters/feedback"} <= set(published()))
+        topics = published()
     assert [name for name in topics if name.startswith("/thrusters/")] == ["/thrusters/feedback"]
