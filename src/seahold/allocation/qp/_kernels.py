@@ -88,7 +88,7 @@ def allocate(
         _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])
     shortfall += plan.controls_yaw * abs(force[2] - given[2]) / plan.arm
-    holding = set_play(plan, len(units), wanted, preview)
+    holding = set_play(units, plan, wanted, preview)
     plan_turns(units, arcs, plan, states, attempted, preview)
     for index, unit in enumerate(units):
         order[1, index] = unit.angle + unit.turn
