@@ -21,11 +21,11 @@ Vrx = runpy.run_path(str(Path(__file__).with_name("vrx_stand_in.py")))["Vrx"]
 # What vrx.launch.py starts, but without launch, which the ROS wheels lack.
 _GRAPH = """
 from seahold.ros.launch.process_supervisor import ProcessSupervisor
-from seahold.ros.launch.planning import Request, planned
+from seahold.ros.launch.planning import RunRequest, planned
 from seahold.ros.launch.run import Plan
 
 settings = ["console.enabled=false", "recording.enabled=false", "ros.frozen_after_s=60"]
-with planned(Request(Plan("vrx", one_process=True), "wamv", settings), print) as run:
+with planned(RunRequest(Plan("vrx", one_process=True), "wamv", settings), print) as run:
     ProcessSupervisor(run, print).run()
 """
 
