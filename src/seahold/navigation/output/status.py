@@ -18,6 +18,7 @@ _RESET_SHOWN_S = 5.0  # long enough to be read
 UNCERTAIN_HEADING = math.radians(15)  # a quarter of the thrust then goes the wrong way
 _SLOW_PERIOD_S = 0.5  # for conditions that last
 _HEADING = solution.POSE_VARIANCE[2]
+_VAGUE_S = 2.0  # a reset widens the heading's variance until the next few samples have come
 
 
 class StatusReporter:
@@ -25,6 +26,7 @@ class StatusReporter:
         self._navigator = navigator
         self._timeout_s = navigator.vessel.navigation.aiding_timeout_s
         self._ready_t = math.inf
+        self._vague_t = math.inf
         self._resets: dict[AidingSource, tuple[float, Fault]] = {}
         self._conflict = math.radians(navigator.vessel.navigation.checks.compass_deg)
         self._receivers = {
@@ -61,7 +63,9 @@ class StatusReporter:
             message = f"{instance.name} steers, because {navigator.main.name} has had no IMU."
             faults.append(Fault("navigation", codes.FALLBACK, Severity.WARNING, message))
         row = navigator.row
-        if self._ready_t < now and row is not None and row[_HEADING] > UNCERTAIN_HEADING**2:
+        vague = self._ready_t < now and row is not None and row[_HEADING] > UNCERTAIN_HEADING**2
+        self._vague_t = min(self._vague_t, now) if vague else math.inf
+        if now - self._vague_t > _VAGUE_S:
             message = f"The heading may be more than {math.degrees(UNCERTAIN_HEADING):g}° off."
             faults.append(Fault("navigation", codes.HEADING_VAGUE, Severity.WARNING, message))
         if aiding.apart:
