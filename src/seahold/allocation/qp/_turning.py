@@ -5,6 +5,7 @@ from typing import Any
 
 from seahold.allocation.qp._bias import bias_for, share_of
 from seahold.allocation.qp._targets import turn_to, turns_freely
+from seahold.allocation.qp._wear import SLOW
 from seahold.compiled import kernel
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array, Vector
@@ -49,7 +50,7 @@ def _step(unit: Any, plan: Any) -> float:
         return float(turn - math.copysign(math.tau, turn))
     if plan.play_n > 0 and unit.lift == 0:
         x, y = share_of(unit, (plan.load[0], plan.load[1], plan.load[2]))
-        loaded = math.hypot(x, y) > plan.deadband * unit.max_thrust or unit.slowness > 0.5
+        loaded = math.hypot(x, y) > plan.deadband * unit.max_thrust or unit.slowness > SLOW
         turn *= max(1 - plan.play_n / (plan.residual_n + 1e-9), loaded * plan.dt / _PLAY_CREEP_S)
     deadband = plan.deadband * unit.max_thrust * unit.slowness
     gain = 1.0

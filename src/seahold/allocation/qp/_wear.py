@@ -22,7 +22,7 @@ _TRAVEL_S, _PLAY_S = 10.0, 40.0  # time constants of the measured travel, and of
 _LOADS, _LOAD_S = (0.15, 0.2), 30.0  # the RMS demand, over all thrust, at which play starts to go and is gone
 _SWINGS = (0.03, 0.05)  # the same for the demand's quick part. Play is a lag, and would keep a loop ringing
 _QUICK_S, _SWING_S = 1.5, 4.0  # what is quicker than gusts, and about a period of that
-_SLOW = 0.5  # in `slowness`. Quicker azimuths chatter, which swings the demand too, and they need the play
+SLOW = 0.5  # in `slowness`. Quicker azimuths chatter, which swings the demand too, and they need the play
 _MOST_EXCESS = 3.0  # budgets: one long turn is no reason for play
 
 
@@ -40,7 +40,7 @@ def set_play(units: Any, plan: Any, force: Array, preview: Array) -> bool:
     """Returns whether the vessel holds: the demand is expected to stay as it is. With no preview, that is unknown."""
     count, slow = len(units), False
     for unit in units:
-        slow |= unit.slowness > _SLOW
+        slow |= unit.slowness > SLOW
     holding = len(preview) > 0 and plan.stage == DONE
     for row in preview:
         change = math.hypot(row[1] - force[0], row[2] - force[1]) + abs(row[3] - force[2]) / plan.arm

@@ -15,7 +15,6 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 from seahold.choices import CHOICES
 from seahold.errors import InputError, RunError
-from seahold.ros.launch.graph import processes
 from seahold.ros.launch.planning import RunRequest, planned
 from seahold.ros.launch.results import conclude
 from seahold.ros.launch.run import GraphRun, Plan
@@ -90,7 +89,7 @@ def description(
         held.callback(_conclude, run)
         if greeting := run.kept("greeting"):
             _tell(greeting)
-        return [*beside(run, given), *(_node(run, name) for name in processes(run.plan, run.vessel))]
+        return [*beside(run, given), *(_node(run, name) for name in run.processes)]
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=text)
