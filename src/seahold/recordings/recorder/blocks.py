@@ -10,7 +10,7 @@ from typing import Any
 from seahold.messages import TOPICS
 from seahold.messages.cdr import Encoder, typestore
 from seahold.recordings.recorder.files import FlightFiles
-from seahold.signals import Block, Fault, Handler, ImuBatch, Records, Severity
+from seahold.signals import Block, Fault, Handler, ImuBatch, Records, Severity, codes
 from seahold.vessel import Vessel
 
 SOURCE = "recorder"
@@ -48,10 +48,10 @@ class FlightRecorder:
         if problem:
             message = f"Nothing is being recorded in {self._folder}: {problem}. Control goes on."
             # Of a higher severity, it would keep the vessel from being armed.
-            return (Fault(SOURCE, "not-recording", Severity.WARNING, message),)
+            return (Fault(SOURCE, codes.NOT_RECORDING, Severity.WARNING, message),)
         if self._files.deleted:
             message = "The run has outgrown recording.total_mb, so its oldest files are being deleted."
-            return (Fault(SOURCE, "overwriting", Severity.WARNING, message),)
+            return (Fault(SOURCE, codes.OVERWRITING, Severity.WARNING, message),)
         return ()
 
     def figures(self) -> dict[str, str]:
