@@ -55,6 +55,15 @@ def test_rtk_float_comes_and_goes_with_no_step_and_no_fault():
     assert not outcome.faults
 
 
+def test_with_no_velocity_a_steady_hull_shows_the_wander_of_a_float_fix():
+    def error_m(*settings):
+        floating = fault("gnss", "float", 40, size_m=1)
+        track = sailed(runs.NO_VELOCITY, *settings, duration_s=55, faults=floating).track
+        return rms(np.hypot(*(track[f"est_{n}"] - track[n] for n in ("north_m", "east_m")))[400:])
+
+    assert error_m() < 0.5 * error_m("navigation.hull_aiding=false")
+
+
 def test_losing_rtk_warns_while_the_vessel_holds():
     run = runs.two_moves(fault("gnss", "standalone", 26), duration_s=42)
     assert list(runs.warnings(run)) == [("gnss", "position-degraded")]

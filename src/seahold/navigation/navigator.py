@@ -60,6 +60,9 @@ class Navigator:
         self._fallback = self._instance(_FALLBACK, "navigation.estimator") if has_model else None
         self._hull_aid = HullAid(vessel, self.main.chosen.imu_noise) if has_model else None
         self._needs_forces = has_model or not all(instance.chosen.uses_imu for instance in self._instances)
+        self._positions = self.sources.of_kind(at.POSITION_AID)
+        receiver = self._positions[0].receiver if len(self._positions) == 1 else None
+        self._wander = receiver.wander if receiver and settings.hull_aiding else None
         warm_up()
 
         self.row: Array | None = None
@@ -122,6 +125,9 @@ class Navigator:
         if knows_force and self._hull_aid and instance is self.main and buffer and not instance.not_ready():
             unaided_s = now - aiding.aided_t
             self._hull_aid.update(row, instance.estimator.state, buffer.rows, self.force_body, unaided_s)
+            if (wander := self._wander) and wander.is_hidden and not aiding.resets:
+                gate = aiding.gates[self._positions[0]]
+                self._hull_aid.show_wander(wander, complex(gate.state["residual"]) if gate.passes else 0j)
         self.sources.note_motion(now, row.item(at.VELOCITY), row.item(at.VELOCITY + 1), row.item(_TURN_RATE))
         is_fixed_again = aiding.fixed_t - fixed_t > self._aiding_timeout_s
         if last_row is not None and (aiding.resets or is_fixed_again or instance.started_t != started_t):

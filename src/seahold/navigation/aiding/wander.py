@@ -4,9 +4,10 @@ import math
 
 MIN_STD_M = 0.1  # better fixes come from the carrier's phase, and hardly wander
 
-_CORRELATION_S = 60.0  # of multipath, and of float ambiguities
+CORRELATION_S = 60.0  # of multipath, and of float ambiguities
 _MAX_SMOOTHING_S = 120.0  # a velocity's own bias of 3 mm/s adds up to a float fix's error in this time
 _FORGETTING_S = 20.0  # in which what better fixes had shown is no longer claimed: a third of the correlation
+_HULL_SHOWS_S = 180.0  # by then the error of a steady hull's dead reckoning is many times the wander
 _MAX_GAP_S = 2.5  # one fix of a 1 Hz receiver has been missed
 _NEW_KIND = 4.0  # a stated variance that changes by this factor is of another kind of fix
 _STEP_SIGMAS, _MAX_SIGMAS = 4.0, 4.0  # beyond the noise for a step; of the stated accuracy for any error
@@ -22,13 +23,16 @@ class Wander:
     """Splits a receiver's stated variance into white noise and wander, and estimates the wander.
 
     The wander's change is the fixes' step less the distance that the Doppler velocity gives. With no velocity to
-    trust, only sudden steps show. Either way the estimate fades, so that the fixes rule in the end.
+    trust, only sudden steps show here, and the hull aid adds what it can see. Either way the estimate fades, so that
+    the fixes rule in the end.
     Vectors are north + j east, and variances are for each axis.
     """
 
     def __init__(self) -> None:
         self.error = 0j
         """To be taken off the fix."""
+        self.is_hidden = False
+        """Whether no velocity shows the wander, so soon after better fixes that the hull still may."""
         self.white = self.variance = 0.0
         """The variance to fuse the fix with, and that of the error which no averaging takes out."""
         self.noise = 0.0
@@ -39,10 +43,10 @@ class Wander:
 
     def rate(self) -> float:
         """How fast the variance of the wander's change grows, in m²/s."""
-        return 2 * max(self._stated - self.noise, 0.0) / _CORRELATION_S
+        return 2 * max(self._stated - self.noise, 0.0) / CORRELATION_S
 
     def forget(self) -> None:
-        self.error, self._known, self._age_s = 0j, 0.0, math.inf
+        self.error, self._known, self._age_s, self.is_hidden = 0j, 0.0, math.inf, False
 
     def update(
         self, dt: float, change: complex, stated: float, velocity_variance: float, speed: float
@@ -56,6 +60,7 @@ class Wander:
         is_new = was_wandering != is_wandering or not 1 / _NEW_KIND < before / stated < _NEW_KIND
         if not is_wandering:
             self.error, self.white, self.noise, self.variance, self._count = 0j, stated, stated, 0.0, 0
+            self.is_hidden = False
             return before * was_wandering
         is_unbroken = 0 < dt < _MAX_GAP_S
         if (
@@ -80,6 +85,7 @@ class Wander:
         if velocity_variance == math.inf:  # the wander is still in the fixes, and thrust should not chase it
             self.white = stated
         self.variance = (1 - self._known) * wander
+        self.is_hidden = velocity_variance == math.inf and self._age_s < _HULL_SHOWS_S
         return stated + before if is_new or not is_unbroken else 0.0
 
     def _follow(self, dt: float, change: complex, velocity_variance: float, speed: float) -> None:
@@ -96,9 +102,9 @@ class Wander:
         self.noise += (shown - self.noise) / min(self._count / 2 + 1, _NOISE_MEMORY)
         self._last = change
         # The time constant of the steady Kalman filter for a Gauss-Markov error beside a random walk.
-        fading_s = math.sqrt(2 * self._stated * _CORRELATION_S / (velocity_variance * dt))
+        fading_s = math.sqrt(2 * self._stated * CORRELATION_S / (velocity_variance * dt))
         self._age_s += dt
-        fading_s = min(fading_s, _MAX_SMOOTHING_S) if has_velocity else _CORRELATION_S
+        fading_s = min(fading_s, _MAX_SMOOTHING_S) if has_velocity else CORRELATION_S
         fading = min(self._age_s / _MAX_SMOOTHING_S, 1.0) / fading_s
         self.error *= math.exp(-dt * (fading + (speed / _FAST_MPS) ** 4))
         self._known *= math.exp(-dt / _FORGETTING_S)

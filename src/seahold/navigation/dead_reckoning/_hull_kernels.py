@@ -161,6 +161,15 @@ def start(banks: Array, means: Array, entry: LogEntry) -> None:
         h.P[:DRIFT, :DRIFT], h.x[SPEED], h.x[LEVEL_SPEED] = np.diag(_INITIAL_STD) ** 2, speed, imu_speed
 
 
+def wander(banks: Array, fading: float, variance: float) -> None:
+    """For the next entry, the drift's speed is white noise of this variance, less `fading` times the drift."""
+    Phi = np.diag(np.arange(N) <= DRIFT).astype(np.float64)
+    Phi[DRIFT_SPEED, DRIFT] = -fading
+    x, P = banks[..., :N], banks[..., N:_LOG_WEIGHT].reshape(*banks.shape[:2], N, N)
+    x[:], P[:] = x @ Phi.T, Phi @ P @ Phi.T
+    P[..., DRIFT_SPEED, DRIFT_SPEED] += variance
+
+
 @kernel
 def follow(
     banks: Array, means: Array, model: Array, noises: Array, entries: Array, count: int, drags: Array

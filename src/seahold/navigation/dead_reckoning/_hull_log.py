@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from seahold.compiled import kernel
 from seahold.geometry._kernels import add, rotate, scale
 from seahold.geometry.arrays import Array, Quaternion, Vector
@@ -28,6 +30,7 @@ class LogEntry(Named):
     is_broken: float  # whether IMU samples are missing, or are from another IMU than before
     speed_variance: float
     gyro_bias_variance: float
+    place: tuple[float, float]  # north and east of the origin, at its end
 
 
 class LastCycle(LogEntry):
@@ -39,6 +42,7 @@ class LastCycle(LogEntry):
 _FIRSTS = [LogEntry.index(name) for name in LogEntry.fields]
 SPEED, THRUST, IMU_SPEED, LEVEL, BOW = map(slice, _FIRSTS[:5], _FIRSTS[1:])
 SPAN_S, UNAIDED_S, IS_BROKEN = _FIRSTS[5:8]
+PLACE = slice(LogEntry.index("place"), LogEntry.size)
 
 
 @kernel
@@ -85,4 +89,14 @@ def note(
         sums[index] /= entry.span_s
     entry.speed_variance = now.P[VELOCITY_ERROR, VELOCITY_ERROR]
     entry.gyro_bias_variance = now.bias_variance[3]
+    entry.place = now.local[0], now.local[1]
     return True
+
+
+def by_place(entries: Array) -> Array:
+    """All but the first, with the speeds that the places give. These hold the estimator's corrections too."""
+    later = entries[1:].copy()
+    faster = np.diff(entries[:, PLACE], axis=0) / later[:, SPAN_S, np.newaxis] - later[:, SPEED][:, :2]
+    later[:, SPEED][:, :2] += faster
+    later[:, IMU_SPEED] += faster
+    return later
