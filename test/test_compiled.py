@@ -45,3 +45,43 @@ def test_a_kernel_is_compiled_again_only_after_a_change_or_damage(tmp_path):
     files[3].write_bytes(files[3].read_bytes()[:40])
     assert run(3.0, 20.0) == ["23.0", "0"]
     assert run(3.0, 20.0) == ["23.0", "1"]
+
+
+LINKED = """
+import sys
+import numpy as np
+from seahold.compiled import kernel
+
+@kernel
+def item(pair, index):
+    return pair[index]
+
+@kernel
+def checked(values):
+    if values.min() < 0:
+        raise ValueError("negative")
+    print(values)  # it needs Python's objects
+    return values[1]
+
+@kernel
+def outer(values):
+    return checked(item((2, values), 1)) * item((2, values), 0)
+
+print(outer(np.array([4.0, 3.0])))
+try:
+    outer(np.array([-1.0]))
+except ValueError as error:
+    print(error)
+print("scipy.linalg" in sys.modules)
+"""
+
+
+def test_a_callee_can_raise_print_and_take_a_constant_index_and_loads_without_the_compiler(tmp_path):
+    (tmp_path / "linked.py").write_text(LINKED)
+    command, environment = [sys.executable, "linked.py"], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    compiled, loaded = (
+        subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).splitlines()
+        for _ in range(2)
+    )
+    assert compiled == ["[4. 3.]", "6.0", "negative", "True"]
+    assert loaded == ["[4. 3.]", "6.0", "negative", "False"]

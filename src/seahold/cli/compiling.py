@@ -1,14 +1,17 @@
 """Fills the cache of compiled kernels, with a process on each core and a progress bar.
 
-`python -m seahold.cli.compiling PART` is one such process. It prints a line for each kernel that it compiles.
+`python -m seahold.cli.compiling` is one such process. It reads the names of parts. It prints an empty line for each
+kernel that it compiles, and the part's name when that is done.
 """
 
 import gc
 import os
-import subprocess
 import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import takewhile
+from subprocess import DEVNULL, PIPE, Popen
 
 from seahold.cli.terminal import progress_bar
 
@@ -26,12 +29,11 @@ def _block(name: str) -> Callable[[], object]:
 
 
 def _simulator() -> None:
-    from seahold.simulation import Scenario, Simulator
+    from seahold.simulation import Scenario
+    from seahold.simulation.simulator import warm_up
     from seahold.vessel import Vessel
 
-    simulator = Simulator(Vessel.load(_VESSEL), Scenario.load("demo"))
-    for now in (0.0, 1.0):
-        simulator.tick(now)
+    warm_up(Vessel.load(_VESSEL), Scenario.load("demo"))
 
 
 def _other_estimators() -> None:
@@ -61,13 +63,14 @@ PARTS: dict[str, tuple[Callable[[], object], int]] = {
     "allocation": (_block("allocation"), 70),
     "controller": (_block("controller"), 45),
     "simulator": (_simulator, 40),
+    "supervisor": (_block("supervisor"), 15),
     "guidance": (_block("guidance"), 5),
     "recording": (_recording, 30),
     "estimators": (_other_estimators, 35),
     "loop": (_loop, 10),
 }
 """The longest first, each with about the number of its kernels, which only the progress bar needs."""
-_STACK = ("navigation", "allocation", "controller", "simulator", "guidance")
+_STACK = ("navigation", "allocation", "controller", "simulator", "supervisor", "guidance")
 _NEEDS = {"sim": _STACK, "up": _STACK, "sweep": _STACK, "tune": _STACK, "replay": ("navigation", "recording")}
 
 
@@ -75,17 +78,25 @@ def compile_parts(names: Iterable[str]) -> None:
     """A part that fails is left to the command itself, which then compiles it or says why not."""
     done = dict.fromkeys([name for name in PARTS if name in set(names)], 0.0)
     total = sum(PARTS[name][1] for name in done)
+    waiting = iter(list(done))
 
-    def run(name: str) -> None:
-        command = [sys.executable, "-m", __name__, name]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-            for count, _ in enumerate(process.stdout or ()):
-                done[name] = min(count, 0.95 * PARTS[name][1])
-                progress(sum(done.values()) / total)
-        done[name] = PARTS[name][1]
+    def work(_: int) -> None:
+        """One process takes part after part, since they share the compiler's start and many of its helpers."""
+        command = [sys.executable, "-m", __name__]
+        with (
+            suppress(BrokenPipeError),
+            Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, text=True) as process,
+        ):
+            for name in waiting:
+                print(name, file=process.stdin, flush=True)
+                for count, _line in enumerate(takewhile(f"{name}\n".__ne__, process.stdout or ())):
+                    done[name] = min(count, 0.95 * PARTS[name][1])
+                    progress(sum(done.values()) / total)
+                done[name] = PARTS[name][1]
 
-    with progress_bar("Compiling, once") as progress, ThreadPoolExecutor(_cores()) as pool:
-        list(pool.map(run, done))
+    workers = min(_cores(), len(done))
+    with progress_bar("Compiling, once") as progress, ThreadPoolExecutor(workers) as pool:
+        list(pool.map(work, range(workers)))
 
 
 def compile_when_needed(arguments: list[str]) -> None:
@@ -111,5 +122,8 @@ if __name__ == "__main__":
 
     gc.disable()  # the compiler makes millions of objects, and the process is short
     on_miss.append(lambda: print(flush=True))
-    PARTS[sys.argv[1]][0]()
+    for line in sys.stdin:
+        with suppress(Exception):
+            PARTS[line.strip()][0]()
+        print(line.strip(), flush=True)
     os._exit(0)

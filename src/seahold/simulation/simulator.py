@@ -97,3 +97,10 @@ class Simulator(Block):
             sum(output.thrust.tolist() + output.angle.tolist() + output.shaft.tolist())
         ):
             self.world.order(now - self._start, output)
+
+
+def warm_up(vessel: Vessel, scenario: Scenario, ideal_thrusters: bool = False) -> None:
+    """Compiles the kernels that this scenario needs, and raises for what is wrong with it."""
+    simulator = Simulator(vessel, scenario, ideal_thrusters=ideal_thrusters)
+    for now in (0.0, 1.0):
+        simulator.tick(now)

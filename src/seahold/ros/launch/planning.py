@@ -14,8 +14,9 @@ from seahold.ros.launch.claims import claim_links, claim_node
 from seahold.ros.launch.graph import processes
 from seahold.ros.launch.run import GraphRun, Plan
 from seahold.ros.runtime.discovery import checked_namespace
-from seahold.simulation import Scenario, Simulator
+from seahold.simulation import Scenario
 from seahold.simulation.loop import with_ideal_thrusters
+from seahold.simulation.simulator import warm_up
 from seahold.stack import build_block, build_stack
 from seahold.vessel import Vessel
 from seahold.vessel.settings.console import ConsoleSettings
@@ -155,6 +156,4 @@ def _warm_up(plan: Plan, vessel: Vessel, scenario: Scenario | None) -> None:
         return
     build_stack(vessel)
     if scenario and plan.world == "simulator":
-        simulator = Simulator(vessel, scenario, plan.seed, plan.ideal_thrusters)
-        for now in (0.0, 1.0):
-            simulator.tick(now)
+        warm_up(vessel, scenario, plan.ideal_thrusters)
