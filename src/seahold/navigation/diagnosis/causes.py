@@ -46,6 +46,7 @@ _WATCHFUL_S, _PAUSE_S = (
 )  # arms and delays do not change, so after the first minutes the fit can rest
 _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by less; about the fit's scatter
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
+_MISFITS_AT_ONCE = math.radians(60)  # so much needs no second window, by whose end the vessel may be far off
 
 
 class SensorDiagnosis:
@@ -196,12 +197,13 @@ class SensorDiagnosis:
         """The fixes cannot tell a compass that is turned from an IMU that is, so both are named."""
         turns, aiding = self._turns, instance.aiding
         names = [each.sensor for each in self._compasses if aiding.now - each.received_t < LIVE_S]
-        if len(turns) < 2 or not names or aiding.apart.get(at.HEADING_AID):
+        if not turns or not names or aiding.apart.get(at.HEADING_AID):
             return []
-        if min(map(abs, turns)) < _MISFITS_MOTION or abs(wrap(turns[0] - turns[1])) > _FITS_MOTION:
+        least = _MISFITS_MOTION if len(turns) > 1 else _MISFITS_AT_ONCE
+        if min(map(abs, turns)) < least or abs(wrap(turns[0] - turns[-1])) > _FITS_MOTION:
             return []
         message = (
-            f"By {imu.name} and the fixes, {names[0]} is about {math.degrees(abs(turns[1])):.0f}° off. Check "
+            f"By {imu.name} and the fixes, {names[0]} is about {math.degrees(abs(turns[-1])):.0f}° off. Check "
             f"sensors.{names[0]}.offset_deg and sensors.{imu.name}.rotation_deg, or run `trial wiring`."
         )
         return [Fault(names[0], codes.HEADING_MISFIT, Severity.WARNING, message)]

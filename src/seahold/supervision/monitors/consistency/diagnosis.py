@@ -7,7 +7,6 @@ import numpy as np
 
 from seahold.geometry import Array
 from seahold.signals import codes
-from seahold.supervision.monitors.consistency.evidence import Evidence
 from seahold.supervision.monitors.consistency.hypotheses import Hypothesis, Kind
 from seahold.vessel import Vessel
 
@@ -54,10 +53,7 @@ class Diagnosis(NamedTuple):
     """It is not clear whether it does."""
 
     @classmethod
-    def of(cls, evidence: Evidence, bonus: Array) -> "Diagnosis":
-        """Of the faults that matter. `bonus` is what else is known against each, in log odds."""
-        faults = evidence.hypotheses
-        odds = np.where(evidence.matters, evidence.odds + bonus, -math.inf)
+    def of(cls, faults: list[Hypothesis], odds: Array) -> "Diagnosis":
         best = faults[int(odds.argmax())]
         least = max(odds.max() - CLEAR, -1e9)
         close = [faults[index] for index in np.argsort(-odds).tolist() if odds[index] >= least]

@@ -13,7 +13,7 @@ RARITY = 4.0
 """In nats: the prior cost of a sudden load, and of gusts, a swell or long waves as large as full thrust."""
 _GUST_BINS, _SWELL_BINS = 20.0, 6.0
 """Correlation times, of a rough load (Gauss-Markov) and of a smooth one (Matérn 5/2)."""
-_RAMP_BINS = (0.25, 2, 4, 8, BINS)
+_RAMP_BINS = (0.25, 2, 4, 8, 18, BINS)
 """How long a change of load may take: from a step to one that still goes on."""
 _WAVE_PERIODS_S, _WAVE_DAMPING = (2.0, 3.0, 4.5, 7.0, 11.0), 0.15
 """From chop to swell, each as broad as a JONSWAP peak."""

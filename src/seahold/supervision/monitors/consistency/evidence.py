@@ -29,8 +29,10 @@ from seahold.vessel.thrusters import Thrusters
 LEAST_SAMPLES = 6 * SAMPLES_A_BIN
 
 # What a sound vessel may differ from its file by, as standard deviations.
-_GAIN, _GAIN_STD, _GAIN_RANGE = 1.0, 0.3, (0.45, 1.9)
+_GAIN, _GAIN_STD, _LEAST_GAIN, _MOST_GAIN = 1.0, 0.3, 0.45, 1.9
 """A hull that is 40 % heavier or lighter, with a thrust curve that is off as well."""
+_LEAST_FAULTY_GAIN = 0.6
+"""With less, any fault would fit thrust that moves nothing, because it only meets a growing load."""
 _THRUST_STD, _ANGLE_STD = 0.1, math.radians(6)
 """Of each thruster, beside the others."""
 _SLOWNESS_STD, _FEEDBACK_STD = 0.6, 0.6
@@ -41,6 +43,8 @@ _LATE_ORDERS_S, _LATE_STD = 0.9, 0.25
 """Orders may all come this late as well, over a slow link."""
 _DRAG_STD, _COUPLING_STD = 0.4, 0.06
 """Drag is known least well. Coupling is what one axis's thrust does to another, as by a wrong lever arm."""
+_LEAST_DRAG = 0.35
+"""Of the file's. Without a bound, thrust that pushes the wrong way would pass for drag that does."""
 _PASSING_STD, _PASSING_BINS = 0.03, 3.0
 """Wash, inflow and dead bands: a share of the thrust and the drag that comes and goes, and for how long."""
 _SWELL_RAD_S = 0.8
@@ -64,7 +68,8 @@ _MATTERS, _NEGLIGIBLE = 0.3, 0.01
 
 _ALIGNED = math.cos(math.radians(35))
 _AT_REST = 0.03
-"""An axis may be held by a quay while its speed is below this share of full acceleration times a time scale."""
+"""An axis may be held by a quay while its speed is below this share of full acceleration times a time scale,
+and its drag since then below this share of full thrust."""
 
 
 class Evidence(NamedTuple):
@@ -83,19 +88,31 @@ class Evidence(NamedTuple):
         return self._replace(odds=self.odds - self.odds[known].max(initial=0.0))
 
 
-def _with_best_gain(zz: Array, zt: Array, tt: Array) -> tuple[Array, Array]:
+def _with_best_gain(zz: Array, zt: Array, tt: Array, least: float) -> tuple[Array, Array]:
     """The evidence and the gain, from the weighted products of the force shown (z) and the thrust (t)."""
     weight = _GAIN_STD**-2
-    gain = np.clip((zt + weight * _GAIN) / (tt + weight), *_GAIN_RANGE)
+    gain = np.clip((zt + weight * _GAIN) / (tt + weight), least, _MOST_GAIN)
     misfit = zz - gain * (2 * zt - gain * tt) + weight * (gain - _GAIN) ** 2
     return -(misfit + np.log1p(np.abs(tt) / weight)) / 2, gain
 
 
-class _Problem:
-    """One window. Arrays are axis by explanation by bin, and each keeps the best evidence of any disturbance."""
+def _with_best_load(
+    zz: Array, zt: Array, tt: Array, zr: Array, tr: Array, rr: Array
+) -> tuple[Array, Array, Array]:
+    """The same with a change of load (r) of any size, and that size."""
+    evidence, gain = _with_best_gain(zz - zr**2 / rr, zt - zr * tr / rr, tt - tr**2 / rr, _LEAST_GAIN)
+    return evidence - np.log(rr * _LOAD_STD**2) / 2, gain, (zr - gain * tr) / rr
 
-    def __init__(self, shown: Array, thrust: Array, model_error: Array) -> None:
+
+class _Problem:
+    """One window. Arrays are axis by explanation by bin, and each keeps the best evidence of any disturbance.
+
+    An explanation that needs less than the least drag is fitted again, with that bound as one more measurement.
+    """
+
+    def __init__(self, shown: Array, thrust: Array, drag: Array, model_error: Array) -> None:
         self._shown, self._thrust, self._model_error = shown[:, None], thrust[:, None], model_error
+        self._drag_error = _DRAG_STD * drag[:, :, None]
         self.sound = self.faulty = np.array(-np.inf)
 
     def solve(
@@ -127,20 +144,29 @@ class _Problem:
         self._products = [
             a @ b.swapaxes(1, 2) for a, b in ((z, self._shown), (z, self._thrust), (t, self._thrust))
         ]
+        # A residual times `_lacks` is the drag that it lacks, in standard deviations of what the data leave unknown.
+        lacks = weights @ self._drag_error
+        unknown = np.sqrt(np.maximum(1 - self._drag_error.swapaxes(1, 2) @ lacks, 1e-6))
+        self._lacks = lacks / unknown
+        self._z_lacks = self._shown @ self._lacks - (1 - _LEAST_DRAG) / _DRAG_STD / unknown
+        self._t_lacks = self._thrust @ self._lacks
 
     def try_ramps(self, ramps: Array, prior: Array) -> tuple[Array, Array]:
         """A sound vessel in a load that changes once. Returns the best's residual, and its change of load."""
-        zz, zt, tt = self._products
         rr = ((ramps @ self._weights) * ramps).sum(2)[:, None] + _LOAD_STD**-2
-        zr, tr = self._z @ ramps.T, self._t @ ramps.T
-        sound, gain = _with_best_gain(zz - zr**2 / rr, zt - zr * tr / rr, tt - tr**2 / rr)
-        sound = (sound - np.log(rr * _LOAD_STD**2) / 2 - self._cost)[:, 0]
+        products = (*self._products, self._z @ ramps.T, self._t @ ramps.T, rr)
+        sound, gain, size = fit = _with_best_load(*products)
+        z, t, r = self._z_lacks, self._t_lacks, (ramps @ self._lacks).swapaxes(1, 2)
+        if (is_bound := z - gain * t - size * r > 0).any():
+            more = z * z, z * t, t * t, z * r, t * r, r * r
+            bound = _with_best_load(*(one + other for one, other in zip(products, more, strict=True)))
+            sound, gain, size = np.where(is_bound, bound, fit)
+        sound = (sound - self._cost)[:, 0]
         self.sound = np.maximum(self.sound, sound)
         best = np.argmax(sound.sum(0) + prior)
-        change = ((zr - gain * tr) / rr)[..., best, None] * ramps[best]
-        return ((self._shown - gain[..., best, None] * self._thrust - change) @ self._not_by_model)[
-            :, 0
-        ], change[:, 0]
+        change = size[..., best, None] * ramps[best]
+        residual = self._shown - gain[..., best, None] * self._thrust - change
+        return (residual @ self._not_by_model)[:, 0], change[:, 0]
 
     def try_faults(self, changes: Array, prior: Array) -> Array:
         """Each change of the thrust, from each bin on. Returns the best's residual."""
@@ -148,7 +174,12 @@ class _Problem:
         lower = np.tril(self._weights) + np.tril(self._weights, -1)
         onward = np.tri(len(lower[0]))
         tt = tt + (changes * (changes @ lower + 2 * self._t)) @ onward
-        faulty, gain = _with_best_gain(zz, zt + changes @ (self._z.swapaxes(1, 2) * onward), tt)
+        zt = zt + changes @ (self._z.swapaxes(1, 2) * onward)
+        faulty, gain = _with_best_gain(zz, zt, tt, _LEAST_FAULTY_GAIN)
+        z, t = self._z_lacks, self._t_lacks + changes @ (self._lacks * onward)
+        if (is_bound := z - gain * t > 0).any():
+            bound = _with_best_gain(zz + z * z, zt + z * t, tt + t * t, _LEAST_FAULTY_GAIN)
+            faulty, gain = np.where(is_bound, bound, (faulty, gain))
         faulty -= self._cost
         self.faulty = np.maximum(self.faulty, faulty)
         best, onset = np.unravel_index(np.argmax(faulty.sum(0) + prior), prior.shape)
@@ -196,7 +227,7 @@ class Weigher:
         acceleration = np.diff(window.velocity_body, axis=0) / window.dt[1:, None]
         inertia = self._spectra.binning[:bins, : len(acceleration)] @ acceleration @ history.hull.mass.T
         shown = (inertia * self._scale).T + drag
-        problem = _Problem(shown, thrust, self._model_error(window, each, thrust, drag))
+        problem = _Problem(shown, thrust, drag, self._model_error(window, each, thrust, drag))
 
         # The last change is no fault: it is thrust that has no effect, as against a quay.
         families = list(self._hypotheses.changes(window, history.step_s))
@@ -221,7 +252,9 @@ class Weigher:
 
         speeds = np.abs(window.velocity_body[-2 * SAMPLES_A_BIN :].mean(0)) * self._radius
         at_rest = speeds < _AT_REST * self._acceleration * history.time_scale_s
-        held = np.where(at_rest, (problem.faulty[:, -1] + onset_prior).max(1), -np.inf)
+        mean_drag = drag @ np.tri(bins) / np.arange(bins, 0, -1)
+        is_held = at_rest[:, None] & (np.abs(mean_drag) < _AT_REST)
+        held = np.where(is_held, problem.faulty[:, -1] + onset_prior, -np.inf).max(1)
         sound = (np.maximum(problem.sound, held[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
         load = ((shown - thrust)[:2, None] - changes[:2, :-1])[..., -_LEAST_BINS:].mean(2)

@@ -9,6 +9,7 @@ import numpy as np
 from seahold.geometry import Array, LocalFrame, ned_from_heading
 from seahold.signals import Estimate, Motion, ThrusterOutput
 from seahold.supervision.monitors.consistency.ground_velocity import GroundVelocity
+from seahold.supervision.monitors.consistency.heading_slip import HeadingSlip
 from seahold.vessel import Vessel
 from seahold.vessel.hull import Hull
 from seahold.vessel.thrusters import ThrusterModel, Thrusters
@@ -69,6 +70,7 @@ class History:
         """Samples since the last gap."""
         self.has_news = False
         self.ground = GroundVelocity(vessel, self.step_s)
+        self.slip = HeadingSlip()
         self._names = thrusters.names
         self._model, self._slow = ThrusterModel(thrusters), ThrusterModel(thrusters)
         self._slow.orders = self._model.orders
@@ -114,6 +116,7 @@ class History:
         if not math.isfinite(sum(delivered.tolist()) + north + east + down + heading + turn_rate):
             self.clear()
             return
+        self.slip.note(heading, turn_rate, estimate.gyro_bias.item(2), dt if self.count else 0.0)
         velocity, (change, samples) = self.ground.follow(estimate, dt, frame)
         for index in range(max(self.count - samples, self.count - SAMPLES, 0), self.count):
             self._rows[index % SAMPLES, :2] += change.real, change.imag

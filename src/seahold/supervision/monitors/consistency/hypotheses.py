@@ -96,10 +96,10 @@ class Hypotheses:
                 )
                 yield [Hypothesis(Kind.SWAPPED, pair)] * len(slewing), slewing
         total = each.sum(axis=1)
-        if (
-            len(self._thrusters) > 1
-        ):  # Every motor's leads, or every controller's setting, by the same mistake.
-            yield [Hypothesis(Kind.REVERSED, tuple(range(len(self._thrusters))))], -2 * total[None]
+        # Every motor's leads, or every controller's setting, by the same mistake.
+        if len(self._thrusters) > 1:
+            everyone = Hypothesis(Kind.REVERSED, tuple(range(len(self._thrusters))))
+            yield [everyone] * 2, _reversed(self._thrusters, window.thrust, window.angle).sum(axis=2) - total
         turned = self._as_seen_by_a_wrong_compass(
             window.velocity_body, total, window.antenna_body.mean(axis=0)
         )
@@ -185,13 +185,19 @@ def _slewed(own: Array, wanted: Array, onsets: Array, reach: float, goes_round: 
     return angles
 
 
+def _reversed(specification: Any, thrust: Array, angle: Array) -> Array:
+    """The force of a shaft that turns the other way, and that of a unit that is mounted back to front."""
+    astern = -specification["min_thrust"] / specification["max_thrust"]
+    astern = np.where(astern, astern, 1.0)
+    backwards = -thrust * np.where(thrust > 0, astern, 1 / astern)
+    return np.array([forces(specification, backwards, angle), -forces(specification, thrust, angle)])
+
+
 def _own_faults(
     thruster: Any, thrust: Array, angle: Array, force: Array
 ) -> Iterator[tuple[Kind, list[float], Array]]:
     yield Kind.LOST, [0.0], np.zeros((1, *force.shape))
-    astern = -thruster["min_thrust"] / thruster["max_thrust"] or 1.0
-    backwards = -thrust * np.where(thrust > 0, astern, 1 / astern)
-    yield Kind.REVERSED, [0.0, 0.0], np.array([forces(thruster, backwards, angle), -force])
+    yield Kind.REVERSED, [0.0, 0.0], _reversed(thruster, thrust, angle)
     turns = _TURNS[:-1]
     turned = (force[:, 0] + 1j * force[:, 1]) * np.exp(1j * turns[:, None])
     if not thruster["lift"]:

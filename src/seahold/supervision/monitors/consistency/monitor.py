@@ -13,6 +13,7 @@ from seahold.supervision.monitors.consistency.evidence import LEAST_SAMPLES, Evi
 from seahold.supervision.monitors.consistency.history import BINS, SAMPLES_A_BIN, History, as_estimate
 from seahold.supervision.monitors.consistency.hypotheses import Hypothesis, Kind
 from seahold.supervision.monitors.consistency.probe import EASED, ON_SUSPICION, STOP, ThrustProbe
+from seahold.supervision.monitors.consistency.suspicion import Suspicion
 from seahold.supervision.monitors.drive_off import DriveOffRule
 from seahold.supervision.monitors.straying import Straying
 from seahold.supervision.state import SupervisorState
@@ -39,6 +40,8 @@ _REPORTED_BONUS = 12.0
 """For a runaway that the thruster's own feedback shows too. The motion need then only not contradict it."""
 _MISFIT_BONUS = 8.0
 """For a compass that the accelerometers contradict too, as navigation reports. The IMU might be what is turned."""
+_SLIP_BONUS = 5.0
+"""For one that has left the gyro the same way. That takes back the prior cost of guessing its angle."""
 _REPEAT_BONUS, _REPEAT_HASTE, _REPEAT_S = 9.0, 2.0, 600.0
 """For this long under thrust after a trip, its suspect starts ahead, and straying counts double."""
 
@@ -48,19 +51,16 @@ _TEST_FROM = 0.25
 _LAST_TEST, _UNKNOWN = (0.6, 1.5), -6.0
 """Between these shares there is one more test, in any sea, unless the odds are below those of no evidence at all."""
 _CREEPS = 0.1
-"""Between two settled weighings. A vessel that leaves more slowly is not tested on a mere possibility."""
+"""Between two settled weighings, or since the last test. A vessel that leaves more slowly is not tested on a mere possibility."""
 _NAME_BY = 0.7
 """Beyond it there is no more waiting for one suspect to stand out."""
+_GIVES_UP = 0.85
+"""The thrusters that are left after a fault have failed to hold the vessel. The rest is for what thrust it has on."""
 _UNDER_WAY = 0.1
 """In a time scale. A slower vessel in standby is not being driven."""
 
 _TEST_BINS, _SETTLED_BINS = 2, 5
 """How long a test lasts, and how often to weigh while the vessel strays no further."""
-_PERSISTS_BINS = (15, 4)
-"""One that stays the suspect through tests for this long is acted on: a sudden load misleads for ten at most.
-
-The second is for one kind of fault, near the limit.
-"""
 _ORBITAL_PEAK = 3.0
 """The water's highest speed in a wave, in standard deviations of the heave's rate."""
 _HEAVY_LOAD = 0.25
@@ -93,13 +93,14 @@ class ConsistencyMonitor:
         self._has_estimates = False
         self._evidence: Evidence | None = None
         self._latest: Diagnosis | None = None
-        self._weighed_t = self._weighed_share = self._tested_share = self._repeat_s = 0.0
+        self._weighed_t = self._weighed_share = self._tested_share = self._strayed_at_test = (
+            self._repeat_s
+        ) = 0.0
         self._out: set[str] = set()
         self._known: set[str] = set()
         """The faults that are allowed for. The past is of no use once they change."""
         self._suspected: tuple[int, ...] | None = None
-        self._leader: tuple[int, ...] | None = None
-        self._leads_since_t, self._lasting_odds = math.inf, _PLAUSIBLE
+        self._suspicion, self._lasting_odds = Suspicion(self._bin_s), _PLAUSIBLE
 
     def note_estimate(self, estimate: Estimate, now: float) -> None:
         if estimate.estimator == self._state.navigation.estimator:
@@ -132,7 +133,9 @@ class ConsistencyMonitor:
     def is_at_limit(self) -> bool:
         """The vessel may be, by the time that a change of thrust acts."""
         straying, unsure = self.straying, min(self._unsure(), _TEST_FROM)
-        return (straying.distance_m + straying.speed_mps * self.reaction_s) / straying.limit_m + unsure > 1
+        return (
+            straying.distance_m + straying.speed_mps * self.reaction_s
+        ) / straying.limit_m + unsure > _GIVES_UP
 
     def test_thrust(self) -> Array | None:
         return self._probe.thrust(self._state.t)
@@ -183,13 +186,15 @@ class ConsistencyMonitor:
         self.runs_away = None
         self._repeat_s -= history.step_s
         if found := self._supervise() or self._last_rule():
-            self._probe.forget()
-            self._evidence = self._latest = self._leader = self.suspect = None
+            self._drop_suspects()
         return found
 
     def _start_again(self) -> None:
         self.history.clear()
-        self._leader = None
+        self._drop_suspects()
+
+    def _drop_suspects(self) -> None:
+        self._suspicion.forget()
         self._probe.forget()
         self._evidence = self._latest = self.suspect = None
 
@@ -206,19 +211,17 @@ class ConsistencyMonitor:
             _REPEAT_BONUS * (fault.thrusters == repeats)
             + _REPORTED_BONUS * (fault.kind is Kind.RUNAWAY and fault.thrusters[0] in reported)
             + _MISFIT_BONUS * (fault.kind is Kind.COMPASS and misfit)
+            + _SLIP_BONUS * (fault.kind is Kind.COMPASS and self.history.slip.fits(fault.size))
             for fault in self._evidence.hypotheses
         ]
-        before, self._latest = self._latest, Diagnosis.of(self._evidence, np.array(bonus))
+        faults, odds, matters = self._evidence
+        odds = np.where(matters, odds + bonus, -math.inf)
+        before, self._latest = self._latest, Diagnosis.of(faults, odds)
+        self._suspicion.add(self._state.t, faults, odds)
         # One weighing alone may have been misled by a sudden load.
         self._lasting_odds = self._latest.odds
         if before is None or before.odds < _SUSPECT:
             self._lasting_odds = min(self._lasting_odds, _SUSPECT)
-        thrusters = self._latest.fault.thrusters
-        leader = (
-            thrusters if self._latest.odds > (_LIKELY if thrusters == self._leader else _SUSPECT) else None
-        )
-        if leader is None or leader != self._leader:
-            self._leader, self._leads_since_t = leader, self._state.t
         self.highest_odds = max(self.highest_odds, self._latest.odds)
         return self._latest
 
@@ -261,6 +264,7 @@ class ConsistencyMonitor:
             self._test(STOP)  # To keep the heading, the others would push with it.
         since_test = (t - self._probe.ends_t) / self._bin_s
         self._weighed_share = min(self._weighed_share, straying.share())
+        self._strayed_at_test = min(self._strayed_at_test, straying.share())
         grows, before = straying.share() > 1.25 * self._weighed_share + 0.01, self._latest
         is_open = before is not None and before.odds > (_PLAUSIBLE if soon < 1 else _LIKELY)
         bins = 1 if grows or is_open or since_test < _TEST_BINS else _SETTLED_BINS
@@ -279,9 +283,8 @@ class ConsistencyMonitor:
         )
         suspect = found.odds > _SUSPECT
         likely = found.odds > _LIKELY and since_test > (0.5 if suspect else _TEST_BINS)
-        leaves = grows or (
-            soon < 1 and straying.speed_mps * _SETTLED_BINS * self._bin_s > _CREEPS * straying.limit_m
-        )
+        gains = straying.speed_mps * _SETTLED_BINS * self._bin_s / straying.limit_m
+        leaves = grows or (soon < 1 and max(gains, straying.share() - self._strayed_at_test) > _CREEPS)
         plausible = found.odds > _PLAUSIBLE and leaves and self._share(2 * self.reaction_s) > _TEST_FROM
         plausible = plausible and since_test > BINS and not self._is_carried_by_waves()
         last_chance = _LAST_TEST[0] < soon < _LAST_TEST[1] and leaves and found.odds > _UNKNOWN
@@ -302,24 +305,27 @@ class ConsistencyMonitor:
 
     def _test(self, share: float, bins: int = 1) -> None:
         if not self._state.runaways:
-            self._tested_share = self._share(self.reaction_s)
-            self._probe.start(self._state.t, share * self.history.thrust, bins * self._bin_s)
+            self._tested_share, self._strayed_at_test = self._share(self.reaction_s), self.straying.share()
+            shares = np.full(len(self._state.thrusters), share)
+            if share and self._latest and self._latest.fault.kind is Kind.LOST:
+                # Eased alike, thrusters of which one is lost would pass for a hull with another mass.
+                shares = np.ones(len(shares))
+                shares[self._latest.fault.thrusters] = STOP
+            self._probe.start(self._state.t, shares * self.history.thrust, bins * self._bin_s)
 
     def _is_enough(self, found: Diagnosis, before: Diagnosis | None, soon: float, since_test: float) -> bool:
         (kind, thrusters, _), names = found.fault, self._state.thrusters.names
         needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
-        bins = _PERSISTS_BINS[soon > _ACTS_AT[0][1] and found.kind_is_clear]
-        if self._state.t - self._leads_since_t > bins * self._bin_s and since_test < BINS and not found.rival:
-            return True
         # A sudden load can pass for a fault at first, but not twice.
         lasts = found.odds > _PLAIN or (
             before is not None and before.odds > needed - _GROWTH * min(max(2 * soon, 1), 2)
         )
         lasts |= self._repeat_s > 0 and thrusters == self._suspected
         stands_out = not (found.rival or found.may_run_away) or soon > _NAME_BY
-        return found.odds > needed and lasts and stands_out
+        persists = since_test < BINS and found.odds > _LIKELY and self._suspicion.is_enough(found.fault, soon)
+        return stands_out and (persists or (found.odds > needed and lasts))
 
     def _is_proven_runaway(self, fault: Hypothesis) -> bool:
         """One that is reversed looks the same while it is ordered hard. To cancel that would be a drive-off."""
