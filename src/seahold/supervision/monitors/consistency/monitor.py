@@ -51,7 +51,7 @@ _TEST_FROM = 0.25
 _LAST_TEST, _UNKNOWN = (0.6, 1.5), -6.0
 """Between these shares there is one more test, in any sea, unless the odds are below those of no evidence at all."""
 _CREEPS = 0.1
-"""Between two settled weighings, or since the last test. A vessel that leaves more slowly is not tested on a mere possibility."""
+"""In a few bins, or since the last test. A vessel that leaves by less is not tested on a mere possibility."""
 _NAME_BY = 0.7
 """Beyond it there is no more waiting for one suspect to stand out."""
 _GIVES_UP = 0.85
