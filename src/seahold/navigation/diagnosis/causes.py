@@ -46,7 +46,7 @@ _WATCHFUL_S, _PAUSE_S = (
 )  # arms and delays do not change, so after the first minutes the fit can rest
 _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by less; about the fit's scatter
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
-_MISFITS_AT_ONCE = math.radians(60)  # so much needs no second window, by whose end the vessel may be far off
+_SURELY_OFF = math.radians(40), math.radians(20)  # less two sigmas: in one window, and in two in a row
 
 
 class SensorDiagnosis:
@@ -59,8 +59,8 @@ class SensorDiagnosis:
         self.fit_t = -math.inf
         """When the window, or the pause between two, ends."""
         self._of_fits: list[Fault] = []
-        self._turns: deque[float] = deque(maxlen=2)
-        """By how much the heading was too small, in the last windows that showed it."""
+        self._turns: deque[tuple[float, float]] = deque(maxlen=2)
+        """By how much the heading was too small in the last windows that showed it, and its standard deviation."""
         self._step, self._bias_before = BiasStep(-math.inf, 0, 0.0), 0.0
         """The last step that a gyro seemed to take, and its estimated bias until then."""
         self._found_t = self._troubled_t = -math.inf
@@ -184,7 +184,7 @@ class SensorDiagnosis:
             x, y, z = np.subtract(source.settings.position_m, imu.position).tolist()
             fit.add(state, rows, (x, y, z), times[inside], places[inside], self._sources.lag_s)
             self._ask_the_motion(innovations, fit.turn)
-            self._turns += [fit.turn] * (math.isfinite(fit.turn) and not instance.not_ready())
+            self._turns += [(fit.turn, fit.turn_std)] * (math.isfinite(fit.turn) and not instance.not_ready())
             if len(self.fits) == 1:
                 self._follow_delay(instance, source, fit)
         is_troubled = instance.aiding.now - self._troubled_t < _TROUBLED_S
@@ -199,11 +199,11 @@ class SensorDiagnosis:
         names = [each.sensor for each in self._compasses if aiding.now - each.received_t < LIVE_S]
         if not turns or not names or aiding.apart.get(at.HEADING_AID):
             return []
-        least = _MISFITS_MOTION if len(turns) > 1 else _MISFITS_AT_ONCE
-        if min(map(abs, turns)) < least or abs(wrap(turns[0] - turns[-1])) > _FITS_MOTION:
+        least = min(abs(turn) - 2 * std for turn, std in turns)
+        if least < _SURELY_OFF[len(turns) - 1] or abs(wrap(turns[0][0] - turns[-1][0])) > _FITS_MOTION:
             return []
         message = (
-            f"By {imu.name} and the fixes, {names[0]} is about {math.degrees(abs(turns[-1])):.0f}° off. Check "
+            f"By {imu.name} and the fixes, {names[0]} is about {math.degrees(abs(turns[-1][0])):.0f}° off. Check "
             f"sensors.{names[0]}.offset_deg and sensors.{imu.name}.rotation_deg, or run `trial wiring`."
         )
         return [Fault(names[0], codes.HEADING_MISFIT, Severity.WARNING, message)]

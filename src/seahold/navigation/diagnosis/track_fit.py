@@ -28,7 +28,7 @@ _CLEAR_TURN_STD, _MAX_SCALE_ERROR = math.radians(10), 0.35  # a fit that is wors
 
 class TrackFit:
     def __init__(self) -> None:
-        self.turn = math.nan
+        self.turn = self.turn_std = math.nan
         """By how much the estimator's heading was too small at the start of the last window, if that showed it."""
         self.estimate, self.std = np.zeros(4), np.array([*[_ARM_STD_M] * 3, _DELAY_STD_S])
         """What the lever arm and the delay lack."""
@@ -53,10 +53,10 @@ class TrackFit:
         x, P = _solved(products, len(times), _FOR_HEADING_STD)
         gain = complex(1 + x[SCALE], x[TURN])
         if P[TURN, TURN] < _CLEAR_TURN_STD**2 and abs(abs(gain) - 1) < _MAX_SCALE_ERROR:
-            self.turn = cmath.phase(gain)
+            self.turn, self.turn_std = cmath.phase(gain), math.sqrt(P[TURN, TURN])
 
         turn_std = math.sqrt(InertialState(state).P[HEADING_ERROR, HEADING_ERROR] + _MIN_TURN_STD**2)
-        if turn_std > _CLEAR_TURN_STD * 2 or abs(self.turn) > 3 * _CLEAR_TURN_STD:
+        if turn_std > _CLEAR_TURN_STD * 2 or abs(self.turn) > _CLEAR_TURN_STD * 2:
             return  # the other columns point the wrong way
         std = np.array([_SCALE_STD, turn_std, _BIAS_STD, _BIAS_STD, *[_ARM_STD_M] * 3, _DELAY_STD_S])
         x, P = _solved(products, len(times), std)
