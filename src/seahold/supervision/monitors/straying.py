@@ -37,9 +37,18 @@ class Straying:
         self._task, self.distance_m, self.turn, self.speed_mps = -1, 0.0, 0.0, 0.0
 
     def note(
-        self, motion: Motion, reference: Reference, delivered: Delivered, mode: Mode, free_m: float
+        self,
+        motion: Motion,
+        reference: Reference,
+        delivered: Delivered,
+        mode: Mode,
+        free_m: float,
+        unseen: complex,
     ) -> None:
-        """`free_m` is how far it may go in any case, as when it loiters."""
+        """`free_m` is how far it may go in any case, as when it loiters.
+
+        `unseen` is the velocity that the receiver shows and the estimate lacks, north + j east.
+        """
         north, east, heading = motion.pose.tolist()
         surge, sway, yaw = reference.automatic.tolist()
         dt, self._t = min(max(motion.t - self._t, 0.0), self._smoothing_s), motion.t
@@ -56,6 +65,7 @@ class Straying:
         speed, force = (
             complex(*part.tolist()[:2]) * outward for part in (motion.velocity_body, delivered.force_body)
         )
+        speed += unseen * outward * cmath.exp(-1j * heading)
         self.speed_mps += (speed.real - self.speed_mps) * dt / self._smoothing_s
         self.thrust_away_n += (force.real - self.thrust_away_n) * dt / self._smoothing_s
         if yaw:

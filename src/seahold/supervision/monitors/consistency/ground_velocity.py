@@ -24,18 +24,20 @@ class GroundVelocity:
 
     def __init__(self, vessel: Vessel, step_s: float) -> None:
         self.antenna_ned = 0j
+        self.difference = 0j
+        """The receiver's velocity less the estimate's."""
         self._sensors, self._gap_s = vessel.sensors, _GAP_S + step_s
         self._news: PositionFix | PoseSample | VelocitySample | None = None
         self._source: tuple[str, bool] = "", False
         """The sensor in use, and whether it is by its velocity."""
         self._arm = (0.0, 0.0, 0.0)
-        self._velocity = self._travelled = self._offset = self._difference = 0j
+        self._velocity = self._travelled = self._offset = 0j
         self._used_t = self._precise_t = self._velocity_t = -math.inf
         self._first_t = math.inf
         self._samples_since = 0
 
     def forget(self) -> None:
-        self._difference, self._used_t = 0j, -math.inf
+        self.difference, self._used_t = 0j, -math.inf
 
     def note(self, sample: PositionFix | PoseSample | VelocitySample) -> None:
         if isinstance(sample, VelocitySample):
@@ -61,7 +63,7 @@ class GroundVelocity:
         velocity = complex(*estimate.velocity_ned.tolist()[:2])
         self._travelled += (velocity + self._velocity) * dt / 2
         acceleration, self._velocity = (velocity - self._velocity) / dt, velocity
-        news, self._news, before, samples = self._news, None, self._difference, self._samples_since
+        news, self._news, before, samples = self._news, None, self.difference, self._samples_since
         if news is not None:
             self._arm = self._sensors[news.sensor].position_m
         (p, q, r), (x, y, z) = estimate.angular_rate_body.tolist(), self._arm
@@ -70,8 +72,8 @@ class GroundVelocity:
         swing = (q * z - r * y) * forward + (r * x - p * z) * starboard + (p * y - q * x) * down
         if news is None:
             self._samples_since += 1
-            self._difference *= estimate.t - self._used_t < self._gap_s
-            return velocity + self._difference, (0j, 0)
+            self.difference *= estimate.t - self._used_t < self._gap_s
+            return velocity + self.difference, (0j, 0)
 
         age_s = estimate.t - news.t + self._sensors[news.sensor].delay_s
         by_velocity = isinstance(news, VelocitySample)
@@ -91,9 +93,9 @@ class GroundVelocity:
             if goes_on and news.covariance_ned.shape == (3, 3) and news.covariance_ned[0, 0] > 0:
                 most_mps += min(math.sqrt(news.covariance_ned[0, 0]), _MOST_NOISE_M) / span_s
         if abs(difference) < most_mps:
-            self._difference = difference
+            self.difference = difference
         self._source, self._used_t, self._samples_since = (news.sensor, by_velocity), news.t, 0
-        return velocity + self._difference, (self._difference - before, samples * goes_on)
+        return velocity + self.difference, (self.difference - before, samples * goes_on)
 
 
 def _axes(w: float, x: float, y: float, z: float) -> tuple[complex, complex, complex]:

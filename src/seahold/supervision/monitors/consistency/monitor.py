@@ -179,7 +179,9 @@ class ConsistencyMonitor:
             return None
         steerage = state.steerage.during(modes.mode)
         free_m = steerage.by_heading * steerage.loiter_radius_m
-        self.straying.note(state.motion, state.reference, state.delivered, modes.mode, free_m)
+        self.straying.note(
+            state.motion, state.reference, state.delivered, modes.mode, free_m, history.ground.difference
+        )
         if self.straying.share() < _TEST_FROM / 2:
             load = math.hypot(*state.delivered.force_body.tolist()[:2]) / self._full_n
             self._load += (load - self._load) / (BINS * SAMPLES_A_BIN)
