@@ -31,7 +31,8 @@ internal. Units are SI and radians. `make reference` writes this page from the c
 
 
 def summary(value: Any) -> str:
-    text = value.__doc__ or ""
+    # A method may inherit its text. A class may not, since its parent's describes something else.
+    text = (value.__doc__ if inspect.isclass(value) else inspect.getdoc(value)) or ""
     generated = text.startswith((f"{getattr(value, '__name__', '')}(", "An enumeration"))
     return "" if generated else " ".join(inspect.cleandoc(text).split("\n\n")[0].split()).replace("|", "\\|")
 

@@ -18,6 +18,7 @@ Every key of a vessel file and of a scenario. `make reference` writes this page 
   `null` removes an entry. An entry whose `type` changes inherits nothing.
 - `--set key.path=value` changes a key of the vessel file for one run, and `--scenario-set` one of the scenario.
 - A key's ending gives its unit. Without one, the unit is SI. [Frames and units](frames.md) has the axes.
+- Where the column Default is empty, the key is optional, and its meaning says what is used in its place.
 - `format` is the file's version, now 1. A file without it is read as format 1.
 - An unknown key or a value out of range is refused with its file and line.
 """

@@ -36,7 +36,7 @@ MotionOption = Annotated[
     typer.Option(
         metavar="FILE",
         help="The origin's measured motion, as CSV: t,u,v,w,roll_deg,pitch_deg,heading_deg. "
-        "Left out, motion.csv in the recording is used if it is there.",
+        "Default: motion.csv in the recording is used if it is there.",
     ),
 ]
 

@@ -36,7 +36,7 @@ def decode(
     ] = False,
     duration: Annotated[
         float | None,
-        typer.Option(min=0, metavar="S", help="Listen to a port this long. Left out, until Ctrl-C."),
+        typer.Option(min=0, metavar="S", help="Listen to a port this long. Default: until Ctrl-C."),
     ] = None,
 ) -> None:
     """Print what a file or a port says, as JSON lines. It finds the protocol or the log's format itself."""

@@ -158,7 +158,7 @@ def thrust(
     vessel: options.VesselOption = None,
     settings: options.SetOption = None,
     thruster: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="The one tested. Repeatable. Left out, all.")
+        list[str] | None, typer.Option(metavar="NAME", help="The one tested. Repeatable. Default: all.")
     ] = None,
     degree: Annotated[
         int | None, typer.Option(min=1, max=9, metavar="N", help="Fit a polynomial in place of c n².")
@@ -199,7 +199,7 @@ def hull(
     settings: options.SetOption = None,
     check: Annotated[
         list[Path] | None,
-        typer.Option(metavar="INPUT", help="Another run to predict. Left out, a quarter of this one."),
+        typer.Option(metavar="INPUT", help="Another run to predict. Default: a quarter of this one."),
     ] = None,
     mapping: _ThrustOption = None,
     topic: TopicOption = None,

@@ -26,7 +26,7 @@ def init(
         _option("NAME", "twin (the default), twin-bow, x, azimuths, stern-azimuths, rudder or outboard."),
     ] = None,
     thrust: Annotated[
-        float | None, _option("N", "The full thrust of one thruster. Left out, a guess.")
+        float | None, _option("N", "The full thrust of one thruster. Default: a guess.")
     ] = None,
     link: Annotated[
         str | None, _option("NAME", "none (the default), line, mavlink, otter, topic or trc.")
@@ -35,9 +35,7 @@ def init(
     gnss: Annotated[str | None, _option("URL", "The receiver's port or topic.")] = None,
     compass: Annotated[str | None, _option("URL", "The compass's port or topic, or none.")] = None,
     imu: Annotated[str | None, _option("URL", "The IMU's port or topic, or none.")] = None,
-    name: Annotated[
-        str | None, _option("TEXT", "What to call the vessel. Left out, the file's name.")
-    ] = None,
+    name: Annotated[str | None, _option("TEXT", "What to call the vessel. Default: the file's name.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it is there.")] = False,
 ) -> None:
     """Write a first vessel file.

@@ -52,7 +52,7 @@ ScenarioSetOption = Annotated[
     ),
 ]
 JobsOption = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Runs at a time. Left out, one for each core.")
+    int | None, typer.Option(min=1, metavar="N", help="Runs at a time. Default: one for each core.")
 ]
 ClusterOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler is there.")

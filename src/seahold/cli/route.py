@@ -15,7 +15,7 @@ SurveyOption = Annotated[
 ]
 BearingOption = Annotated[
     float | None,
-    typer.Option(metavar="DEG", help="Of the survey's lines. Left out, that of the longest side."),
+    typer.Option(metavar="DEG", help="Of the survey's lines. Default: that of the longest side."),
 ]
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _Inputs = Annotated[
     list[Path] | None,
-    typer.Argument(metavar="[SCENARIO | RECORDING...]", help="Left out, a scenario to the vessel's measure."),
+    typer.Argument(metavar="[SCENARIO | RECORDING...]", help="Default: a scenario scaled to the vessel."),
 ]
 
 
@@ -29,7 +29,7 @@ def tune(
     vessel: options.VesselOption = None,
     settings: options.SetOption = None,
     rounds: Annotated[
-        int | None, typer.Option(min=1, max=50, metavar="N", help="Left out, 3 for gains and 6 for noise.")
+        int | None, typer.Option(min=1, max=50, metavar="N", help="Default: 3 for gains and 6 for noise.")
     ] = None,
     controller: options.ControllerOption = None,
     estimator: options.EstimatorOption = None,

@@ -23,12 +23,12 @@ def up(
     duration: Annotated[
         float | None,
         typer.Option(
-            metavar="S", help="Stop after this long. Left out, at the scenario's or recording's end."
+            metavar="S", help="Stop after this long. Default: at the scenario's or recording's end."
         ),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The folder for the results. Left out, a new one in runs/."),
+        typer.Option(metavar="DIR", help="The folder for the results. Default: a new one in runs/."),
     ] = None,
     controller: options.ControllerOption = None,
     estimator: options.EstimatorOption = None,

@@ -57,6 +57,7 @@ class Document(Settings):
 
     @classmethod
     def shipped_names(cls) -> list[str]:
+        """The names that `load` knows without a path."""
         return sorted(path.stem for path in shipped("config", f"{cls.KIND}s").glob("*.yaml"))
 
     @classmethod

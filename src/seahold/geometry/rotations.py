@@ -15,6 +15,7 @@ def skew(vector: Array | Vector) -> Array:
 
 
 def quaternion_from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
+    """With the scalar first."""
     cr, sr = math.cos(roll / 2), math.sin(roll / 2)
     cp, sp = math.cos(pitch / 2), math.sin(pitch / 2)
     cy, sy = math.cos(yaw / 2), math.sin(yaw / 2)
@@ -27,6 +28,7 @@ def quaternion_from_euler(roll: float, pitch: float, yaw: float) -> Quaternion:
 
 
 def matrix_from_quaternion(quaternion: Array | Quaternion) -> Array:
+    """The quaternion has its scalar first."""
     w, x, y, z = quaternion
     return np.array(
         [
@@ -38,10 +40,12 @@ def matrix_from_quaternion(quaternion: Array | Quaternion) -> Array:
 
 
 def matrix_from_euler(roll: float, pitch: float, yaw: float) -> Array:
+    """The rotation from the body's axes to north, east and down."""
     return matrix_from_quaternion(quaternion_from_euler(roll, pitch, yaw))
 
 
 def euler_from_matrix(rotation: Array) -> Vector:
+    """Roll, pitch and yaw."""
     return (
         math.atan2(rotation[2, 1], rotation[2, 2]),
         math.atan2(-rotation[2, 0], math.hypot(rotation[2, 1], rotation[2, 2])),

@@ -31,13 +31,16 @@ class ReferenceModel:
 
     @property
     def pose(self) -> Array:
+        """North, east and heading."""
         return np.asarray(self.state[0])
 
     @property
     def speed(self) -> float:
+        """Over the ground."""
         return math.hypot(self.state[1, 0], self.state[1, 1])
 
     def reference(self, t: float) -> Reference:
+        """The present state, as the record that a controller takes."""
         return Reference(t, self.state[0], self.state[1], self.state[2], preview=self.preview)
 
     def approach(self, goal: Array, dt: float, speed: float | None = None, haste: float = 1.0) -> None:

@@ -45,6 +45,7 @@ class Estimator(ABC):
 
     @property
     def velocity_ned(self) -> Array:
+        """Over the ground: north, east and down."""
         return self.state[at.VELOCITY : at.ATTITUDE].copy()
 
     @property
@@ -113,9 +114,11 @@ class Estimator(ABC):
         return self._fuse_now(at.POSITION_AID, geodetic, std, arm)
 
     def fuse_velocity(self, velocity_ned: Vector, std: float, arm: Vector = ZERO) -> bool:
+        """As `fuse_position`, for the antenna's velocity."""
         return self._fuse_now(at.VELOCITY_AID, velocity_ned, std, arm)
 
     def fuse_heading(self, heading: float, std: float) -> bool:
+        """As `fuse_position`, for a heading clockwise from true north."""
         return self._fuse_now(at.HEADING_AID, (heading, math.nan, math.nan), std, ZERO)
 
     def _fuse_now(self, kind: int, value: Vector, std: float, arm: Vector) -> bool:

@@ -78,6 +78,7 @@ class Recording:
 
     @property
     def share_read(self) -> float:
+        """How far reading has come, from 0 to 1."""
         return min((s.share_read for s in self._sources if any(c.sensor for c in s.channels)), default=0.0)
 
     def labels(self) -> dict[str, str]:
@@ -105,6 +106,7 @@ class Recording:
             yield from one_by_one(stretch)
 
     def samples(self) -> Stream:
+        """Every sensor's samples, in order of time."""
         return self.records()
 
     def live_ticks(self, *kinds: type) -> Iterator[list[Any]]:

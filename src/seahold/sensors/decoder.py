@@ -99,4 +99,5 @@ class Decoder(ABC):
         return ""
 
     def figures(self, sensor: str) -> dict[str, str]:
+        """Counts and values for the sensor's diagnostics."""
         return {}

@@ -27,6 +27,7 @@ class Block:
         return {}
 
     def tick(self, now: float) -> Records:
+        """Called once in each `period_s`. Gives the records to publish."""
         return ()
 
     says, hears = publishes, subscribes

@@ -18,6 +18,7 @@ class Bus:
             self.add(block)
 
     def add(self, block: Block) -> None:
+        """Subscribes the block, and ticks it from now on."""
         subscribes = getattr(block, "subscribes", None) or block.hears  # it need not derive from Block
         for kind, handler in subscribes().items():
             self.listen(kind, handler)
@@ -25,6 +26,7 @@ class Bus:
             self._timers.append(_Timer(block, block.period_s))
 
     def listen(self, kind: type, handler: Handler) -> None:
+        """Calls the handler with each record of this type."""
         self._handlers.setdefault(kind, []).append(handler)
 
     def send(self, records: Records, now: float) -> None:

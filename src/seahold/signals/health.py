@@ -65,6 +65,7 @@ class HealthReporter:
         self._published_t = -math.inf
 
     def report(self, now: float, faults: Iterable[Fault] = ()) -> list[Health]:
+        """The Health to publish now, if one is due."""
         present = tuple(faults)
         if present == self._faults and 0 <= now - self._published_t < self.PERIOD_S - 1e-6:
             return []

@@ -34,8 +34,8 @@ class RouteOrder(_Timed):
     waypoints: tuple[tuple[float, float], ...] = Field(
         min_length=1, description="Pairs of north and east, in metres."
     )
-    speed_mps: float | None = Field(None, gt=0, le=30, description="Left out, the vessel's own.")
-    final_heading_deg: Degrees | None = Field(None, description="Left out, that of the last leg.")
+    speed_mps: float | None = Field(None, gt=0, le=30, description="Default: the vessel's own.")
+    final_heading_deg: Degrees | None = Field(None, description="Default: that of the last leg.")
     docking: bool = Field(False, description="Whether it ends with a slow approach.")
 
     def order(self, now: float, label: str) -> Route:
@@ -98,7 +98,7 @@ _UNSEEN = ("reversed", "swapped", "offset", "mirrored", "lost")
 
 
 class Failure(_Timed):
-    for_s: float | None = Field(None, gt=0, description="How long it lasts. Left out, to the end.")
+    for_s: float | None = Field(None, gt=0, description="How long it lasts. Default: to the end.")
     target: str = Field(description="The name of a sensor or a thruster.")
     kind: Literal[
         "dropout", "freeze", "jump", "drift", "rate", "rotated", "offset", "mirrored",
@@ -126,7 +126,7 @@ class Failure(_Timed):
     )
     feedback: Literal["healthy", "actual", "true", "absent"] | None = Field(
         None,
-        description="What a faulty thruster reports: what a sound one would, the truth, or nothing. Left out, "
+        description="What a faulty thruster reports: what a sound one would, the truth, or nothing. Default: "
         "healthy for reversed, swapped, offset, mirrored and lost, and actual for the rest.",
     )
 

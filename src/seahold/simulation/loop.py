@@ -21,6 +21,8 @@ _INSTANT |= {"thrust_rate_n_s": 1e12, "turn_rate_deg_s": 1e6}
 
 @dataclass(frozen=True)
 class Run:
+    """The result of a simulation."""
+
     vessel: Vessel
     track: Track
     alarms: list[Alarm]

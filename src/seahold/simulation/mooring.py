@@ -5,7 +5,7 @@ from pydantic import Field, model_validator
 from seahold.documents import SettingError, Settings
 
 _Pair = tuple[float, float]
-_STIFFNESS = "In N/m. Left out, what makes the hull spring to and fro in 2 s."
+_STIFFNESS = "In N/m. Default: what makes the hull spring to and fro in 2 s."
 
 
 class Quay(Settings):
@@ -30,4 +30,4 @@ class Line(Settings):
     bollard_m: _Pair = Field(description="North and east of its other end.")
     slack_m: float = Field(0.0, ge=-10, le=100, description="At the start. Below zero it is stretched.")
     stiffness_n_m: float | None = Field(None, gt=0, le=1e9, description=_STIFFNESS)
-    cast_off_s: float | None = Field(None, ge=0, description="When it is let go. Left out, never.")
+    cast_off_s: float | None = Field(None, ge=0, description="When it is let go. Default: never.")

@@ -117,6 +117,7 @@ class Scenario(Document):
         return real
 
     def flaws_of(self, thruster: str) -> ThrusterFlaws:
+        """Its own flaws, on top of those for `all`."""
         common, own = (self.thruster_flaws.get(name, ThrusterFlaws()) for name in ("all", thruster))
         return common.model_copy(update=own.model_dump(exclude_unset=True))
 

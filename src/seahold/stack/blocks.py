@@ -30,6 +30,7 @@ def build_block(name: str, vessel: Vessel, seed: int = 0) -> Block:
 
 
 def build_stack(vessel: Vessel, seed: int = 0) -> dict[str, Block]:
+    """All of `BLOCKS`, by name."""
     check_steerable(vessel)
     return {name: build_block(name, vessel, seed) for name in BLOCKS}
 

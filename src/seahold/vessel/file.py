@@ -44,7 +44,7 @@ class Vessel(Document):
         {}, max_length=32, description="By name, each with a type: imu, gnss, heading, pose, wind or mru."
     )
     origin: Origin | None = Field(
-        None, description="The local frame's origin. Left out, where the vessel starts."
+        None, description="The local frame's origin. Default: where the vessel starts."
     )
     rate_hz: float = Field(10.0, ge=10, le=100, description="Control cycles a second.")
     navigation: NavigationSettings = Field(default_factory=NavigationSettings, description="The estimators.")
@@ -67,6 +67,7 @@ class Vessel(Document):
 
     @property
     def period_s(self) -> float:
+        """The time of one control cycle."""
         return 1 / self.rate_hz
 
     @property
@@ -81,6 +82,7 @@ class Vessel(Document):
         )
 
     def sensors_of(self, kind: type[_Kind]) -> dict[str, _Kind]:
+        """The sensors with this class of settings, by name."""
         return {name: sensor for name, sensor in self.sensors.items() if isinstance(sensor, kind)}
 
     def watch_radii(self) -> tuple[float, float]:
@@ -89,6 +91,7 @@ class Vessel(Document):
         return self.supervision.watch_radii_m or (3.0 * size, 5.0 * size)
 
     def required_hull(self) -> HullSettings:
+        """The hull. Raises InputError if the file has none."""
         if self.hull is None:
             raise self.refusal(
                 "hull", "is missing, and this needs it. Describe it, or extend a shipped vessel."

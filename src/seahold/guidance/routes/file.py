@@ -58,10 +58,10 @@ class RouteFile(Document):
         None,
         gt=0,
         le=MAX_SPEED_MPS,
-        description="Speed on legs that state none. Left out, the vessel's cruise speed.",
+        description="Speed on legs that state none. Default: the vessel's cruise speed.",
     )
     final_heading_deg: Degrees | None = Field(
-        None, description="The heading to hold at the end. Left out, that of the last leg."
+        None, description="The heading to hold at the end. Default: that of the last leg."
     )
     docking: bool = Field(False, description="Whether it leaves and arrives slowly, from berth to berth.")
 

@@ -30,7 +30,7 @@ class Plan:
     out: str = ""
     title: str = "Voyage"
     duration_s: float | None = None
-    """Left out, it runs until it is stopped."""
+    """Default: it runs until it is stopped."""
     one_process: bool = False
     only: tuple[str, ...] = ()
     """The nodes that run on this computer, where it is not all of them."""

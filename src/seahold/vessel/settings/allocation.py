@@ -12,7 +12,7 @@ class AllocationSettings(Settings):
     )
     options: Options = Field({})
     max_power_w: float | None = Field(
-        None, gt=0, le=1e9, description="The most that all thrusters together may draw. Left out, no limit."
+        None, gt=0, le=1e9, description="The most that all thrusters together may draw. Default: no limit."
     )
     bias: float = Field(
         0.12,

@@ -14,20 +14,20 @@ _Time = Annotated[float, Field(ge=0.5, le=1e5)]
 
 class PidSettings(Settings):
     bandwidth_rad_s: tuple[_Rate, _Rate, _Rate] | None = Field(
-        None, description="Natural frequency of each axis. Left out, half of control.bandwidth_rad_s."
+        None, description="Natural frequency of each axis. Default: half of control.bandwidth_rad_s."
     )
     damping_ratio: tuple[_Ratio, _Ratio, _Ratio] = Field(
         (0.9, 0.9, 0.9), description="Damping ratio that the derivative gain gives each axis."
     )
     integral_time_s: tuple[_Time, _Time, _Time] | None = Field(
-        None, description="Kp over Ki. Left out, 6 over the natural frequency."
+        None, description="Kp over Ki. Default: 6 over the natural frequency."
     )
-    kp: PositiveTriple | None = Field(None, description="In N/m and Nm/rad. Left out, from the bandwidth.")
+    kp: PositiveTriple | None = Field(None, description="In N/m and Nm/rad. Default: from the bandwidth.")
     ki: NonNegativeTriple | None = Field(
-        None, description="In N/(m s) and Nm/(rad s). Left out, from the integral time."
+        None, description="In N/(m s) and Nm/(rad s). Default: from the integral time."
     )
     kd: PositiveTriple | None = Field(
-        None, description="In N s/m and Nm s/rad. Left out, from the damping ratio."
+        None, description="In N s/m and Nm s/rad. Default: from the damping ratio."
     )
 
 
@@ -36,10 +36,10 @@ class L1Settings(Settings):
         "full", description="full adapts thrust gain, drag and load; lumped puts all three into the load."
     )
     adaptation_rad_s: float | None = Field(
-        None, gt=0, le=10, description="Natural frequency of the load estimate. Left out, from the bandwidth."
+        None, gt=0, le=10, description="Natural frequency of the load estimate. Default: from the bandwidth."
     )
     filter_rad_s: float | None = Field(
-        None, gt=0, le=100, description="Corner of the low-pass filter. Left out, from the bandwidth."
+        None, gt=0, le=100, description="Corner of the low-pass filter. Default: from the bandwidth."
     )
     max_model_error: float = Field(
         2.0, ge=1, le=5, description="The factor by which thrust gain and drag may be adapted, up or down."
@@ -49,7 +49,7 @@ class L1Settings(Settings):
 
 class HybridSettings(Settings):
     dwell_s: float | None = Field(
-        None, gt=0, le=600, description="Least time between jumps. Left out, from the bandwidth."
+        None, gt=0, le=600, description="Least time between jumps. Default: from the bandwidth."
     )
     jump_gain: float = Field(2.0, gt=0, le=20, description="Jump for each unit of velocity error, over Kd.")
     threshold_m: float = Field(
@@ -63,7 +63,7 @@ class WindFeedforwardSettings(Settings):
         None,
         gt=0,
         le=120,
-        description="Time constant that smooths the wind. Left out, 1 s for each 10 m of hull.",
+        description="Time constant that smooths the wind. Default: 1 s for each 10 m of hull.",
     )
     limit: float = Field(0.5, gt=0, le=1, description="The most that is fed forward, over the force limit.")
     fade_s: float = Field(
@@ -85,10 +85,10 @@ class ControlSettings(Settings):
     options: Options = Field({})
     bandwidth_rad_s: _Rate | None = Field(
         None,
-        description="How quickly errors are put right. Left out, from the hull and the thrusters' speed.",
+        description="How quickly errors are put right. Default: from the hull and the thrusters' speed.",
     )
     force_limit: PositiveTriple | None = Field(
-        None, description="The most that is demanded, in N, N and Nm. Left out, what the thrusters can give."
+        None, description="The most that is demanded, in N, N and Nm. Default: what the thrusters can give."
     )
     pid: PidSettings = Field(default_factory=PidSettings, description="Gains of all laws but l1-ab.")
     l1: L1Settings = Field(default_factory=L1Settings, description="Adaptation in l1-ab and pd-l1-ff.")

@@ -36,7 +36,7 @@ class NtripSettings(Settings):
     caster: Annotated[str, AfterValidator(_caster)] = Field(
         description="Such as ntrip://caster.example.org:2101/MOUNT. With https://, the link is encrypted."
     )
-    user: Annotated[str, AfterValidator(_user)] = Field("", description="Left out, none is sent.")
+    user: Annotated[str, AfterValidator(_user)] = Field("", description="Default: none is sent.")
     password_file: str = Field("", description="The full path of a file whose first line is the password.")
     password_env: str = Field(
         "SEAHOLD_NTRIP_PASSWORD", description="With no file, the environment variable that holds it."

@@ -11,7 +11,7 @@ class DockingSettings(Settings):
         None,
         gt=0,
         le=1000,
-        description="Length of those slow, straight stretches. Left out, 1.5 hull lengths.",
+        description="Length of those slow, straight stretches. Default: 1.5 hull lengths.",
     )
     push_n: float = Field(
         0.0,
@@ -36,11 +36,11 @@ class TrialSettings(Settings):
         None,
         gt=0,
         le=10_000,
-        description="A trial is broken off this far from where it began. Left out, 12 hull lengths.",
+        description="A trial is broken off this far from where it began. Default: 12 hull lengths.",
     )
     effort: float = Field(0.5, ge=0.05, le=1, description="The largest step, as a share of full thrust.")
     side_m: float | None = Field(
-        None, gt=0, le=1000, description="Side of the four-corner square. Left out, one hull length."
+        None, gt=0, le=1000, description="Side of the four-corner square. Default: one hull length."
     )
 
 
@@ -50,37 +50,37 @@ class GuidanceSettings(Settings):
     )
     damping_ratio: float = Field(1.0, ge=0.5, le=2, description="The reference model's damping ratio.")
     max_acceleration_mps2: float | None = Field(
-        None, gt=0, le=5, description="Limit on acceleration. Left out, what 30 % thrust gives, at most 0.1."
+        None, gt=0, le=5, description="Limit on acceleration. Default: what 30 % thrust gives, at most 0.1."
     )
     max_speed_mps: float | None = Field(
         None,
         gt=0,
         le=20,
-        description="Limit on speed in every automatic mode. Left out, what 60 % thrust gives.",
+        description="Limit on speed in every automatic mode. Default: what 60 % thrust gives.",
     )
     setpoint_speed_mps: float | None = Field(
         None,
         gt=0,
         le=20,
-        description="Limit on speed to a setpoint. Left out, what 30 % thrust gives sideways, at most 1.",
+        description="Limit on speed to a setpoint. Default: what 30 % thrust gives sideways, at most 1.",
     )
     cruise_speed_mps: float | None = Field(
-        None, gt=0, le=20, description="Speed on legs that state none. Left out, what 20 % thrust gives."
+        None, gt=0, le=20, description="Speed on legs that state none. Default: what 20 % thrust gives."
     )
     max_turn_rate_deg_s: float | None = Field(
         None,
         gt=0,
         le=60,
-        description="Limit on the rate of turn. Left out, what 30 % thrust gives, at most 6.",
+        description="Limit on the rate of turn. Default: what 30 % thrust gives, at most 6.",
     )
     max_turn_acceleration_deg_s2: float | None = Field(
-        None, gt=0, le=60, description="Limit on its change. Left out, what 30 % thrust gives, at most 2."
+        None, gt=0, le=60, description="Limit on its change. Default: what 30 % thrust gives, at most 2."
     )
     lookahead_m: float | None = Field(
         None,
         gt=0,
         le=2000,
-        description="How far before a waypoint its corner begins. Left out, 1.5 hull lengths, or 3 s of sailing.",
+        description="How far before a waypoint its corner begins. Default: 1.5 hull lengths, or 3 s of sailing.",
     )
     pass_through: bool = Field(
         False,
@@ -90,7 +90,7 @@ class GuidanceSettings(Settings):
         None,
         ge=0.05,
         le=100,
-        description="A vessel that cannot push sideways may rest this far off in a calm. Left out, a tenth of "
+        description="A vessel that cannot push sideways may rest this far off in a calm. Default: a tenth of "
         "its length, from 0.2 to 1.",
     )
     loiter_radius_m: float | None = Field(

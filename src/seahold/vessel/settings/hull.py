@@ -50,10 +50,10 @@ class HullSettings(Settings):
     mass: Matrix = Field(description="The mass matrix, added mass included: 3 x 3, in kg, kg m and kg m².")
     damping: Damping = Field(description="The damping matrix's terms.")
     windage: Windage | None = Field(
-        None, description="What the wind acts on. Left out, it is guessed from the size."
+        None, description="What the wind acts on. Default: it is guessed from the size."
     )
     seakeeping: Seakeeping | None = Field(
-        None, description="How the simulated hull moves in waves. Left out, it is guessed from the size."
+        None, description="How the simulated hull moves in waves. Default: it is guessed from the size."
     )
 
     @model_validator(mode="after")

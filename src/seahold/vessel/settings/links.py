@@ -48,7 +48,7 @@ class LinkSettings(Settings):
 
     protocol: str = Field(description="trc, line, topic, mavlink, a plug-in's name or `module:Class`.")
     address: OutputUrl | None = Field(None, description="The board's port, as a URL. Not for `topic`.")
-    thrusters: tuple[Name, ...] = Field((), description="The thrusters that it drives. Left out, all.")
+    thrusters: tuple[Name, ...] = Field((), description="The thrusters that it drives. Default: all.")
     board_timeout_s: float | None = Field(
         None,
         ge=0.1,
@@ -65,7 +65,7 @@ class LinkSettings(Settings):
     channels: dict[Name, Annotated[int, Field(ge=1, le=32)]] = Field(
         {},
         description="For `mavlink` with Seahold's Lua script: each thruster's output on the autopilot. "
-        "Left out, two motors are driven by RC overrides.",
+        "Default: two motors are driven by RC overrides.",
     )
     options: dict[str, Any] = Field({}, description="For a plug-in: its own settings.")
 

@@ -78,7 +78,7 @@ class LowPassSettings(Settings):
 class WaveFilterSettings(Settings):
     enabled: bool = Field(True, description="Whether motion at the waves' frequency is kept from control.")
     period_s: float | None = Field(
-        None, ge=1.5, le=25, description="The waves' period. Left out, it is found from the motion."
+        None, ge=1.5, le=25, description="The waves' period. Default: it is found from the motion."
     )
     calm_mps: float = Field(
         0.01,

@@ -24,7 +24,7 @@ class OutputSettings(Settings):
     )
     battery: BatterySettings = Field(default_factory=BatterySettings, description="When the battery is low.")
     thruster_numbers: dict[Name, Annotated[int, Field(ge=0, le=99)]] = Field(
-        {}, description="Each thruster's number in TRC and TRD. Left out, 1, 2, 3 in the order of the file."
+        {}, description="Each thruster's number in TRC and TRD. Default: 1, 2, 3 in the order of the file."
     )
     thruster_timeout_s: float = Field(
         0.35, ge=0.25, le=5, description="Time without an order after which the link sends zero thrust."

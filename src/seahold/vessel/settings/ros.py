@@ -36,5 +36,5 @@ class RosSettings(Settings):
         (1, 0, 3), description="Which axes of a Joy message are ahead, to port, and turning to port."
     )
     joy_enable_button: _Index | None = Field(
-        None, description="A button that must be held for Joy to steer. Left out, none is needed."
+        None, description="A button that must be held for Joy to steer. Default: none is needed."
     )

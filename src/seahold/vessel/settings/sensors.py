@@ -105,7 +105,7 @@ class HeadingSettings(TalkerSettings):
         None,
         ge=-180,
         le=180,
-        description="Magnetic variation, east positive. Left out, that in HDG is used, "
+        description="Magnetic variation, east positive. Default: that in HDG is used, "
         "or else the World Magnetic Model's.",
     )
     baseline_m: float | None = Field(

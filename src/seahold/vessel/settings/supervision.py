@@ -43,7 +43,7 @@ class SupervisionSettings(Settings):
     watch_radii_m: tuple[Positive, Positive] | None = Field(
         None,
         description="Distances from the setpoint or route that give a warning and an alarm. "
-        "Left out, 3 and 5 m, and more for a hull longer than 15 m.",
+        "Default: 3 and 5 m, and more for a hull longer than 15 m.",
     )
     watch_heading_deg: tuple[Positive, Positive] = Field(
         (20.0, 40.0), description="Heading errors that give a warning and an alarm."
@@ -83,7 +83,7 @@ class SupervisionSettings(Settings):
     thruster_feedback: bool = Field(
         True,
         description="Whether arming waits for every thruster to report. Turn it off if they cannot. "
-        "Left out, it does not wait for those whose link has no feedback.",
+        "Default: it does not wait for those whose link has no feedback.",
     )
     thruster_fault_s: float = Field(
         3.0, ge=0.5, le=120, description="Time for which a thruster may disobey before it is taken out."

@@ -27,7 +27,7 @@ class QuadraticCurve(_Formula):
 
     type: Literal["quadratic"]
     ahead: float = Field(gt=0, description="c for positive n.")
-    astern: float | None = Field(None, gt=0, description="c for negative n. Left out, the same as ahead.")
+    astern: float | None = Field(None, gt=0, description="c for negative n. Default: the same as ahead.")
 
     def table(self) -> tuple[Array, Array]:
         shaft = self._shafts()

@@ -33,18 +33,18 @@ class _Thruster(Settings):
         None,
         ge=0,
         le=1e7,
-        description="Greatest thrust astern, as a positive number. Left out, the same as ahead.",
+        description="Greatest thrust astern, as a positive number. Default: the same as ahead.",
     )
     lag_s: float = Field(0.5, ge=0, le=60, description="Time constant with which thrust follows its command.")
     delay_s: float = Field(0.0, ge=0, le=5, description="Dead time before thrust starts to follow.")
     thrust_rate_n_s: float | None = Field(
-        None, gt=0, description="Fastest change of thrust. Left out, no limit."
+        None, gt=0, description="Fastest change of thrust. Default: no limit."
     )
     reverse_s: float = Field(
         0.0, ge=0, le=60, description="Time from the last order one way until thrust starts the other way."
     )
     max_power_w: float | None = Field(
-        None, gt=0, le=1e8, description="Power at full thrust. Left out, 4 W for each newton."
+        None, gt=0, le=1e8, description="Power at full thrust. Default: 4 W for each newton."
     )
     dead_band: float = Field(
         0.0,
@@ -64,7 +64,7 @@ class _Thruster(Settings):
     pwm_us: PulseSettings = Field(default_factory=PulseSettings, description="Its pulses, in microseconds.")
     curve: CurveSettings | None = Field(
         None,
-        description="Thrust from shaft speed or throttle. Left out, the square of a throttle in percent.",
+        description="Thrust from shaft speed or throttle. Default: the square of a throttle in percent.",
     )
 
     @model_validator(mode="after")
@@ -112,7 +112,7 @@ class AzimuthSettings(_Steerable):
     type: Literal["azimuth"]
     offset_deg: Degrees = Field(0.0, description="The direction of its force when it is ordered to 0°.")
     travel_deg: tuple[Degrees, Degrees] | None = Field(
-        None, description="The end stops as it is ordered to them, lower first. Left out, it turns freely."
+        None, description="The end stops as it is ordered to them, lower first. Default: it turns freely."
     )
     forbidden_deg: tuple[tuple[Degrees, Degrees], ...] = Field(
         (),
