@@ -29,6 +29,10 @@ from seahold.navigation.heading_search._excitation import Excitation
 _BLOCK_S = 0.045  # just under 1/20 s: vibration that is faster integrates to nothing
 _VIBRATION_MEMORY_S = 2.0  # about as quickly as an engine changes its speed
 _VIBRATION_SHARE = 0.5  # of a block's variance; the rest is assumed to cancel over longer times
+# Two errors of accelerometers that have no state. The sizes suit the outages of a real car and a real aircraft.
+_RECTIFIED = 5.0  # times the variance that vibration adds, since it also shifts the bias while it lasts
+_SCALE_ERROR = 0.03  # of the acceleration, per √Hz: errors of scale, of alignment and of timing
+_HARD_MANOEUVRE, _MANOEUVRE_S = 1.5, 0.1  # m/s² beyond which it counts, as waves give less; its smoothing
 # What a small hull is assumed to do while no IMU measures it.
 _COAST_ACCELERATION = 1.0  # m/s² per √Hz
 _COAST_RATE = math.radians(9.0)  # rad/s per √Hz
@@ -42,6 +46,7 @@ class FilterState(at.InertialState):
     gyro_noise: float
     acc_bias_walk: float
     gyro_bias_walk: float
+    manoeuvre: Vector  # the acceleration, without the vibration
     last_acc: Vector
     last_gyro: Vector
     samples: float  # how many have come in a row
@@ -198,8 +203,13 @@ def advance(x: FilterState, t: float, acc: Vector, gyro: Vector) -> Transition:
     _propagate(x, Phi)
     if is_measured:
         _measure_vibration(x, acc, gyro, dt)
+        a = x.manoeuvre = add(
+            x.manoeuvre, scale(subtract(x.acceleration, x.manoeuvre), dt / (dt + _MANOEUVRE_S))
+        )
+        acc_noise = x.acc_noise + _SCALE_ERROR**2 * max(dot(a, a) - _HARD_MANOEUVRE**2, 0.0)
         for axis in range(3):
-            _add_noise(x, at.VELOCITY_ERROR, Phi.R[axis], max(x.acc_noise, x.vibration[axis]) * dt)
+            shaken = _RECTIFIED * max(x.vibration[axis] - x.acc_noise, 0.0)
+            _add_noise(x, at.VELOCITY_ERROR, Phi.R[axis], (acc_noise + shaken) * dt)
             _add_noise(x, at.ATTITUDE_ERROR, Phi.R[axis], max(x.gyro_noise, x.vibration[3 + axis]) * dt)
     for axis in range(3):
         x.P[at.ACC_BIAS_ERROR + axis, at.ACC_BIAS_ERROR + axis] += x.acc_bias_walk * dt
