@@ -28,6 +28,8 @@ from seahold.signals import (
 )
 from seahold.vessel import Vessel
 
+_NOWHERE = np.full(3, math.nan)
+
 
 class Navigation(Block):
     """Each tick publishes a Motion, which starts a control cycle, and an Estimate from each estimator."""
@@ -52,24 +54,31 @@ class Navigation(Block):
         if now < self._navigator.t:
             self._start()
         navigator, received, self._received = self._navigator, self._received, []
+        kinds, sensors, stamps = [], [], []
         for record in received:
             navigator.receive(record)
+            kinds.append(type(record).__name__)
+            sensors.append(getattr(record, "sensor", ""))
+            stamps.append(record.t)
         navigator.tick(now)
 
         is_ready = not navigator.not_ready()
-        steering_row = navigator.row if is_ready else None
-        published: list[Any] = [self._motion(steering_row, now), *self._predictor.start_from(steering_row)]
-        if navigator.row is not None:
-            published.append(solution.as_estimate(navigator.row, navigator.steering.name))
-        published += [solution.as_estimate(row, name) for name, row in navigator.compared_rows()]
+        row = navigator.row
+        estimate = None if row is None else solution.as_estimate(row, navigator.steering.name)
+        published: list[Any] = [self._motion(row if is_ready else None, now)]
+        published += self._predictor.start_from(estimate if is_ready else None)
+        if estimate:
+            published.append(estimate)
+        if navigator.compared:
+            published += [solution.as_estimate(row, name) for name, row in navigator.compared_rows()]
         health = self._health.report(now, self._reporter.faults())
         if health or is_ready != self._was_ready:
             period_s = self._wave_filter.period_s if navigator.steering.chosen.follows_waves else math.nan
             published.insert(0, self._reporter.status(period_s))
         self._was_ready = is_ready
-        kinds = tuple([type(each).__name__ for each in received])
-        sensors = tuple([getattr(each, "sensor", "") for each in received])
-        return [*published, *health, Intake(now, kinds, sensors, np.array([each.t for each in received]))]
+        published += health
+        published.append(Intake(now, tuple(kinds), tuple(sensors), np.array(stamps)))
+        return published
 
     def _start(self) -> None:
         self._navigator = Navigator(self._vessel)
@@ -79,7 +88,7 @@ class Navigation(Block):
         self._health = HealthReporter("navigation", self._reporter.figures)
         self._settings: tuple[str, ...] = ()
         self._directive_t = -math.inf
-        self._origin = np.full(3, math.nan)
+        self._origin = _NOWHERE
 
     def _receive(self, record: Any, now: float) -> None:
         self._received.append(record)
@@ -97,27 +106,22 @@ class Navigation(Block):
 
     def _motion(self, row: Array | None, now: float) -> Motion:
         navigator = self._navigator
-        if navigator.frame and math.isnan(self._origin[0]):
+        if self._origin is _NOWHERE and navigator.frame:
             self._origin = np.array([navigator.frame.lat, navigator.frame.lon, navigator.frame.height])
         if row is None:
             zeros = np.zeros(3), np.zeros(3)
             return Motion(now, *zeros, valid=False, reset_offset=navigator.reset_offset, origin=self._origin)
-        heading, (north, east, turn_rate) = row.item(solution.EULER + 2), navigator.sources.velocity
+        pose, instance = row[solution.POSE], navigator.steering
+        heading, (north, east, turn_rate) = pose.item(2), navigator.sources.velocity
         cos, sin = math.cos(heading), math.sin(heading)
         # Control takes one sample in many, so an engine's vibration would pass for slow motion.
-        imu = navigator.imus.primary if navigator.steering.chosen.uses_imu else None
+        imu = navigator.imus.primary if instance.chosen.uses_imu else None
         surge, sway, yaw = imu.vibration() if imu else (0.0, 0.0, 0.0)
-        motion = Motion(
-            t=now,
-            pose=row.take(solution.POSE),
-            velocity_body=np.array(
-                [cos * north + sin * east - surge, cos * east - sin * north - sway, turn_rate - yaw]
-            ),
-            pose_std=np.sqrt(row.take(solution.POSE_VARIANCE)),
-            reset_offset=navigator.reset_offset,
-            dead_reckoning_s=now - navigator.steering.aiding.fixed_t,
-            origin=self._origin,
+        velocity = np.array(
+            (cos * north + sin * east - surge, cos * east - sin * north - sway, turn_rate - yaw)
         )
-        if not navigator.steering.chosen.follows_waves:
+        std, unfixed_s = np.sqrt(row[solution.POSE_VARIANCE]), now - instance.aiding.fixed_t
+        motion = Motion(now, pose, velocity, True, std, navigator.reset_offset, unfixed_s, self._origin)
+        if not instance.chosen.follows_waves:
             return motion
         return self._wave_filter.slow(motion, navigator.force_body)

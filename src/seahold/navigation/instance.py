@@ -79,8 +79,7 @@ class EstimatorInstance:
             return
         if rows is not buffer.rows:
             self._change_imu(buffer, rows, point)
-        for source, t, value, variance in measurements:
-            buffer.add(t, at.make_aid(t, source.kind, value, variance, self.arms[source]), source)
+        buffer.add(measurements, self.arms)
         self._fuse_due(buffer)
         if aiding.redundant:
             aiding.vote()
@@ -94,20 +93,22 @@ class EstimatorInstance:
 
     def _fuse_due(self, buffer: DelayedFusionBuffer) -> None:
         """Each aid in turn: predict to its time, test it, then fuse it, reject it or reset to it."""
+        estimator, aiding = self.estimator, self.aiding
         for t, aid, source in buffer.take_due():
-            buffer.predict(t)
+            if t > buffer.state_t:
+                buffer.predict(t)
             if source is None:
-                compare(self.estimator.state, aid)
+                compare(estimator.state, aid)
             else:
-                decision = self.aiding.decide(source, self.estimator, aid)
+                decision = aiding.decide(source, estimator, aid)
                 if decision.is_reset:
-                    self.aiding.reset(source, self.estimator, decision)
+                    aiding.reset(source, estimator, decision)
                     self._close_past(buffer)
                 self.tested.append((source, aid, decision))
                 if not decision.is_fused:
                     continue
             buffer.fuse(t, aid)
-        self._record(*buffer.catch_up())
+        buffer.catch_up(self.history)
 
     def realign(self, now: float, rows: InputBuffer, point: Vector) -> None:
         """Starts anew from the latest samples. If they will not do, it goes on as it was."""

@@ -2,7 +2,7 @@
 
 import math
 import struct
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -53,12 +53,12 @@ _, KIND, VALUE, VARIANCE, ARM, INNOVATION, INNOVATION_VARIANCE, NIS, SIGMAS = ma
 OWN, AID_SIZE = InertialState.size, Aid.size
 MISFIT = SIGMAS  # its released name
 
-_PACK_AID = struct.Struct(f"{AID_SIZE}d").pack_into  # twice as fast as np.array
-_NOT_YET_COMPARED = (math.nan,) * (AID_SIZE - INNOVATION)
+_PACK_AID: Any = struct.Struct(f"{INNOVATION}d").pack_into  # twice as fast as np.array
+_NO_AID = np.full(AID_SIZE, math.nan)
 
 
 def make_aid(t: float, kind: int, value: Vector, variance: Vector, arm: Vector = (0.0, 0.0, 0.0)) -> Array:
     """A position is latitude, longitude and height, with variances in m² north, east and down."""
-    aid = np.empty(AID_SIZE)
-    _PACK_AID(aid.data, 0, t, kind, *value, *variance, *arm, *_NOT_YET_COMPARED)
+    aid, (a, b, c), (d, e, f), (x, y, z) = _NO_AID.copy(), value, variance, arm
+    _PACK_AID(aid, 0, t, kind, a, b, c, d, e, f, x, y, z)
     return aid

@@ -59,7 +59,8 @@ class Navigator:
         has_model = vessel.hull is not None and bool(vessel.thrusters) and self.main.chosen.uses_imu
         self._fallback = self._instance(_FALLBACK, "navigation.estimator") if has_model else None
         self._hull_aid = HullAid(vessel, self.main.chosen.imu_noise) if has_model else None
-        self._needs_forces = has_model or not all(instance.chosen.uses_imu for instance in self._instances)
+        self._runs_on_forces = not all(instance.chosen.uses_imu for instance in self._instances)
+        self._needs_forces = has_model or self._runs_on_forces
         self._positions = self.sources.of_kind(at.POSITION_AID)
         receiver = self._positions[0].receiver if len(self._positions) == 1 else None
         self._wander = receiver.wander if receiver and settings.hull_aiding else None
@@ -76,6 +77,7 @@ class Navigator:
         self._forces = ForceBuffer()
         self._delivered = Delivered(-math.inf, _NO_FORCE, np.zeros(0), np.zeros(0))
         self._samples: list[Any] = []
+        self._velocities: list[VelocitySample] = []
         self.diagnosis, self.diagnosed_t = causes.SensorDiagnosis(self.sources), -math.inf
         self._has_compass = bool(self.sources.of_kind(at.HEADING_AID))
         self.antenna_m = min(math.hypot(*each.settings.position_m[:2]) for each in self.diagnosis.fits)
@@ -90,6 +92,8 @@ class Navigator:
         if kind is ImuSample or kind is ImuBatch:
             if imu := self.imus.all.get(record.sensor):
                 imu.receive(record)
+        elif kind is VelocitySample:
+            self._velocities.append(record)
         elif kind is Directive:
             self._obey(record.settings)
         elif kind is not Delivered:
@@ -107,11 +111,14 @@ class Navigator:
         imu = self.imus.primary if self.main.buffer and self.main.chosen.uses_imu else None
         if imu and self._has_compass and imu.received_t == now:
             integrate(self.sources.gyro, self.main.estimator.state, imu.rows.buffer, imu.rows.count)
-        samples, self._samples = self._samples, []
-        measurements = self.sources.read(samples, now)
-        knows_force = self._needs_forces and self._note_force(now)
-        if self._fallback:
-            self._choose(self._fallback, knows_force)
+        velocities, samples, self._velocities, self._samples = self._velocities, self._samples, [], []
+        measurements = self.sources.read(velocities, samples, now)
+        knows_force = self._needs_forces and self.knows_force(now)
+        self.force_body = self._delivered.force_body if knows_force else _NO_FORCE
+        if self._runs_on_forces or not (imu and imu.received_t == now and self.steering is self.main):
+            self._forces.add(now, self.force_body)
+            if self._fallback:
+                self._choose(self._fallback, knows_force)
         self._update_instances(measurements)
         if now - self.diagnosed_t > causes.PERIOD_S - 1e-3:
             self.diagnosed_t = now
@@ -197,9 +204,7 @@ class Navigator:
     def _diagnose(self, imu: Imu | None) -> None:
         for source, gate in self.steering.aiding.gates.items():
             if source.receiver and source.kind == at.VELOCITY_AID:
-                source.receiver.velocity_fits = gate.passes and bool(
-                    gate.state["variance_scale"] < causes.FITS_SCALE
-                )
+                source.receiver.velocity_fits = gate.passes and gate.variance_scale < causes.FITS_SCALE
         if imu and self.main.buffer and self.main.buffer.rows is imu.rows:
             self.diagnosis.update(self.t, self.main, imu)
 
@@ -211,13 +216,6 @@ class Navigator:
         self.steering, self.row = self.main, None
         for instance in self._instances:
             instance.stop()
-
-    def _note_force(self, now: float) -> bool:
-        """False if the thrust is not known."""
-        is_known = self.knows_force(now)
-        self.force_body = self._delivered.force_body if is_known else _NO_FORCE
-        self._forces.add(now, self.force_body)
-        return is_known
 
     def _update_instances(self, measurements: list[Measurement]) -> None:
         imu, now = self.imus.primary, self.t

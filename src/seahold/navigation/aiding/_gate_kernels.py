@@ -25,7 +25,7 @@ GATE = np.dtype(
 innovation, and `trend` the innovations smoothed: north + j east, or the heading. `lag_sum` over `lag_weight` is
 how late a velocity has seemed, in `manoeuvre_s` of acceleration; the two before this one are kept for that."""
 
-_NOISY_SCALE, _MAX_SCALE = 25.0, 1e6  # five and a thousand times the stated standard deviation
+NOISY_SCALE, _MAX_SCALE = 25.0, 1e6  # five and a thousand times the stated standard deviation
 _SCALE_GAIN = 0.05  # for each sample, so that the scale settles in some tens of them
 _SCALE_NIS, _MAX_SCALE_NIS = 1.5, 9.0  # for each axis: the NIS aimed at, and the most that one outlier counts
 _TREND_S = 1.0  # a few samples, and short beside a drift
@@ -83,9 +83,9 @@ def _measure_lag(gate: Any, t: float, velocity: complex, innovation: complex, R:
 
 
 @kernel
-def take_lag(gate: Any, heading_variance: float) -> float:
+def take_lag(gates: Array, heading_variance: float) -> float:
     """How late a velocity has seemed since this last gave a figure. Zero until manoeuvres have shown it."""
-    lag_s = 0.0
+    gate, lag_s = gates[0], 0.0
     if heading_variance < _LAG_HEADING_STD**2:
         if gate.manoeuvre_s < _LAG_SHOWS_S or gate.lag_weight < _LAG_STD_S**-2:
             return 0.0
@@ -95,9 +95,9 @@ def take_lag(gate: Any, heading_variance: float) -> float:
 
 
 @kernel
-def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool, bool, float]:
-    """Whether the aid passes, whether the source is noisy, and how far its height has stayed off."""
-    a = at.Aid(aid)
+def check(gates: Array, state: Array, aid: Array, is_excluded: bool) -> tuple[bool, float, float]:
+    """Whether the aid passes the first of the gates, its variance scale, and how far the height has stayed off."""
+    gate, a = gates[0], at.Aid(aid)
     a.variance = scale(a.variance, gate.variance_scale)
     sigmas = compare(state, aid)
     height_off = _height_check(gate, state, aid)
@@ -130,4 +130,4 @@ def check(gate: Any, state: Array, aid: Array, is_excluded: bool) -> tuple[bool,
             gate.jump = max(min(step, abs(innovation)) - noise, 0.0)
         gate.rejected_t = min(gate.rejected_t, t)
     gate.residual = innovation * (R / S if passes else 1.0)
-    return passes, gate.variance_scale > _NOISY_SCALE, height_off
+    return passes, gate.variance_scale, height_off

@@ -13,6 +13,8 @@ class SampleCheck(IntEnum):
     PASSED, UNUSED, STAMP, REPEAT, RANGE, ACCURACY, FREEZE, COURSE = range(8)
 
 
+PASSED = SampleCheck.PASSED  # an enum's member is slow to look up
+
 PROBLEMS = {
     SampleCheck.STAMP: "has stamps that are {:.1f} s from the vessel's clock",
     SampleCheck.REPEAT: "repeats its stamps",
@@ -24,6 +26,7 @@ PROBLEMS = {
 
 _FROZEN_LOG_ODDS = 20.0  # against a healthy sensor: one false alarm in 5e8 samples
 _MEMORY = 0.05  # the weight of each sample in the shares below
+_KEPT = 1 - _MEMORY
 _NOISY_SHARE = 0.2  # white noise flips the sign of most second differences, and smooth motion of none
 _FLOATING_POINT = 1e-13
 _TRAVEL_MEMORY_S = 5.0  # longer than a wave, so that its to and fro cancels
@@ -55,22 +58,27 @@ class FreezeCheck:
 
     def is_frozen(self, t: float, value: complex, speed: complex, tolerance: float) -> bool:
         """`speed` is how fast the value should be changing, and `tolerance` how far it may then fall behind."""
-        dt, self._t = t - self._t, t
-        if value == self._value:
-            self._run += 1
+        last = self._value
+        if value == last:
+            dt, self._t, self._run = t - self._t, t, self._run + 1
             self._travel += (speed * _TRAVEL_MEMORY_S - self._travel) * min(abs(dt) / _TRAVEL_MEMORY_S, 0.4)
             odds = -self._run * math.log(max(self._repeating, 0.01)) if self._jitter > _NOISY_SHARE else 0.0
             self._is_frozen |= odds > _FROZEN_LOG_ODDS or abs(self._travel) > tolerance
             return self._is_frozen
-        difference = 0.0 if math.isnan(self._value.real) else value.real - self._value.real
+        difference = (value - last).real if last == last else 0.0
         second = difference - self._difference
-        if _FLOATING_POINT < abs(second) < self._resolution:
-            self._resolution = abs(second)
-        flips = second * self._second < 0 and abs(second) > 2.5 * self._resolution
+        size = second if second > 0.0 else -second
+        if size < self._resolution and size > _FLOATING_POINT:
+            self._resolution = size
+        flips = 1.0 if second * self._second < 0.0 and size > 2.5 * self._resolution else 0.0
         self._jitter += _MEMORY * (flips - self._jitter)
+        self._t, self._value = t, value
+        self._difference, self._second = difference, second
+        if not self._run:
+            self._repeating *= _KEPT
+            return False
         if not self._is_frozen:
-            self._repeating = (1 - _MEMORY) * (1 - (1 - self._repeating) * (1 - _MEMORY) ** self._run)
-        self._value, self._difference, self._second = value, difference, second
+            self._repeating = _KEPT * (1 - (1 - self._repeating) * _KEPT**self._run)
         self._run, self._travel, self._is_frozen = 0, 0j, False
         return False
 
@@ -142,34 +150,36 @@ class CourseCheck:
 
     def __init__(self) -> None:
         self.is_wrong = self.is_exchanged = False
+        self.is_suspect = False
+        """The velocity is left out at the first sign, since fusing it would soon shut the fixes out."""
         self._dt, self._step, self._travel = 0.0, 0j, 0j
         self._motion = self._apart = self._slower = self._exchanged = self._noise = 0.0
         """Fading sums of squares: of the steps, of the residuals of three explanations, and of the noise."""
         self.legs, self._legs_wrong, self._agreed_s = 0, 0, 0.0
 
-    def is_suspect(self) -> bool:
-        """The velocity is left out at the first sign, since fusing it would soon shut the fixes out."""
-        return self.is_wrong or self._legs_wrong > 0
-
     def add(self, dt: float, step: complex, travel: complex, white: float, rate: float) -> None:
         """A fix's step, the distance that the velocity gives, and the noise of their difference, in m² and m²/s."""
-        self._dt, self._step, self._travel = self._dt + dt, self._step + step, self._travel + travel
-        noise = 2 * white + rate * self._dt
-        is_plain = abs(self._step - self._travel) ** 2 > 8 * _COURSE_SIGMAS**2 * noise
-        is_precise = noise < (_LEG_NOISE_MPS * self._dt) ** 2
-        if self._dt < (_LEG_S[0] if is_plain or is_precise else _LEG_S[1]):
+        self._dt = dt = self._dt + dt
+        self._step = step = self._step + step
+        self._travel = travel = self._travel + travel
+        if dt < _LEG_S[0]:
             return
-        dt, step, travel, self._dt, self._step, self._travel = self._dt, self._step, self._travel, 0.0, 0j, 0j
-        if abs(step) > _JUMP_RATIO * (abs(travel) + _COURSE_SIGMAS * math.sqrt(noise)):
+        noise, apart = 2 * white + rate * dt, abs(step - travel) ** 2
+        is_plain_or_precise = apart > 8 * _COURSE_SIGMAS**2 * noise or noise < (_LEG_NOISE_MPS * dt) ** 2
+        if dt < _LEG_S[1] and not is_plain_or_precise:
+            return
+        self._dt, self._step, self._travel = 0.0, 0j, 0j
+        stepped, travelled = abs(step), abs(travel)
+        if stepped > _JUMP_RATIO * (travelled + _COURSE_SIGMAS * math.sqrt(noise)):
             return
         self.legs += 1
-        self._motion = _LEG_KEPT * self._motion + abs(step) ** 2
-        self._apart = _LEG_KEPT * self._apart + abs(step - travel) ** 2
-        self._slower = _LEG_KEPT * self._slower + (abs(step) - abs(travel)) ** 2
+        self._motion = _LEG_KEPT * self._motion + stepped**2
+        self._apart = _LEG_KEPT * self._apart + apart
+        self._slower = _LEG_KEPT * self._slower + (stepped - travelled) ** 2
         self._exchanged = _LEG_KEPT * self._exchanged + abs(step - 1j * travel.conjugate()) ** 2
         self._noise = _LEG_KEPT * self._noise + 2 * noise
         clear = _COURSE_SIGMAS**2 * self._noise
-        is_apart = self._apart > max(clear, _APART_SHARE * self._motion)
+        is_apart = self._apart > clear and self._apart > _APART_SHARE * self._motion
         self._legs_wrong = (
             self._legs_wrong + 1 if is_apart and self._slower < _SPEED_SHARE * self._apart else 0
         )
@@ -179,3 +189,4 @@ class CourseCheck:
         elif self.is_wrong and self._motion > clear:
             self._agreed_s = 0.0 if is_apart else self._agreed_s + dt
             self.is_wrong = self._agreed_s < _AGREED_S
+        self.is_suspect = self.is_wrong or self._legs_wrong > 0

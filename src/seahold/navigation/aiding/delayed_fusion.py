@@ -2,10 +2,12 @@
 
 from collections import deque
 from operator import itemgetter
+from typing import Any
 
 from seahold.geometry import Array
+from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation.aiding.sources import AidingSource
+from seahold.navigation.aiding.sources import AidingSource, Measurement
 from seahold.navigation.estimator import Estimator
 from seahold.navigation.imu.buffer import InputBuffer
 
@@ -28,9 +30,11 @@ class DelayedFusionBuffer:
         self.past: deque[Checkpoint] = deque([(self.t, None, estimator.state.copy())])
         self.pending: list[Pending] = []
 
-    def add(self, t: float, aid: Array, source: AidingSource) -> None:
-        if t > self.past[0][0] - BETWEEN_ROWS_S:
-            self.pending.append((t, aid, source))
+    def add(self, measurements: list[Measurement], arms: dict[AidingSource, Vector]) -> None:
+        oldest_t = self.past[0][0] - BETWEEN_ROWS_S
+        for source, t, value, variance in measurements:
+            if t > oldest_t:
+                self.pending.append((t, at.make_aid(t, source.kind, value, variance, arms[source]), source))
 
     def rewind(self, until: float) -> None:
         """To the last checkpoint that is no later."""
@@ -59,22 +63,28 @@ class DelayedFusionBuffer:
         if until - self.state_t > ROUNDING_S and len(rows := self.rows.between(self.state_t, until)):
             self._estimator.predict(rows)
             self.state_t = rows.item(-1, 0)
-            self.t = max(self.t, self.state_t)
+            if self.state_t > self.t:
+                self.t = self.state_t
 
     def fuse(self, t: float, aid: Array) -> None:
         self._estimator.correct(aid)
-        self.t = max(self.t, t)
+        if t > self.t:
+            self.t = t
         self.past.append((self.t, aid, self._estimator.state.copy()))
 
-    def catch_up(self) -> list[Checkpoint]:
-        """Predicts as far as the rows reach. Gives the checkpoints that no late aid can change any more."""
-        self.predict(self.rows.newest_t)
-        past, final = self.past, []
+    def catch_up(self, history: list[Any] | None) -> None:
+        """Predicts as far as the rows reach. The history gets the checkpoints that no late aid can change any more."""
+        if self.rows.newest_t > self.state_t:
+            self.predict(self.rows.newest_t)
+        past, oldest_t = self.past, self.t - self.memory_s
         if self.t > past[-1][0]:
             past.append((self.t, None, self._estimator.state.copy()))
-        while len(past) > 1 and past[1][0] < self.t - self.memory_s:
-            final.append(past.popleft())
-        return final
+        final = past.popleft()
+        while past and past[0][0] < oldest_t:
+            if history is not None:
+                history.append(final)
+            final = past.popleft()
+        past.appendleft(final)
 
     def close_past(self) -> list[Checkpoint]:
         """After a reset there is no way back beyond now. Gives the checkpoints until then."""

@@ -3,6 +3,7 @@
 import math
 from copy import copy
 from enum import Enum
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,9 @@ class Decision(Enum):
         self.is_fused = meaning.endswith(("fuse", "fused"))
 
 
+FUSE = Decision.FUSE  # an enum's member is slow to look up
+
+
 def amount(kind: int, size: float) -> str:
     return (f"{size:.2f} m", f"{size:.2f} m/s", f"{math.degrees(size):.1f}°")[kind]
 
@@ -47,12 +51,13 @@ class InnovationGate:
         self.source, self._patience_s = source, settings.jump_patience_s
         self.last = np.full(at.AID_SIZE, math.nan)
         """The last aid that was tested."""
-        self.passes, self.outvoted, self.rejected, self.is_noisy = True, False, 0, False
+        self.passes, self.outvoted, self.rejected, self.variance_scale = True, False, 0, 1.0
         self.is_drifting = False
         """Whether its positions part from its velocity, and the velocity is the one that fits the IMU."""
         self.height_off = 0.0
         """The innovation of a height that has been left out for long."""
-        self.state = state = np.zeros(1, kernels.GATE)[0]
+        self._hold(np.zeros(1, kernels.GATE))
+        state, self._sigmas = self.state, settings.gate_sigma
         state["sigmas"], state["timeout_s"] = settings.gate_sigma, settings.aiding_timeout_s
         state["large_jump"], state["variance_scale"] = LARGE_JUMP[source.kind], 1.0
         state["tested_t"] = state["fused_t"] = state["before_t"] = state["last_t"] = -math.inf
@@ -62,13 +67,22 @@ class InnovationGate:
 
     def copy(self) -> "InnovationGate":
         other = copy(self)
-        other.state = self.state.copy()
+        other._hold(self.states.copy())
         return other
+
+    def _hold(self, states: Any) -> None:
+        """A record is slow to pass to a kernel, and its fields are slow to read. Arrays of one are not."""
+        self.states, self.state = states, states[0]
+        self._fused, self._fused_t = states["fused"], states["fused_t"]
 
     def test(self, state: Array, aid: Array) -> bool:
         """Compares the aid with the estimator's state. True if it passes."""
-        self.last, is_excluded = aid, self._is_excluded(aid.item(at.TIME))
-        self.passes, self.is_noisy, self.height_off = kernels.check(self.state, state, aid, is_excluded)
+        self.last, is_excluded = aid, self.outvoted
+        if self.is_drifting or self._drifting_t < math.inf:
+            is_excluded = self._is_excluded(aid.item(at.TIME))
+        self.passes, self.variance_scale, self.height_off = kernels.check(
+            self.states, state, aid, is_excluded
+        )
         return self.passes
 
     def reject_or_reset(self, is_corroborated: bool) -> Decision:
@@ -104,25 +118,25 @@ class InnovationGate:
 
     def problem(self) -> tuple[str, str]:
         """The end of a fault code and the words for it, or two empty strings."""
-        if self.source.drifts:
+        if self.source.drift.drifts:
             return "drifts", "has positions that do not follow its own velocity"
         if not self.passes and self.last[at.TIME] - self.state["rejected_t"] >= _REPORTED_AFTER_S:
             distance = amount(self.source.kind, abs(self.state["residual"]))
             how = f"outvoted by {self.source.outvoted_by or 'the others'}" if self.outvoted else "rejected"
             return "rejected", f"is {how}: it is {distance} off"
-        if self.is_noisy:
-            times = math.sqrt(self.state["variance_scale"])
+        if self.variance_scale > kernels.NOISY_SCALE:
+            times = math.sqrt(self.variance_scale)
             return "noisy", f"is {times:.0f} times as noisy as it is said to be"
         return "", ""
 
     def status(self, is_sound: bool, problem: str) -> SensorStatus:
-        source, last, fused = self.source, self.last, int(self.state["fused"])
+        source, last, fused = self.source, self.last.copy(), self._fused.item()
         return SensorStatus(
             *(source.sensor, at.KIND_NAMES[source.kind], is_sound and fused > 0, problem, last.item(at.TIME)),
-            fused_t=float(self.state["fused_t"]) if fused else math.nan,
-            innovation=last[at.INNOVATION : at.INNOVATION + 3].copy(),
-            innovation_variance=last[at.INNOVATION_VARIANCE : at.INNOVATION_VARIANCE + 3].copy(),
-            test_ratio=float(last[at.SIGMAS] / self.state["sigmas"]),
+            fused_t=self._fused_t.item() if fused else math.nan,
+            innovation=last[at.INNOVATION : at.INNOVATION_VARIANCE],
+            innovation_variance=last[at.INNOVATION_VARIANCE : at.NIS],
+            test_ratio=last.item(at.SIGMAS) / self._sigmas,
             fused=fused,
             rejected=self.rejected + source.refused,
         )

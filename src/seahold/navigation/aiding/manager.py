@@ -7,7 +7,7 @@ from typing import NamedTuple
 from seahold.geometry import Array, wrap
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import resets
-from seahold.navigation.aiding.innovation_gate import LARGE_JUMP, Decision, InnovationGate
+from seahold.navigation.aiding.innovation_gate import FUSE, LARGE_JUMP, Decision, InnovationGate
 from seahold.navigation.aiding.sources import AidingSource, AidingSources
 from seahold.navigation.estimator import Estimator
 from seahold.vessel.settings.navigation import NavigationSettings
@@ -52,8 +52,8 @@ class AidingManager:
         self.slow_variance = list(other.slow_variance)
 
     def decide(self, source: AidingSource, estimator: Estimator, aid: Array) -> Decision:
-        gate, kind, decision = self.gates[source], source.kind, Decision.FUSE
-        gate.is_drifting = source.drifts and self._velocity_fits(_FITS_SCALE_IN_DRIFT)
+        gate, kind, decision = self.gates[source], source.kind, FUSE
+        gate.is_drifting = source.drift.drifts and self._velocity_fits(_FITS_SCALE_IN_DRIFT)
         passes = gate.test(estimator.state, aid)
         may_step = self.now - source.step_t < STEP_LASTS_S or self.slow_variance[kind] > source.slow_variance
         if may_step and self._has_stepped(gate):
@@ -67,7 +67,7 @@ class AidingManager:
             decision = Decision.REJECT if self.has_backup(gate) else gate.reject_or_reset(is_corroborated)
         elif gate.height_off and kind == at.POSITION_AID and not self.has_backup(gate):
             decision = Decision.RESET_HEIGHT
-        if decision is Decision.REJECT:
+        if not passes and decision is Decision.REJECT:
             gate.rejected += 1
             return decision
         if source.slow_variance != self.slow_variance[kind]:
@@ -148,7 +148,7 @@ class AidingManager:
 
     def _velocity_fits(self, max_scale: float) -> bool:
         gates = self._fused_since(at.VELOCITY_AID, self.now - self._settings.aiding_timeout_s)
-        return any(gate.state["variance_scale"] < max_scale and not gate.source.problem for gate in gates)
+        return any(gate.variance_scale < max_scale and not gate.source.problem for gate in gates)
 
 
 def _is_better(other: InnovationGate, gate: InnovationGate) -> bool:

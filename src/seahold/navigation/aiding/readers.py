@@ -2,6 +2,7 @@
 
 This code, and that of the checks which it uses, is also compiled for long recordings: see `offline/mirror.py`.
 """
+# ruff: noqa: FURB136 - a call of min or max takes five times as long as the comparison
 
 import math
 
@@ -10,7 +11,7 @@ from numba.extending import register_jitable
 from seahold.geometry._kernels import wrap
 from seahold.geometry.arrays import Array, Vector
 from seahold.navigation._kernels import ZERO, moved
-from seahold.navigation.aiding.checks import FreezeCheck, SampleCheck
+from seahold.navigation.aiding.checks import PASSED, FreezeCheck, SampleCheck
 from seahold.navigation.aiding.receiver import Receiver
 from seahold.navigation.diagnosis import _compass_kernels as compass
 from seahold.signals.samples import FLOAT_STD_M
@@ -20,8 +21,10 @@ from seahold.vessel.settings.sensor_noise import HeadingNoise, PositionNoise
 Reading = tuple[SampleCheck, Vector, Vector]
 """The check that a sample has failed, or else PASSED with the value and its variance."""
 
+_POLE = math.pi / 2
 _UNSTATED_HEIGHT_VARIANCE = 4.0  # m²: tide and heave
-_VELOCITY_FLOOR_MPS = 0.005  # the best that Doppler gives
+_VELOCITY_FLOOR = 0.005**2  # (m/s)²: the best that Doppler gives
+_MAX_HEADING, _MAX_HEADING_VARIANCE = 3 * math.tau, math.pi**2
 _FROZEN_HEADING = 0.04  # rad that the bow may turn on one value: two steps of a compass in whole degrees
 
 
@@ -43,52 +46,54 @@ class PositionReader:
     def read_position(self, t: float, place: Vector, stated: Vector, velocity: complex) -> Reading:
         """`stated` has its variances, and `velocity` is the vessel's."""
         (lat, lon, height), (north, east, down), receiver = place, stated, self.receiver
-        is_on_earth = abs(lat) < math.pi / 2 and abs(lon) <= math.tau and (lat != 0 or lon != 0)
+        is_on_earth = -_POLE < lat < _POLE and -math.tau <= lon <= math.tau and (lat != 0.0 or lon != 0.0)
         if not is_on_earth or abs(height) > self._max_height_m:
             return SampleCheck.RANGE, ZERO, ZERO
         floor = max(self._floor, FLOAT_STD_M**2) if receiver.is_float else self._floor
         receiver.unbelievable_m = 0.0
-        if self.is_receiver and 0 < north + east < 2 * self._best:
+        if self.is_receiver and 0.0 < north + east < 2.0 * self._best:
             receiver.unbelievable_m = math.sqrt((north + east) / 2)
             north = east = down = math.nan
-        north, east = _floored(north, floor, self._unstated), _floored(east, floor, self._unstated)
+        if not (north >= floor and east >= floor):
+            north, east = _floored(north, floor, self._unstated), _floored(east, floor, self._unstated)
         if north + east > self._worst:
             return SampleCheck.ACCURACY, ZERO, ZERO
         if math.isnan(height):  # a surface vessel stays about where it was
             height, down = self.height, _UNSTATED_HEIGHT_VARIANCE
         else:
-            self.height, down = height, min(_floored(down, floor, 2 * (north + east)), self._worst)
+            self.height, down = height, _floored(down, floor, 2.0 * (north + east))
+            down = down if down < self._worst else self._worst
         if self._position_freeze.is_frozen(
-            t, complex(lat, lon), velocity, self._freeze_m + 3 * math.sqrt(north)
+            t, complex(lat, lon), velocity, self._freeze_m + 3.0 * math.sqrt(north)
         ):
             return SampleCheck.FREEZE, ZERO, ZERO
         if self.is_receiver:
-            variance, wander = max(north, east), receiver.wander
+            variance, wander = north if north > east else east, receiver.wander
             self.step_variance = receiver.take_fix(t, lat, lon, variance, velocity)
-            if wander.error != 0:
+            if wander.error:
                 lat, lon, _ = moved((lat, lon, height), (-wander.error.real, -wander.error.imag, 0.0))
             # Beside other sources the wander shows in the innovations, so it must stay in the variance.
             if wander.white < variance and self._is_alone:
                 north = east = wander.white
         late = self._timing_s * velocity  # Sæther 2019, eq. 7.5
         north, east = north + late.real * late.real, east + late.imag * late.imag
-        return SampleCheck.PASSED, (lat, wrap(lon), height), (north, east, down)
+        return PASSED, (lat, lon if -math.pi < lon < math.pi else wrap(lon), height), (north, east, down)
 
     def read_velocity(self, t: float, velocity_ned: Vector, std: float, acceleration: float) -> Reading:
         north, east, down = velocity_ned
         velocity, receiver, limit = complex(north, east), self.receiver, self._max_speed_mps
-        variance = _floored(std * std, _VELOCITY_FLOOR_MPS**2, self._velocity_unstated)
+        variance = _floored(std * std, _VELOCITY_FLOOR, self._velocity_unstated)
         if not (abs(north) + abs(east) < limit and variance < limit) or abs(down) > limit:
             return SampleCheck.RANGE, ZERO, ZERO
-        if velocity == 0:  # many receivers say zero for any low speed
+        if not velocity:  # many receivers say zero for any low speed
             return SampleCheck.UNUSED, ZERO, ZERO
         if self._velocity_freeze.is_frozen(t, velocity, 0j, 1.0):
             return SampleCheck.FREEZE, ZERO, ZERO
         if not receiver.take_velocity(t, velocity, variance):
-            is_wrong = receiver.course.is_suspect() or receiver.held.was_held(t)
+            is_wrong = receiver.course.is_suspect or receiver.held.was_held(t)
             return SampleCheck.COURSE if is_wrong else SampleCheck.UNUSED, ZERO, ZERO
         variance += (self._velocity_timing_s * acceleration) ** 2
-        return SampleCheck.PASSED, velocity_ned, (variance, variance, 4 * variance)
+        return PASSED, velocity_ned, (variance, variance, 4.0 * variance)
 
 
 class HeadingReader:
@@ -101,16 +106,17 @@ class HeadingReader:
     def read(self, t: float, heading: float, std: float, rate: float, model: Array, gyro: Array) -> Reading:
         """`t` is that of the event, and `rate` the vessel's. The arrays are the compass's Model and the GyroHeading."""
         variance = _floored(std * std, self._floor, self._unstated)
-        if not (abs(heading) < 3 * math.tau and variance < math.pi**2):
+        if not (-_MAX_HEADING < heading < _MAX_HEADING and variance < _MAX_HEADING_VARIANCE):
             return SampleCheck.RANGE, ZERO, ZERO
         if self._freeze.is_frozen(
             t, complex(heading), complex(rate), _FROZEN_HEADING + 2 * math.sqrt(variance)
         ):
             return SampleCheck.FREEZE, ZERO, ZERO
         deviation, self.slow_variance, lag_s, of_turn = compass.take(model, gyro, t, heading, self._period_s)
-        variance += of_turn + (max(self._timing_s, lag_s) * rate) ** 2
+        late = rate * (lag_s if lag_s > self._timing_s else self._timing_s)
+        variance += of_turn + late * late
         return (
-            SampleCheck.PASSED,
+            PASSED,
             (wrap(heading - deviation), math.nan, math.nan),
             (variance, math.nan, math.nan),
         )

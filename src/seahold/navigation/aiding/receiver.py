@@ -10,6 +10,7 @@ from seahold.vessel.settings.navigation import CheckSettings
 from seahold.vessel.settings.sensor_noise import PositionNoise
 
 _MAX_STEP_S = 1.5  # one sample of a 1 Hz receiver has been missed
+_RTK_VARIANCE = MIN_STD_M**2
 
 
 class Receiver:
@@ -42,7 +43,7 @@ class Receiver:
             self._travel += dt * (velocity + self._velocity) / 2 if self._is_unbroken else 0j
             self._velocity_t, self._velocity, self._velocity_variance = t, velocity, variance
         # RTK can do without it for the moment that it takes to check it.
-        return not self.course.is_suspect() and (self.course.legs > 0 or self.variance > MIN_STD_M**2)
+        return not self.course.is_suspect and (self.course.legs > 0 or self.variance > _RTK_VARIANCE)
 
     def take_fix(self, t: float, lat: float, lon: float, variance: float, estimated: complex) -> float:
         """Gives the variance of a step that the corrected fixes may take here. `estimated` is the vessel's velocity."""
@@ -53,31 +54,30 @@ class Receiver:
         step = complex(-north, -east)
         has_velocity = t - self._velocity_t < _MAX_STEP_S
         ahead = self._velocity * (t - self._velocity_t) if has_velocity else 0j
-        travel, is_measured = (
-            self._travel + ahead,
-            has_velocity and self._is_unbroken and dt < 2 * _MAX_STEP_S,
-        )
-        self._fix_t, self._lat, self._lon, self._travel, self._is_unbroken = t, lat, lon, -ahead, has_velocity
+        is_measured = has_velocity and self._is_unbroken and dt < 2.0 * _MAX_STEP_S
+        travel, self._travel, self._is_unbroken = self._travel + ahead, -ahead, has_velocity
+        self._fix_t, self._lat, self._lon = t, lat, lon
 
-        wander, was_wrong, allowed = self.wander, self.course.is_wrong, 0.0
-        if variance > MIN_STD_M**2 or variance != self.variance:
+        wander, course, allowed = self.wander, self.course, 0.0
+        was_wrong = course.is_wrong
+        if variance > _RTK_VARIANCE or variance != self.variance:
             # At speed, the lag of a smoothed velocity would be a larger error than the wander.
             is_slow = (abs(self._velocity) * self._lag_s) ** 2 < variance
-            if is_measured and is_slow and self.velocity_fits and not self.course.is_suspect():
+            if is_measured and is_slow and self.velocity_fits and not course.is_suspect:
                 allowed = wander.update(dt, step - travel, variance, self._velocity_variance, abs(estimated))
             else:
                 allowed = wander.update(
                     dt, step - estimated * min(dt, _MAX_STEP_S * 2), variance, math.inf, abs(estimated)
                 )
             self.variance, self.best_variance = variance, min(self.best_variance, variance)
-            self.has_had_rtk |= variance <= MIN_STD_M**2 or self._is_rtk
+            self.has_had_rtk |= variance <= _RTK_VARIANCE or self._is_rtk
         if is_measured and not allowed:
-            self.course.add(dt, step, travel, wander.noise, wander.rate() + self._velocity_variance * dt)
-        if is_measured and not (allowed or self.course.is_suspect()):
+            course.add(dt, step, travel, wander.noise, wander.rate + self._velocity_variance * dt)
+        if is_measured and not (allowed or course.is_suspect):
             self.drift.add(dt, step - travel, self._velocity, variance, self._velocity_variance)
         else:
             self.drift.clear()
-        if self.course.is_wrong and not was_wrong:
+        if course.is_wrong and not was_wrong:
             wander.forget()
             return variance
         return allowed

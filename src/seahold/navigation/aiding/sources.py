@@ -10,7 +10,7 @@ import numpy as np
 from seahold.geometry import Array, LocalFrame
 from seahold.geometry.arrays import Vector
 from seahold.navigation import layout as at
-from seahold.navigation.aiding.checks import PROBLEMS, SampleCheck
+from seahold.navigation.aiding.checks import PASSED, PROBLEMS, DriftCheck, SampleCheck
 from seahold.navigation.aiding.readers import HeadingReader, PositionReader, Reading
 from seahold.navigation.aiding.receiver import Receiver
 from seahold.navigation.diagnosis._compass_kernels import GyroHeading
@@ -26,6 +26,7 @@ STAMPS_KEPT = 64  # to find repeats: as many as may be late at 50 Hz
 
 _MAX_LAG_S = 0.4  # beyond the setting: receivers smooth their velocity over less than a second
 _MAX_LOCAL_M = 1e7  # a quarter of the way round the earth
+_new = tuple.__new__  # a named tuple's own constructor takes twice as long
 
 
 class Measurement(NamedTuple):
@@ -61,6 +62,8 @@ class AidingSource:
         """A stamp, a latitude and a longitude for each, as they came."""
         self.reader: Any = positions
         self.receiver: Receiver | None = positions.receiver if positions and positions.is_receiver else None
+        self.drift = self.receiver.drift if self.receiver and kind == at.POSITION_AID else DriftCheck(0.0)
+        """Of a receiver's positions from its own velocity. That of any other source never drifts."""
         self.compass: CompassModel | None = None
         if kind == at.HEADING_AID:
             own = self.settings
@@ -69,13 +72,12 @@ class AidingSource:
                 HeadingReader(noise, vessel.period_s),
                 CompassModel(math.radians(noise.deviation_deg)),
             )
+        self.offset, self.sign = 0.0, 1.0
+        """Of a compass's readings."""
+        if isinstance(self.settings, HeadingSettings):
+            self.offset, self.sign = self.settings.reading(0.0), 1.0 - 2 * self.settings.mirrored
         self.lateness_s = vessel.navigation.max_delay_s + 2 * vessel.period_s
         self.stamps: deque[float] = deque(maxlen=STAMPS_KEPT)
-
-    @property
-    def drifts(self) -> bool:
-        """Whether its positions part from its own velocity."""
-        return self.kind == at.POSITION_AID and self.receiver is not None and self.receiver.drift.drifts
 
     def add_lag(self, lag_s: float) -> None:
         """Most receivers smooth their velocity, so it has a delay of its own."""
@@ -86,16 +88,20 @@ class AidingSource:
         self.problem = PROBLEMS[check].format(*figures)
         self.refused += 1
 
-    def is_timely(self, stamp: float, now: float) -> bool:
+    def takes(self, stamp: float, now: float) -> bool:
+        """Whether it is in use, and the stamp is timely and new."""
+        if self.is_out:
+            return False
         if not -EARLY_S <= now - stamp <= self.lateness_s:
             self.refuse(SampleCheck.STAMP, abs(now - stamp))
-        elif stamp <= self.newest and stamp in self.stamps:
+            return False
+        if stamp > self.newest:
+            self.newest = stamp
+        elif stamp in self.stamps:
             self.refuse(SampleCheck.REPEAT)
-        else:
-            self.stamps.append(stamp)
-            self.newest = max(self.newest, stamp)
-            return True
-        return False
+            return False
+        self.stamps.append(stamp)
+        return True
 
 
 class AidingSources:
@@ -128,6 +134,9 @@ class AidingSources:
                 )
             for kind in _KINDS.get(type(settings), ()):
                 self.all[name, kind] = AidingSource(name, kind, vessel, positions)
+        self._positions, self._velocities, self._headings = (
+            {source.sensor: source for source in self.of_kind(kind)} for kind in range(3)
+        )
         self._height = 0.0
 
     def of_kind(self, kind: int) -> list[AidingSource]:
@@ -157,40 +166,35 @@ class AidingSources:
                 other.step_t, other.step_variance = self.t, math.inf
 
     def note_motion(self, t: float, north: float, east: float, turn_rate: float) -> None:
-        gained = abs(complex(north - self.velocity[0], east - self.velocity[1]))
-        self.acceleration = min(gained / (t - self.t), MAX_ACCELERATION) if t > self.t else 0.0
+        last, dt = self.velocity, t - self.t
+        acceleration = math.hypot(north - last[0], east - last[1]) / dt if dt > 0.0 else 0.0
+        self.acceleration = min(acceleration, MAX_ACCELERATION)
         self.t, self.velocity = t, (north, east, turn_rate)
 
-    def read(self, samples: list[Any], now: float) -> list[Measurement]:
+    def read(self, velocities: list[VelocitySample], others: list[Any], now: float) -> list[Measurement]:
         """Velocities are read first, so that a fix can be compared with the distance travelled until its own time."""
-        velocities: list[Measurement] = []
-        self._taken = velocities
-        for sample in samples:
-            if type(sample) is VelocitySample:
-                self._read_velocity(sample, now)
+        last = self._taken = []
+        for velocity in velocities:
+            self._read_velocity(velocity, now)
         self._taken = []
-        for sample in samples:
-            if type(sample) is not VelocitySample:
-                self._readers[type(sample)](sample, now)
-        return self._taken + velocities
-
-    def _timely(self, sample: Any, kind: int, now: float) -> AidingSource | None:
-        source = self.all.get((sample.sensor, kind))
-        return source if source and not source.is_out and source.is_timely(sample.t, now) else None
+        for sample in others:
+            self._readers[type(sample)](sample, now)
+        return self._taken + last
 
     def _take(self, source: AidingSource, stamp: float, now: float, reading: Reading) -> bool:
         check, value, variance = reading
-        if check is SampleCheck.PASSED:
-            measurement = Measurement(source, stamp - source.delay_s, value, variance)
+        if check is PASSED:
+            measurement = _new(Measurement, (source, stamp - source.delay_s, value, variance))
             source.received_t, source.problem = now, ""
             source.recent.append(measurement)
             self._taken.append(measurement)
-        elif check is not SampleCheck.UNUSED:
+            return True
+        if check is not SampleCheck.UNUSED:
             source.refuse(check)
-        return check is SampleCheck.PASSED
+        return False
 
     def _read_fix(self, fix: PositionFix, now: float) -> None:
-        if source := self._timely(fix, at.POSITION_AID, now):
+        if (source := self._positions.get(fix.sensor)) and source.takes(fix.t, now):
             if source.receiver and fix.quality != source.receiver.quality:
                 source.receiver.note_quality(fix.quality)
             self._position(
@@ -198,14 +202,15 @@ class AidingSources:
             )
 
     def _read_pose(self, pose: PoseSample, now: float) -> None:
-        if self.frame and (source := self._timely(pose, at.POSITION_AID, now)):
+        if self.frame and (source := self._positions.get(pose.sensor)) and source.takes(pose.t, now):
             north, east, down = pose.position_ned.tolist()
             if abs(north) + abs(east) < _MAX_LOCAL_M and not abs(down) > _MAX_LOCAL_M / 10:
                 lat, lon, height = self.frame.geodetic(north, east, None if math.isnan(down) else down)
                 self._position(source, pose.t, now, (lat, lon, height + 0 * down), pose.covariance_ned)
             else:
                 source.refuse(SampleCheck.RANGE)
-        if not math.isnan(pose.heading) and (source := self._timely(pose, at.HEADING_AID, now)):
+        source = None if math.isnan(pose.heading) else self._headings.get(pose.sensor)
+        if source and source.takes(pose.t, now):
             self._heading(source, pose.t, now, pose.heading, pose.heading_std)
 
     def _position(self, source: AidingSource, t: float, now: float, place: Vector, covariance: Array) -> None:
@@ -220,16 +225,15 @@ class AidingSources:
                 source.step_t, source.step_variance, reader.step_variance = now, reader.step_variance, 0.0
 
     def _read_velocity(self, sample: VelocitySample, now: float) -> None:
-        if source := self._timely(sample, at.VELOCITY_AID, now):
+        if (source := self._velocities.get(sample.sensor)) and source.takes(sample.t, now):
             velocity = tuple(sample.velocity_ned.tolist())
             reading = source.reader.read_velocity(sample.t, velocity, sample.std, self.acceleration)
             if not self._take(source, sample.t, now, reading) and reading[0] is SampleCheck.COURSE:
-                self.all[source.sensor, at.POSITION_AID].misled_t = source.received_t
+                self._positions[source.sensor].misled_t = source.received_t
 
     def _read_heading(self, sample: HeadingSample, now: float) -> None:
-        if source := self._timely(sample, at.HEADING_AID, now):
-            is_compass = isinstance(source.settings, HeadingSettings)
-            heading = source.settings.heading(sample.heading) if is_compass else sample.heading
+        if (source := self._headings.get(sample.sensor)) and source.takes(sample.t, now):
+            heading = (sample.heading - source.offset) * source.sign
             self._heading(source, sample.t, now, heading, sample.std)
 
     def _heading(self, source: AidingSource, t: float, now: float, heading: float, std: float) -> None:

@@ -37,13 +37,11 @@ class Wander:
         """The variance to fuse the fix with, and that of the error which no averaging takes out."""
         self.noise = 0.0
         """The variance of the white noise, as measured."""
+        self.rate = 0.0
+        """How fast the variance of the wander's change grows, in m²/s."""
         self._stated, self._count, self._known, self._last = 0.0, 0, 0.0, 0j
         self._age_s = math.inf
         """Since better fixes showed the error. The velocity's own error has had only that long to add up."""
-
-    def rate(self) -> float:
-        """How fast the variance of the wander's change grows, in m²/s."""
-        return 2 * max(self._stated - self.noise, 0.0) / CORRELATION_S
 
     def forget(self) -> None:
         self.error, self._known, self._age_s, self.is_hidden = 0j, 0.0, math.inf, False
@@ -60,7 +58,7 @@ class Wander:
         is_new = was_wandering != is_wandering or not 1 / _NEW_KIND < before / stated < _NEW_KIND
         if not is_wandering:
             self.error, self.white, self.noise, self.variance, self._count = 0j, stated, stated, 0.0, 0
-            self.is_hidden = False
+            self.is_hidden, self.rate = False, 0.0
             return before * was_wandering
         is_unbroken = 0 < dt < _MAX_GAP_S
         if (
@@ -77,6 +75,7 @@ class Wander:
             self._follow(dt, change, velocity_variance, speed)
         if is_new:
             self._count, self._last, self.noise = 0, 0j, stated / 2
+        self.rate = 2 * max(stated - self.noise, 0.0) / CORRELATION_S
         wander = max(stated - _NOISE_MARGIN * self.noise, 0.0)
         size, limit = abs(self.error), _MAX_SIGMAS * math.sqrt(wander)
         if size > limit and not is_new:
@@ -90,7 +89,7 @@ class Wander:
 
     def _follow(self, dt: float, change: complex, velocity_variance: float, speed: float) -> None:
         has_velocity = velocity_variance < math.inf
-        usual = 2 * self.noise + self.rate() * dt
+        usual = 2 * self.noise + self.rate * dt
         usual += 0.0 if has_velocity else (_UNMEASURED_MPS * dt) ** 2 + (_TIMING_S * speed) ** 2
         is_step = abs(change) ** 2 > 2 * _STEP_SIGMAS**2 * usual > abs(self._last) ** 2
         is_jump = abs(change) ** 2 > _MAX_SIGMAS**2 * self._stated  # that is for the innovation gate

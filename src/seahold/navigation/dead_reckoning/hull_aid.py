@@ -96,7 +96,7 @@ class HullAid:
             north, east = before = self._means[:2, kernels.DRIFT].tolist()
             entry[log.PLACE] += residual.real + north, residual.imag + east
             entry[log.UNAIDED_S] = span_s = entry.item(log.SPAN_S)
-            kernels.wander(self._banks[:2], 1 / CORRELATION_S, wander.rate() / span_s)
+            kernels.wander(self._banks[:2], 1 / CORRELATION_S, wander.rate / span_s)
             self._follow(log.by_place(np.array([self._by_fixes, entry])))
             wander.error += complex(*(self._means[:2, kernels.DRIFT] - before))
         self._by_fixes = entry

@@ -49,6 +49,9 @@ def inertial_track(state: Array, rows: Array, arm: Vector, times: Array, out: Ar
             gained, acceleration[column] = (acceleration[column] + level) / 2 * dt, level
             place[column] += (velocity[column] + gained / 2) * dt
             velocity[column] += gained
+        if done == len(times) or times[done] > rows[min(index + 1, len(rows) - 1), 0]:
+            continue  # only the rows on each side of a fix are wanted
+        for column in range(3):
             now[column], now[3 + column] = place[column], _level(attitude, UNIT[column])
         now[0], now[6] = now[0] + _level(attitude, arm), velocity[0] + _level(attitude, cross(rate, arm))
         while index > 1 and done < len(times) and times[done] <= t:

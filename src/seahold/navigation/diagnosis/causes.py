@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,7 @@ _WATCHFUL_S, _PAUSE_S = (
 _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by less; about the fit's scatter
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
 _SURELY_OFF = math.radians(40), math.radians(20)  # less two sigmas: in one window, and in two in a row
+_IS_PROPOSED = attrgetter("proposed")
 
 
 class SensorDiagnosis:
@@ -54,6 +56,7 @@ class SensorDiagnosis:
         self.faults: list[Fault] = []
         self.fits = {source: TrackFit() for source in sources.of_kind(at.POSITION_AID)}
         self._sources, self._compasses = sources, sources.of_kind(at.HEADING_AID)
+        self._models = [each.compass for each in self._compasses if each.compass]
         self._start: tuple[Array, Imu, dict[AidingSource, float]] | None = None
         """At the start of the window: the state, its IMU, and each compass's innovation."""
         self.fit_t = -math.inf
@@ -71,16 +74,20 @@ class SensorDiagnosis:
         """For an aligned instance that runs on that IMU."""
         self._look_for_bias_step(now, instance, imu)
         self._confirm_bias_step(now, instance, imu)
-        is_alone = sum(now - source.received_t < LIVE_S for source in self._compasses) == 1
         for source in self._compasses:
-            if source.compass and source.compass.proposed and (is_alone or source.compass.is_swung):
+            if (
+                source.compass
+                and source.compass.proposed
+                and (self._is_alone(now) or source.compass.is_swung)
+            ):
                 before = source.compass.size
                 source.compass.apply()
                 source.step_t, source.step_variance = now, (before + source.compass.size) ** 2
         for source, gate in instance.aiding.gates.items():
             if source.kind == at.VELOCITY_AID:
                 heading_variance = instance.estimator.covariance.item(at.HEADING_ERROR, at.HEADING_ERROR)
-                source.add_lag(take_lag(gate.state, heading_variance))
+                if lag_s := take_lag(gate.states, heading_variance):
+                    source.add_lag(lag_s)
         if pair := instance.aiding.apart.get(at.HEADING_AID):
             self._ask_the_gyro([gate.source for gate in pair], pair[0].apart_from(pair[1]))
         elif len(self._compasses) > 1:
@@ -106,16 +113,24 @@ class SensorDiagnosis:
         """Of the periods in which `update` was left out, having nothing to do."""
         self._biases.extend(gyro_biases.tolist())
 
+    def _is_alone(self, now: float) -> bool:
+        return sum(now - source.received_t < LIVE_S for source in self._compasses) == 1
+
     def _look_for_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
         """Only when the estimate slides away from all its aids of a kind, or before a compass is blamed for that."""
-        aiding, models = instance.aiding, [each.compass for each in self._compasses if each.compass]
+        aiding, models = instance.aiding, self._models
+        self._troubled_t = max(self._troubled_t, aiding.diverged_t)
+        has_diverged, is_proposed = now - aiding.diverged_t < 2 * PERIOD_S, any(map(_IS_PROPOSED, models))
+        if (
+            not (has_diverged or is_proposed or any(map(_slides, aiding.gates.values())))
+            or instance.not_ready()
+        ):
+            return
         live = [gate for source, gate in aiding.gates.items() if now - source.received_t < LIVE_S]
         compasses = [_slides(gate) for gate in live if gate.source.kind == at.HEADING_AID]
         receivers = [_slides(gate) for gate in live if gate.source.kind != at.HEADING_AID]
-        axes = [2] * (all(compasses or [False]) or any(model.proposed for model in models))
-        axes += [0, 1] * (all(receivers or [False]) or now - aiding.diverged_t < 2 * PERIOD_S)
-        self._troubled_t = max(self._troubled_t, aiding.diverged_t)
-        for axis in axes * (not instance.not_ready()):
+        axes = [2] * (all(compasses or [False]) or is_proposed)
+        for axis in axes + [0, 1] * (all(receivers or [False]) or has_diverged):
             since = max(self._step.t + _APART_S, now - (bias_step.SEARCHED_S if axis == 2 else _TILT_SHOWS_S))
             step = bias_step.find_step(imu.rows.between(now - bias_step.SEARCHED_S, now), axis, since)
             if step and (axis < 2 or any(model.shows(step) for model in models)):
@@ -129,10 +144,9 @@ class SensorDiagnosis:
 
     def _confirm_bias_step(self, now: float, instance: EstimatorInstance, imu: Imu) -> None:
         """A slam can look like a step. It is named once the aids have moved the estimated bias by as much."""
-        step, bias = self._step, at.InertialState(instance.estimator.state).gyro_bias
-        self._biases.append(bias)
-        is_bent = any(fault.code == codes.LEVER_ARM for fault in self._of_fits)  # that bends the biases too
-        if is_bent or not _LEARNT_S[0] < now - self._found_t < _LEARNT_S[1]:
+        self._biases.append(instance.estimator.state[at.GYRO_BIAS : at.RATE].tolist())
+        step, is_due = self._step, _LEARNT_S[0] < now - self._found_t < _LEARNT_S[1]
+        if not is_due or any(fault.code == codes.LEVER_ARM for fault in self._of_fits):  # it bends the biases
             return
         learnt = [each[step.axis] - self._bias_before for each in list(self._biases)[-3:]]
         if all(abs(each / step.size - 1) < _LEARNT_WITHIN for each in learnt):
@@ -223,7 +237,9 @@ def _is_late(fit: TrackFit) -> bool:
 
 
 def _slides(gate: InnovationGate) -> bool:
-    return not gate.outvoted and bool(slides(gate.state, gate.source.kind, gate.last.item(at.SIGMAS)))
+    kind, sigmas = gate.source.kind, gate.last.item(at.SIGMAS)
+    may_slide = sigmas > _SLIDING_SIGMAS[kind] or gate.variance_scale > _SLIDING_SCALE
+    return may_slide and not gate.outvoted and bool(slides(gate.state, kind, sigmas))
 
 
 @register_jitable

@@ -13,7 +13,7 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.geometry.arrays import Vector
 from seahold.navigation.diagnosis import _track_kernels as kernels
-from seahold.navigation.diagnosis._track_kernels import ARM, CUBIC, DELAY, SCALE, TURN, UNKNOWNS
+from seahold.navigation.diagnosis._track_kernels import ARM, BIAS, CUBIC, DELAY, SCALE, TURN, UNKNOWNS
 from seahold.navigation.layout import HEADING_ERROR, InertialState
 
 WINDOW_S = 10.0  # two or three waves; a MEMS gyro's noise bends the track by under a centimetre
@@ -61,30 +61,42 @@ class TrackFit:
         std = np.array([_SCALE_STD, turn_std, _BIAS_STD, _BIAS_STD, *[_ARM_STD_M] * 3, _DELAY_STD_S])
         x, P = _solved(products, len(times), std)
         x[DELAY] += delay_s
-        information = np.linalg.inv(P[ARM:, ARM:])
-        evidence = information @ x[ARM:] - self._prior[-1] * delay_s
-        self._windows.append(np.column_stack([information - self._prior, evidence]))
+        window, information = np.empty((4, 5)), np.linalg.inv(P[ARM:, ARM:])
+        window[:, :4], window[:, 4] = (
+            information - self._prior,
+            information @ x[ARM:] - self._prior[-1] * delay_s,
+        )
+        self._windows.append(window)
         self._combine()
 
     def _combine(self) -> None:
         """By the jackknife, so that one window with another fault in it proves nothing."""
         if (count := len(self._windows)) < 2:
             return
-        others = np.sum(self._windows, axis=0) - np.array(self._windows)
+        windows = np.array(self._windows)
+        others = windows.sum(axis=0) - windows
         covariances = np.linalg.inv(others[..., :4] + self._prior)
         estimates = (covariances @ others[..., 4:])[..., 0]
         formal = abs(covariances.diagonal(axis1=1, axis2=2)).max(axis=0)
-        self.estimate, self.std = (
-            estimates.mean(axis=0),
-            np.sqrt(np.maximum(formal, (count - 1) * estimates.var(axis=0))),
-        )
+        self.estimate = estimates.sum(axis=0) / count
+        apart = estimates - self.estimate
+        self.std = np.sqrt(np.maximum(formal, (count - 1) / count * (apart * apart).sum(axis=0)))
 
 
 def _products(state: Array, rows: Array, arm: Vector, times: Array, places: Array) -> Array:
     track = np.full((7, len(times)), math.nan, np.complex128)
     kernels.inertial_track(state, rows, arm, times, track.T)
-    cubic = ((times - times[len(times) // 2]) / WINDOW_S) ** np.arange(CUBIC)[:, np.newaxis]
-    table = np.concatenate([cubic, track[:1], 1j * track[:1], track[1:6], -track[6:], places - track[:1]])
+    table, s = (
+        np.empty((CUBIC + UNKNOWNS + 1, len(times)), np.complex128),
+        (times - times[len(times) // 2]) / WINDOW_S,
+    )
+    table[0], table[1], table[2], table[3] = 1.0, s, s * s, s * s * s
+    table[CUBIC + SCALE], table[CUBIC + TURN], table[CUBIC + BIAS : CUBIC + DELAY] = (
+        track[0],
+        1j * track[0],
+        track[1:6],
+    )
+    table[CUBIC + DELAY], table[-1] = -track[6], places - track[0]
     products = np.empty((2, UNKNOWNS + 1, UNKNOWNS + 1))
     kernels.normal_equations(table, products)
     return products

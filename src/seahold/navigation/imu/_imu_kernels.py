@@ -74,8 +74,12 @@ def _is_sound(imu: Any, sample: Array) -> bool:
 
 
 @kernel
-def take(imu: Any, samples: Array, now: float, rows: Array, count: int) -> tuple[int, float]:
-    """Appends the sound samples to the rows, in the body's axes. Gives the count of rows, and the last time."""
+def take(imus: Array, samples: Array, now: float, rows: Array, count: int) -> tuple[int, float]:
+    """Appends the sound samples to the rows, in the body's axes. Gives the count of rows, and the last time.
+
+    `imus` is an array of one record, which is much faster to pass than the record.
+    """
+    imu = imus[0]
     for sample in samples:
         if not -imu.early_s <= now - sample[0] <= imu.late_s:
             imu.mistimed += 1

@@ -24,6 +24,7 @@ _AGREEMENT_PER_M = 0.2  # far apart, their accelerometers feel the hull's rollin
 _MAX_OFFSET = np.repeat([1.5, math.radians(5.0)], 3)  # the switch-on bias of cheap MEMS units
 GRAVITY_TOLERANCE = 0.4  # more than waves give in a second; another unit, or removed gravity, gives 0.9
 _LEVEL_PROVEN_S = 5.0  # longer than a roll
+_UNTESTED = np.full(3, math.nan)
 _PROBLEMS = {
     "frozen": "is frozen: it repeats one sample",
     "refused": "gives numbers that no IMU could",
@@ -43,6 +44,7 @@ class Imu:
         state["sample_t"], state["rewritten_t"] = -math.inf, math.inf
         self.offset, self.mean, self._vibration = state["offset"], state["means"][1], state["vibration"]
         """What it reads beyond the first primary is taken off, so that a change of IMU gives no step."""
+        self.taken, self.rejected = self.states["taken"], self.states["rejected"]
         self.received_t = self.sample_t = self.steady_since = self.demoted_t = -math.inf
         self.last_gap_s = self.compared_s = 0.0
         self.rewritten_t = math.inf
@@ -51,7 +53,7 @@ class Imu:
         self._level_s = self._tilted_s = 0.0
         self._singles: list[ImuSample] = []
         self._batches: list[Array] = []
-        kernels.take(state, np.empty((0, 7)), 0.0, self.rows.buffer, 0)
+        kernels.take(self.states, np.empty((0, 7)), 0.0, self.rows.buffer, 0)
         kernels.fill(self.rows.buffer, 1, 0.0)
         self.rows.between(0.0, 0.0)
 
@@ -70,8 +72,8 @@ class Imu:
         """Takes in what it has received. Time in which it was silent is marked as unmeasured."""
         rows, self.rewritten_t = self.rows, math.inf
         rows.make_room()
-        if self._singles or self._batches:
-            rows.count, sample_t = kernels.take(self.state, self._received(), now, rows.buffer, rows.count)
+        if self._batches or self._singles:
+            rows.count, sample_t = kernels.take(self.states, self._received(), now, rows.buffer, rows.count)
             if sample_t > self.sample_t:
                 if now - self.received_t > kernels.LONGEST_STEP_S:
                     self._note_return(now)
@@ -124,15 +126,15 @@ class Imu:
             self.steady_since, self.last_gap_s = now, now - self.received_t
 
     def _received(self) -> Array:
+        if not self._singles and len(self._batches) == 1 and len(self._batches[0]) <= KEPT:
+            return np.ascontiguousarray(self._batches.pop(), np.float64)
         if self._singles:
             parts = [part for sample in self._singles for part in ((sample.t,), sample.acc, sample.gyro)]
             self._batches.append(np.concatenate(parts).reshape(-1, 7))
-        samples = self._batches[0]
-        if self._singles or len(self._batches) > 1:
-            samples = np.concatenate(self._batches)
-            samples = samples[samples[:, 0].argsort(kind="stable")]
+        samples = np.concatenate(self._batches)
+        samples = samples[samples[:, 0].argsort(kind="stable")]
         self._singles, self._batches = [], []
-        return np.ascontiguousarray(samples[-KEPT:] if len(samples) > KEPT else samples, np.float64)
+        return np.ascontiguousarray(samples[-KEPT:], np.float64)
 
 
 class Imus:
@@ -200,7 +202,8 @@ class Imus:
         """`overdue` is whether a sensor that has never been received is a fault by now."""
         faults = []
         for imu in self.all.values():
-            if not imu.is_out and (problem := self.problem(imu, now)):
+            is_sound = now - imu.received_t <= self._timeout_s and not imu.disagrees
+            if not (is_sound or imu.is_out) and (problem := self.problem(imu, now)):
                 severity = Severity.ALARM if self.is_lost(self.primary, now) else Severity.WARNING
                 severity = severity if imu.rows.count or overdue else Severity.NOTICE
                 code = codes.LOST if self.is_lost(imu, now) else codes.DISAGREES
@@ -219,6 +222,8 @@ class Imus:
             yield SensorStatus(
                 *(imu.name, "imu", is_primary and not problem, problem, received_t),
                 fused_t=received_t if is_primary else math.nan,
-                fused=int(imu.state["taken"]),
-                rejected=int(imu.state["rejected"]),
+                innovation=_UNTESTED.copy(),
+                innovation_variance=_UNTESTED.copy(),
+                fused=imu.taken.item(),
+                rejected=imu.rejected.item(),
             )

@@ -202,7 +202,8 @@ def _take(
 def _passes(s: SteadySource, gates: Array, state: Array, aid: Array, now: float) -> bool:
     """Whether AidingManager.decide would simply fuse it."""
     z = at.Aid(aid)
-    passes, is_noisy, height_off = gate_kernels.check(gates[int(z.kind)], state, aid, False)
+    passes, scale, height_off = gate_kernels.check(gates[int(z.kind) :], state, aid, False)
+    is_noisy = scale > gate_kernels.NOISY_SCALE
     may_step = now - s.step_t < STEP_LASTS_S or s.shared_variance - s.slow_variance >= z.variance[0]
     s.shared_variance, s.passed_t = s.slow_variance, now
     return bool(
@@ -268,8 +269,8 @@ def _needs_diagnosis(
             if kind == at.HEADING_AID and slides:
                 return True
             receivers, sliding = receivers + (kind != at.HEADING_AID), sliding + slides
-    velocity = gates[at.VELOCITY_AID]
-    Positions(readers[0]).receiver.velocity_fits = velocity.variance_scale < causes.FITS_SCALE
+    velocity = gates[at.VELOCITY_AID :]
+    Positions(readers[0]).receiver.velocity_fits = velocity[0].variance_scale < causes.FITS_SCALE
     lag_s = gate_kernels.take_lag(velocity, at.InertialState(state).P[at.HEADING_ERROR, at.HEADING_ERROR])
     return bool(0 < receivers == sliding or lag_s or compass.Model(readers[2]).is_proposed)
 
@@ -316,7 +317,7 @@ def run(
         if has_gap or c.imu_count > 2 * KEPT or (is_diagnosed and now > c.fit_t):
             return index, False
         batch = imu_samples[int(ticks[index, 1]) : int(ticks[index, 2])][-KEPT:]
-        c.imu_count, sample_t = imu_kernels.take(imu, batch, now, rows, int(c.imu_count))
+        c.imu_count, sample_t = imu_kernels.take(imus, batch, now, rows, int(c.imu_count))
         if sample_t > c.newest_t:
             c.imu_received_t, c.newest_t = now, sample_t
             compass.integrate(readers[3], state, rows, int(c.imu_count))

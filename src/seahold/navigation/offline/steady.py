@@ -91,7 +91,9 @@ class SteadyTicks:
         ):
             return False
         is_quiet = not (main.aiding.needs_alignment or navigator.sensors_out or navigator.knows_force(now))
-        gates_pass = all(gate.passes and not source.drifts for source, gate in main.aiding.gates.items())
+        gates_pass = all(
+            gate.passes and not source.drift.drifts for source, gate in main.aiding.gates.items()
+        )
         is_measured = imu.rows.newest_t == imu.sample_t
         return is_quiet and gates_pass and is_measured and navigator.diagnosis.is_idle(now, main)
 
@@ -151,10 +153,7 @@ class _Call:
             navigator.antenna_m,
         )
         if compass := self._sources.get(at.HEADING_AID):
-            c.heading_offset, c.heading_sign = (
-                math.radians(compass.settings.offset_deg),
-                1 - 2 * compass.settings.mirrored,
-            )
+            c.heading_offset, c.heading_sign = compass.offset, compass.sign
         c.timeout_s, c.lateness_s = settings.aiding_timeout_s, self._sources[at.POSITION_AID].lateness_s
         c.max_tilt, c.fit_t, c.diagnosed_t = (
             math.radians(settings.checks.max_tilt_deg),
@@ -191,7 +190,7 @@ class _Call:
                     source.newest,
                     source.received_t,
                     is_live,
-                    gate.is_noisy,
+                    gate.variance_scale > _gate_kernels.NOISY_SCALE,
                     source.step_t,
                     source.slow_variance,
                 ),
@@ -212,7 +211,8 @@ class _Call:
         for kind, source in self._sources.items():
             s, gate = kernels.SteadySource(self._source_rows[kind]), aiding.gates[source]
             source.newest, source.received_t, source.slow_variance = s.newest, s.received_t, s.slow_variance
-            gate.state, gate.last = self._gates[kind], self._aids[int(s.last_aid)]
+            gate.states[0], gate.last = self._gates[kind], self._aids[int(s.last_aid)]
+            gate.variance_scale = float(gate.state["variance_scale"])
             aiding.slow_variance[kind] = s.shared_variance
             (own,) = (samples[:, columns.KIND] == kind).nonzero()
             source.stamps.extend(samples[own[-STAMPS_KEPT:], columns.STAMP].tolist())

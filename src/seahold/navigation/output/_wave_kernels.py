@@ -32,8 +32,9 @@ _HIGHEST_WAVE = 3.5  # standard deviations: one wave in 500, by Rayleigh's distr
 def _band_pass(band: Array, first: int, value: float) -> float:
     """Two second-order filters in a row, by the trapezoid rule, with a gain of 1 at the band's frequency."""
     step = band[COEFFICIENT]
+    gain = 1 / (1 + step * (step + _BAND_WIDTH))
     for stage in range(first, first + 4, 2):
-        passed = (band[stage] + step * (value - band[stage + 1])) / (1 + step * (step + _BAND_WIDTH))
+        passed = (band[stage] + step * (value - band[stage + 1])) * gain
         band[stage] = 2 * passed - band[stage]
         band[stage + 1] += 2 * step * passed
         value = _BAND_WIDTH * passed
@@ -137,8 +138,11 @@ def separate(
     reset_offset: Array,
     force_body: Array,
     slow: Array,
-) -> None:
-    """Writes the slow pose and body velocity as the rows of `slow`. A `dt` of zero starts anew."""
+) -> bool:
+    """Writes the slow pose and body velocity as the rows of `slow`, and says if there are waves.
+
+    A `dt` of zero starts anew.
+    """
     cos, sin = math.cos(pose[2]), math.sin(pose[2])
     surge, sway, yaw_rate = vector(velocity_body, 0)
     rate = (cos * surge - sin * sway, sin * surge + cos * sway, yaw_rate)
@@ -169,3 +173,4 @@ def separate(
     slow[0, 2] = wrap(slow[0, 2])
     cos, sin = math.cos(slow[0, 2]), math.sin(slow[0, 2])
     slow[1, 0], slow[1, 1] = cos * slow[1, 0] + sin * slow[1, 1], cos * slow[1, 1] - sin * slow[1, 0]
+    return bool(sea[SHARE])

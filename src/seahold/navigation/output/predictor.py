@@ -9,7 +9,7 @@ from seahold.navigation import layout as at
 from seahold.navigation.imu._imu_kernels import LONGEST_STEP_S
 from seahold.navigation.navigator import Navigator
 from seahold.navigation.output import solution
-from seahold.signals import ImuSample, State
+from seahold.signals import Estimate, ImuSample, State
 
 _MAX_READING = 100.0  # the sum of all six, in SI: ten times what a boat gives
 
@@ -28,12 +28,25 @@ class OutputPredictor:
         self._published_t = -math.inf
         self._answered = False
 
-    def start_from(self, row: Array | None) -> list[State]:
+    def start_from(self, estimate: Estimate | None) -> list[State]:
         """Takes a tick's solution, if it is fit to steer by. It gives that where no sample was answered."""
         instance, imu = self._navigator.steering, self._navigator.imus.primary
         answered, self._answered, self._ahead = self._answered, False, None
-        self._imu = imu.name if row is not None and imu and instance.chosen.uses_imu else ""
-        return [] if answered or row is None else self._publish(row)
+        self._imu = imu.name if estimate and imu and instance.chosen.uses_imu else ""
+        if answered or not (e := estimate):
+            return []
+        return self._publish(
+            State(
+                e.t,
+                e.lat,
+                e.lon,
+                e.height,
+                e.position_local,
+                e.velocity_ned,
+                e.ned_from_body,
+                e.angular_rate_body,
+            )
+        )
 
     def answer(self, sample: ImuSample) -> list[State]:
         if sample.sensor != self._imu or (rows := self._as_rows(sample)) is None:
@@ -47,7 +60,7 @@ class OutputPredictor:
         instance.estimator.predict(rows)
         self._ahead, state[:] = state.copy(), kept
         row, self._answered = self._navigator.solve(instance, self._ahead, t), True
-        return [] if row is None else self._publish(row)
+        return [] if row is None else self._publish(solution.as_state(row))
 
     def _as_rows(self, sample: ImuSample) -> Array | None:
         """With only the quickest tests, and in plain floats: numpy is slow on three numbers."""
@@ -63,8 +76,8 @@ class OutputPredictor:
         is_sound = sum(map(abs, readings)) < _MAX_READING
         return np.array([[sample.t - imu.delay_s, *readings]]) if is_sound else None
 
-    def _publish(self, row: Array) -> list[State]:
-        if row.item(at.TIME) <= self._published_t:
+    def _publish(self, state: State) -> list[State]:
+        if state.t <= self._published_t:
             return []
-        self._published_t = row.item(at.TIME)
-        return [solution.as_state(row)]
+        self._published_t = state.t
+        return [state]

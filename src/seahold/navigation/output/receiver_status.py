@@ -18,6 +18,7 @@ class ReceiverStatus:
     def __init__(self, name: str, vessel: Vessel) -> None:
         self._name, self._degraded_t = name, math.inf
         self._radius_m = vessel.watch_radii()[0]
+        self._fine_variance = min(MIN_STD_M, self._radius_m / _CIRCLE_SIGMAS) ** 2
 
     def figures(self, receiver: Receiver | None) -> dict[str, str]:
         if receiver is None:
@@ -39,7 +40,10 @@ class ReceiverStatus:
                 f"covariance in degrees? sensors.{name}.noise.std_m is used instead."
             )
             yield Fault(name, codes.ACCURACY_UNBELIEVABLE, Severity.WARNING, message)
-        yield from self._accuracy(receiver, now)
+        if receiver.variance <= self._fine_variance and not receiver.is_float:
+            self._degraded_t = math.inf
+        else:
+            yield from self._accuracy(receiver, now)
 
     def _accuracy(self, receiver: Receiver, now: float) -> Iterator[Fault]:
         """A receiver that has never been better is what the owner chose, so it gets a notice only."""

@@ -1,6 +1,7 @@
 """An estimator's state as others want it: of the vessel's origin, at the present time, in one flat row."""
 
 import math
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -38,6 +39,13 @@ LOCAL, EULER, TURN_RATE, BIAS_VARIANCE, COVARIANCE = map(Solution.index, list(So
 POSE = np.array([LOCAL, LOCAL + 1, EULER + 2])
 POSE_VARIANCE = COVARIANCE + 10 * np.array([0, 1, at.HEADING_ERROR])
 
+_WHEN_AND_WHERE, _VELOCITY, _ATTITUDE, _ACC_BIAS, _GYRO_BIAS, _RATE, _LOCAL = map(
+    slice,
+    *zip(
+        *pairwise((0, at.VELOCITY, at.ATTITUDE, at.ACC_BIAS, at.GYRO_BIAS, at.RATE, LOCAL, EULER)),
+        strict=True,
+    ),
+)
 _UNSEEN_ACCELERATION, _SEEN_FOR_S = 0.5, 0.05  # m/s² of a boat in waves, and how long its last sample holds
 
 
@@ -93,18 +101,12 @@ def add_slow_errors(row: Array, position: float, heading: float, antenna_m: floa
 
 
 def as_state(row: Array) -> State:
-    t, lat, lon, height = row[: at.VELOCITY].tolist()
-    moving = row[LOCAL:EULER], row[at.VELOCITY : at.ATTITUDE]
-    return State(t, lat, lon, height, *moving, row[at.ATTITUDE : at.ACC_BIAS], row[at.RATE : LOCAL])
+    t, lat, lon, height = row[_WHEN_AND_WHERE].tolist()
+    return State(t, lat, lon, height, row[_LOCAL], row[_VELOCITY], row[_ATTITUDE], row[_RATE])
 
 
 def as_estimate(row: Array, estimator: str) -> Estimate:
-    t, lat, lon, height = row[: at.VELOCITY].tolist()
-    return Estimate(
-        *(t, estimator, lat, lon, height, row[LOCAL:EULER], row[at.VELOCITY : at.ATTITUDE]),
-        ned_from_body=row[at.ATTITUDE : at.ACC_BIAS],
-        angular_rate_body=row[at.RATE : LOCAL],
-        acc_bias=row[at.ACC_BIAS : at.GYRO_BIAS],
-        gyro_bias=row[at.GYRO_BIAS : at.RATE],
-        covariance=row[COVARIANCE:].reshape(9, 9),
-    )
+    t, lat, lon, height = row[_WHEN_AND_WHERE].tolist()
+    local, velocity, attitude, rate = row[_LOCAL], row[_VELOCITY], row[_ATTITUDE], row[_RATE]
+    acc_bias, gyro_bias, P = row[_ACC_BIAS], row[_GYRO_BIAS], row[COVARIANCE:].reshape(9, 9)
+    return Estimate(t, estimator, lat, lon, height, local, velocity, attitude, rate, acc_bias, gyro_bias, P)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from seahold.navigation import layout as at
+from seahold.navigation.aiding._gate_kernels import NOISY_SCALE
 from seahold.navigation.aiding.innovation_gate import LARGE_JUMP, Decision, InnovationGate, amount
 from seahold.navigation.aiding.sources import AidingSource
 from seahold.navigation.navigator import Navigator
@@ -17,7 +18,7 @@ _START_UP_S = 15.0  # after navigation is ready, for which a sensor may still be
 _RESET_SHOWN_S = 5.0  # long enough to be read
 UNCERTAIN_HEADING = math.radians(15)  # a quarter of the thrust then goes the wrong way
 _SLOW_PERIOD_S = 0.5  # for conditions that last
-_HEADING = solution.POSE_VARIANCE[2]
+_HEADING = solution.POSE_VARIANCE.item(2)
 _VAGUE_S = 2.0  # a reset widens the heading's variance until the next few samples have come
 
 
@@ -52,7 +53,10 @@ class StatusReporter:
             self._ready_t = now
         is_overdue = now - self._ready_t > _START_UP_S
         faults = navigator.imus.faults(now, is_overdue) if navigator.main.chosen.uses_imu else []
-        for gate in aiding.gates.values():
+        for source, gate in aiding.gates.items():
+            is_plain = gate.passes and gate.variance_scale <= NOISY_SCALE and not source.drift.drifts
+            if is_plain and now - source.received_t < self._timeout_s:
+                continue
             code, problem = self._problem(gate, now)
             if code and not (gate.source.is_out or (code == "rejected" and self._is_undecided(gate))):
                 faults.append(self._fault(gate, code, problem, is_overdue))
@@ -63,7 +67,7 @@ class StatusReporter:
             message = f"{instance.name} steers, because {navigator.main.name} has had no IMU."
             faults.append(Fault("navigation", codes.FALLBACK, Severity.WARNING, message))
         row = navigator.row
-        vague = self._ready_t < now and row is not None and row[_HEADING] > UNCERTAIN_HEADING**2
+        vague = self._ready_t < now and row is not None and row.item(_HEADING) > UNCERTAIN_HEADING**2
         self._vague_t = min(self._vague_t, now) if vague else math.inf
         if now - self._vague_t > _VAGUE_S:
             message = f"The heading may be more than {math.degrees(UNCERTAIN_HEADING):g}° off."

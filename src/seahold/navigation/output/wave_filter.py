@@ -1,6 +1,7 @@
 """Keeps motion at the waves' frequency from the controller, which could only wear the thrusters on it."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,9 @@ class WaveFilter:
         bands = np.zeros((len(_BAND_PERIODS_S), kernels.BAND_COLUMNS))
         bands[:, kernels.FREQUENCY] = math.tau / _BAND_PERIODS_S
         bands[:, kernels.COEFFICIENT] = np.tan(math.pi * vessel.period_s / _BAND_PERIODS_S)
-        self._arguments = (
+        self._slow = np.empty((2, 3))
+        self._separate = partial(
+            kernels.separate,
             np.zeros((3, kernels.OBSERVER_COLUMNS)),
             bands,
             np.zeros((3, kernels.BAND_COLUMNS)),
@@ -65,10 +68,7 @@ class WaveFilter:
         if not self._enabled:
             return motion
         dt, self._t = motion.t - self._t, motion.t
-        dt, slow = dt if 0 < dt < _LONGEST_STEP_S else 0.0, np.empty((2, 3))
-        kernels.separate(
-            *self._arguments, dt, motion.pose, motion.velocity_body, motion.reset_offset, force_body, slow
-        )
-        if self._sea[kernels.SHARE]:
-            motion.pose, motion.velocity_body = slow[0], slow[1]
+        dt = dt if 0.0 < dt < _LONGEST_STEP_S else 0.0
+        if self._separate(dt, motion.pose, motion.velocity_body, motion.reset_offset, force_body, self._slow):
+            motion.pose, motion.velocity_body = self._slow[0].copy(), self._slow[1].copy()
         return motion
