@@ -17,17 +17,17 @@ VESSELS = ("blueboat", "otter", "wamv", "milliampere", "gunnerus")
 SOUND = ("gale", "overload", "squall", "wakes", "standalone", "manoeuvres", "adrift", "worn")
 _MOTION = "By the motion"
 FAULTS = {
-    "compass": ("Compass 60° to 180° off, from the start", _MOTION),
-    "compass-jump": ("Compass jumps by 60° to 180°", "By the gyro"),
+    "compass": ("Compass 30° to 180° off, from the start", _MOTION),
+    "compass-jump": ("Compass jumps by 30° to 180°", "By the gyro"),
     "compass-drift": ("Compass drifts 0.2°/s to 1°/s", "By the gyro, or the motion"),
     "reversed": ("Thruster reversed", _MOTION),
-    "offset": ("Azimuth 45° to 180° off", _MOTION),
+    "offset": ("Azimuth 30° to 180° off", _MOTION),
     "mirrored": ("Azimuth or rudder turns the wrong way", _MOTION),
     "stuck": ("Azimuth jammed at any angle", _MOTION),
     "swapped": ("Two thrusters swapped", _MOTION),
     "lost": ("Propeller lost", _MOTION),
     "all-reversed": ("Every thruster reversed", _MOTION),
-    "second-compass": ("One of two compasses 60° to 180° off", "By the other compass"),
+    "second-compass": ("One of two compasses 30° to 180° off", "By the other compass"),
 }
 """Each with its words, and with how it is found."""
 
@@ -160,14 +160,14 @@ def fault_case(name: str, kind: str, seed: int) -> Case | None:
             "t_s": onset_s,
             "target": boat.compass,
             "kind": "jump",
-            "size_deg": side * random.uniform(60, 180),
+            "size_deg": side * random.uniform(30, 180),
         }
     if kind == "compass-drift":
         for_s = min(50 * boat.unit_s, 600) if seed else 600
         fault |= {"kind": "drift", "size_deg": side * 120, "for_s": for_s}
         values["duration_s"] = onset_s + for_s
     elif kind in ("offset", "stuck"):
-        fault["size_deg"] = side * random.uniform(45 if kind == "offset" else 0, 175)
+        fault["size_deg"] = side * random.uniform(30 if kind == "offset" else 0, 175)
     elif kind == "swapped":
         fault["other"] = suspects[1]
     faults, settings = [fault], _feedback(seed) + boat.standalone * (seed % 5 == 4)

@@ -37,6 +37,9 @@ def furthest_under_thrust(run):
         ("wamv", "compass", 4),  # on noisy fixes alone
         ("gunnerus", "reversed", 13),
         ("otter", "all-reversed", 10),
+        ("otter", "swapped", 13),  # its drag is as large as its thrust
+        ("otter", "compass-drift", 4),  # navigation follows it
+        ("wamv", "all-reversed", 12),  # weaker astern than ahead
         ("blueboat", "reversed", 11),
         ("blueboat", "compass", 13),
     ],
@@ -47,12 +50,20 @@ def test_a_fault_is_named_before_the_vessel_is_one_and_a_half_lengths_off(vessel
     assert outcome.named_s < np.inf and not outcome.wronged
 
 
+def test_a_compass_that_is_45_degrees_off_is_named_in_weather_that_the_ship_can_only_just_hold():
+    case = fault_case("gunnerus", "compass", 22)
+    case.values["faults"][0]["size_deg"] = 45
+    outcome = _outcome.sail(case)
+    assert outcome.cut and outcome.named_s < 20 and outcome.furthest_m < LIMITS_M["gunnerus"]
+
+
 @pytest.mark.parametrize(
     ("vessel", "kind", "seed"),
     [
         ("milliampere", "overload", 1),
         ("milliampere", "worn", 0),
         ("wamv", "overload", 1),
+        ("wamv", "squall", 100),  # thrust grows with the load, and moves nothing
         ("otter", "gale", 1),
         ("otter", "overload", 1),
         ("blueboat", "wakes", 1),

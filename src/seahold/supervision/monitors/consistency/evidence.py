@@ -204,6 +204,16 @@ def _any_transient(change: Array, turning: Array) -> Array:
     return np.asarray(size**2 * (shapes.T @ shapes + np.diag(under_way**2) / 9))
 
 
+def _unexplained(load: Array, changes: Array) -> Array:
+    """The load that each fault leaves: now, or just before, when the fault may not have begun."""
+    now, before = slice(-_LEAST_BINS, None), slice(-4 * _LEAST_BINS, -_LEAST_BINS)
+    sizes = [
+        np.linalg.norm(force[..., bins].mean(2), axis=0)
+        for force, bins in ((load - changes, now), (load - changes, before), (load, before))
+    ]
+    return np.asarray(np.maximum(sizes[0], np.minimum(sizes[1], sizes[2])))
+
+
 class Weigher:
     def __init__(self, history: History, thrusters: Thrusters) -> None:
         self._history, self._thrusters = history, thrusters.specification
@@ -257,8 +267,7 @@ class Weigher:
         held = np.where(is_held, problem.faulty[:, -1] + onset_prior, -np.inf).max(1)
         sound = (np.maximum(problem.sound, held[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
-        load = ((shown - thrust)[:2, None] - changes[:2, :-1])[..., -_LEAST_BINS:].mean(2)
-        odds -= np.interp(np.linalg.norm(load, axis=0), *_WITH_OVERLOAD)
+        odds -= np.interp(_unexplained((shown - thrust)[:2, None], changes[:2, :-1]), *_WITH_OVERLOAD)
         effect, effort = (
             np.linalg.norm(part[..., -_LEAST_BINS:], axis=(0, 2))
             for part in (changes[:, :-1], self._binned(each))
