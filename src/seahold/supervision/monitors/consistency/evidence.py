@@ -54,11 +54,13 @@ _LOAD_STD = 1.0
 
 _COMPASS_PRIOR = 0.15
 """Of its being turned right round, and of any other angle: a compass counts as much as a thruster."""
-_LATE_COMPASS = 8.0
-"""The prior cost of a compass that jumps unseen by navigation, which has the gyro to hold it against."""
-_WITH_OVERLOAD = ((0.4, 0.9), (0.0, 6.0))
+_UNLIKELY_ONSET = 8.0
+"""The prior cost of a compass that jumps unseen by navigation's gyro, or of all thrusters reversing at one time."""
+_WITH_OVERLOAD = ((0.4, 1.4), (0.0, 12.0))
 """The prior cost of a fault, by the load that it leaves unexplained. Overload alone explains the straying, and the
 models fit worst in a hull that it sweeps along."""
+_SPARES_AN_AXIS = 1.0
+"""The prior cost of a change of load that is not felt on one axis, as on a boat that heads into the weather."""
 _SUDDEN = 0.1
 """A share of full thrust. A smaller change of load is left to the gusts."""
 _LEAST_BINS = 3
@@ -120,12 +122,14 @@ class _Problem:
     ) -> None:
         """Takes turns between the best explanations and the disturbances that they leave over."""
         self.assume(*spectra.fitted((self._shown - self._thrust)[:, 0]))
-        (sound, change), faulty = self.try_ramps(*ramps), self.try_faults(*faults)
+        self.try_ramps(*ramps)
+        faulty, sound = self.try_faults(*faults), None
         for _ in range(2):
             self.assume(*spectra.fitted(faulty))
-            self.try_ramps(*ramps)
+            # A change of load gets a disturbance of its own as a fault does, although it may not lead yet.
+            changed, _ = self.try_ramps(ramps[0], np.append(-np.inf, ramps[1][1:]))
             faulty = self.try_faults(*faults)
-            self.assume(*spectra.fitted(sound))
+            self.assume(*spectra.fitted(changed if sound is None else sound))
             sound, change = self.try_ramps(*ramps)
             if (self.faulty.sum(0) + faults[1]).max() < (self.sound.sum(0) + ramps[1]).max() - RARITY:
                 break
@@ -254,7 +258,7 @@ class Weigher:
             for _ in family
         ]
         fault_prior = np.array([*priors, -np.inf])[:, None] + onset_prior
-        fault_prior[:-1, 1:] -= [[_LATE_COMPASS * (one.kind is Kind.COMPASS)] for one in hypotheses]
+        fault_prior[:-1, 1:] -= [[_UNLIKELY_ONSET * one.turns_all_thrust] for one in hypotheses]
         ramps = self._spectra.ramps[:, :bins]
         ramps = np.vstack([np.zeros(bins), ramps[ramps[:, -1] > 0]])
         ramp_prior = np.where(np.arange(len(ramps)) == 0, 0.0, -math.log(len(ramps)) - RARITY)
@@ -265,7 +269,8 @@ class Weigher:
         mean_drag = drag @ np.tri(bins) / np.arange(bins, 0, -1)
         is_held = at_rest[:, None] & (np.abs(mean_drag) < _AT_REST)
         held = np.where(is_held, problem.faulty[:, -1] + onset_prior, -np.inf).max(1)
-        sound = (np.maximum(problem.sound, held[:, None]).sum(0) + ramp_prior).max()
+        unchanged = np.maximum(held, problem.sound[:, 0] - _SPARES_AN_AXIS)
+        sound = (np.maximum(problem.sound, unchanged[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
         odds -= np.interp(_unexplained((shown - thrust)[:2, None], changes[:2, :-1]), *_WITH_OVERLOAD)
         effect, effort = (

@@ -46,6 +46,10 @@ class Hypothesis(NamedTuple):
     size: float = 0.0
     """An angle, or a runaway's thrust."""
 
+    @property
+    def turns_all_thrust(self) -> bool:
+        return self.kind is Kind.COMPASS or (self.kind is Kind.REVERSED and len(self.thrusters) > 1)
+
 
 def forces(specification: Any, thrust: Array, angle: Array) -> Array:
     """Surge, sway and yaw along a new last axis, as `Thrusters.force` gives for one thruster at one time."""

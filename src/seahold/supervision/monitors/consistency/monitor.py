@@ -220,8 +220,8 @@ class ConsistencyMonitor:
         odds = np.where(matters, odds + bonus, -math.inf)
         before, self._latest = self._latest, Diagnosis.of(faults, odds)
         self._suspicion.add(self._state.t, faults, odds)
-        # One weighing alone may have been misled by a sudden load.
-        self._lasting_odds = self._latest.odds
+        # For the last rule. Ending thrust stops no runaway, and one weighing may be misled by a sudden load.
+        self._lasting_odds = odds[[fault.kind is not Kind.RUNAWAY for fault in faults]].max()
         if before is None or before.odds < _SUSPECT:
             self._lasting_odds = min(self._lasting_odds, _SUSPECT)
         self.highest_odds = max(self.highest_odds, self._latest.odds)
