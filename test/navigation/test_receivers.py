@@ -108,6 +108,18 @@ def test_a_step_in_a_gyro_s_bias_is_blamed_on_the_imu(axis, words):
     assert words in named(outcome)["imu", "gyro-bias"]
 
 
+def test_the_deviation_that_a_quick_turn_uncovers_is_not_taken_for_a_step_of_the_gyro():
+    t = np.arange(0, 30, 0.02)
+    rate = np.radians(-1.5 * (t > 15) - 30 * np.exp(-(((t - 18.5) / 2) ** 2)))
+    yaw, random = np.cumsum(rate) * 0.02, np.random.default_rng(0)
+    imu = np.column_stack([t, np.outer(1 + 0 * t, [0, 0, -9.82, 0, 0]), rate])
+    imu[:, 1:] += random.normal(0, [0.01] * 3 + [0.001] * 3, (len(t), 6))
+    gnss = np.column_stack([t, np.outer(1 + 0 * t, [63.4, 10.4, 0])])[::10]
+    compass_deg = random.normal(np.degrees(yaw) - 4 * np.cos(yaw), 0.5)
+    track = navigate(imu, gnss, np.column_stack([t, compass_deg])[::5])
+    assert track["std_gyro_bias_z_deg"][track["t"] > 15].max() < 0.75  # half the seeming step
+
+
 def test_a_wrong_lever_arm_is_named_with_the_one_that_fits(voyage):
     message = named(voyage.follow("eskf", "sensors.gnss.position_m=[0, 0.975, 2.33]"))["gnss", "lever-arm"]
     place = [float(each) for each in message.partition("[")[2].partition("]")[0].split(",")]

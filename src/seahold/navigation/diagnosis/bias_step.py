@@ -28,6 +28,9 @@ class BiasStep(NamedTuple):
     t: float
     axis: int
     size: float
+    turned: float = 0.0
+    rates: float = 0.0
+    """The ranges of the angle and of its rate that the hull has been through since, if it is a step."""
 
 
 def find_step(rows: Array, axis: int, since: float) -> BiasStep | None:
@@ -35,17 +38,25 @@ def find_step(rows: Array, axis: int, since: float) -> BiasStep | None:
     if len(rows) < 2 or rows[-1, 0] - rows[0, 0] < 8 * max(_WIDTHS) * _BIN_S:
         return None
     t, rate, edges = rows[:, 0], rows[:, 4 + axis], np.arange(rows[0, 0], rows[-1, 0], _BIN_S)
-    angle = np.cumsum(np.nan_to_num(rate) * np.diff(t, prepend=t[0]))
+    angle = np.zeros(len(t))
+    np.cumsum(np.where(np.isnan(rate), 0.0, rate)[1:] * (t[1:] - t[:-1]), out=angle[1:])
     means = np.diff(np.interp(edges, t, angle)) / _BIN_S
     for width in _WIDTHS:
         steps = np.correlate(means, _step_weights(width))
         times, sizes = edges[width : width + len(steps)], abs(steps)
         best = np.argmax(sizes * (times > since))
-        scatter = 1.4826 * np.median(sizes)  # the standard deviation, from the median
+        scatter = 1.4826 * np.sort(sizes)[len(sizes) // 2]  # the standard deviation, from the median
         elsewhere = sizes[abs(times - times[best]) > width * _BIN_S].max()
         is_whole = times[best] > since and np.isfinite(rate[abs(t - times[best]) < 2 * width * _BIN_S]).all()
         if is_whole and _MAX_STEP > sizes[best] > max(
             _CLEAR_SIGMAS * scatter, _CLEAR_RATIO * elsewhere, _MIN_STEP
         ):
-            return BiasStep(float(times[best]), axis, float(steps[best]))
+            turned = np.ptp((angle - steps[best] * t)[t > times[best]])
+            return BiasStep(
+                float(times[best]),
+                axis,
+                float(steps[best]),
+                float(turned),
+                float(np.ptp(means[best + width + 2 :])),
+            )
     return None

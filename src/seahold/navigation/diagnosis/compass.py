@@ -13,6 +13,7 @@ _QUADRANTAL_SHARE = 0.5  # soft iron usually gives less than hard iron
 _FIRST_NOISE = math.radians(0.5)
 _SECTORS_OF_A_SWING = 30  # most of a circle
 _STEP_WITHIN = 0.6  # of a gyro's step, as the compass sees it in a second or two
+_DEVIATION_SLOPE = 0.2  # of a turn: the most that 7° of deviation changes in it
 _MIN_BASELINE_S, _MAX_BASELINE_S = 10.0, 120.0  # shows the gyro's bias to 0.01 °/s; in which that holds
 _ONSET_SHARE, _SOUND_SHARE = 0.15, 0.3  # of the disagreement: where it began, and the sound one's part
 
@@ -55,7 +56,9 @@ class CompassModel:
         if min(span.sum() for span in spans) < 2:
             return False
         before, after = (np.polyfit(t[span] - step.t, offset[span], 1)[0] for span in spans)
-        return bool(abs((before - after) / step.size - 1) < _STEP_WITHIN)
+        by_deviation = 0.0 if self._m.has_none else _DEVIATION_SLOPE * min(step.turned, math.pi / 2)
+        is_clear = abs(before - after) * np.ptp(t[spans[1]]) > by_deviation + self._m.lag_s * step.rates
+        return bool(is_clear and abs((before - after) / step.size - 1) < _STEP_WITHIN)
 
     def apply(self) -> None:
         B, C, D, E = self._m.applied = self._m.proposal
@@ -65,7 +68,7 @@ class CompassModel:
         """What it has learnt since the gyro went wrong is worthless. What is applied stays, as the new start."""
         m = self._m
         m.x[kernels.DEVIATION :], m.P[:] = m.applied, self._prior
-        m.visits[:] = m.visits > 0
+        m.visits[:] = m.sectors = 0.0  # or it would seem to have shown no deviation in all those turns
         m.is_proposed = m.kept = m.has_none = 0.0
         m.variance *= bool(self.size)
 
