@@ -110,12 +110,17 @@ def _correct(state: Array, aid: Array) -> None:
 class HeadingSearch(Estimator):
     """Stands in for the chosen estimator until the heading is found."""
 
+    _is_warm = False
+    """Whether its kernels are loaded."""
+
     def __init__(self, vessel: Vessel) -> None:
         super().__init__(vessel, _Bank.size - at.OWN)
         self._seed, self._x = Eskf(vessel), _Bank(self.state)
-        self.start(0.0, ZERO)
-        self.predict(np.empty((0, 7)))
-        _correct(self.state, at.make_aid(0.0, at.HEADING_AID, ZERO, (1.0, 1.0, 1.0)))
+        if not HeadingSearch._is_warm:
+            self.start(0.0, ZERO)
+            self.predict(np.empty((0, 7)))
+            _correct(self.state, at.make_aid(0.0, at.HEADING_AID, ZERO, (1.0, 1.0, 1.0)))
+            HeadingSearch._is_warm = True
 
     @property
     def has_found(self) -> bool:

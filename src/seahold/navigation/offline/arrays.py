@@ -1,6 +1,7 @@
 """Navigation over a user's own arrays."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -42,9 +43,9 @@ def navigate(
     tables = {
         kind: _checked(kind, each) for kind, each in given.items() if each is not None or kind == "gnss"
     }
-    vessel, names = _with_sensors(vessel or Vessel(), list(tables))
+    vessel, names = _with_sensors(vessel, list(tables)) if vessel else _plain_vessel(tuple(tables))
     imus = {names["imu"]: tables["imu"]} if "imu" in tables else {}
-    replay = Replay(for_recording(vessel, knows_thrust=False), smooth)
+    replay = Replay(for_recording(vessel, knows_thrust=False), smooth, for_report=False)
     track = replay.play(Stretch.of_tables(imus, _aiding(names, tables))).estimate
     if not len(track["t"]):
         raise RunError(f"The estimator never aligned: {replay.status().reason}.")
@@ -91,6 +92,11 @@ def _checked(kind: str, table: ArrayLike | None) -> Array:
         raise InputError(f"{kind} has the shape {rows.shape}, or no times. Give rows of {columns}.")
     unknown = np.full((len(rows), widths[-1] - rows.shape[1]), math.nan)
     return in_order(np.hstack([rows, unknown]) if unknown.size else rows)
+
+
+@cache
+def _plain_vessel(kinds: tuple[str, ...]) -> tuple[Vessel, dict[str, str]]:
+    return _with_sensors(Vessel(), list(kinds))
 
 
 def _with_sensors(vessel: Vessel, kinds: list[str]) -> tuple[Vessel, dict[str, str]]:

@@ -36,7 +36,8 @@ class Mirror(type):
         paths, kinds = zip(*_numbers(example), strict=True)
         offsets, size = [_SLOT * index for index in range(len(paths))], _SLOT * len(paths)
         cls._dtype = np.dtype({"names": paths, "formats": kinds, "offsets": offsets, "itemsize": size})
-        cls._values, cls._owners = attrgetter(*paths), [path.rpartition(".")[::2] for path in paths]
+        cls._values, parted = attrgetter(*paths), [path.rpartition(".") for path in paths]
+        cls._owners = [(attrgetter(owner) if owner else _itself, name) for owner, _, name in parted]
         cls._text = f"{cls._dtype}{[fingerprint(method) for method in _all_methods(example)]}"
         teach_numba(cls, _record(example))
 
@@ -48,11 +49,14 @@ class Mirror(type):
         return np.array([cls._values(original)], cls._dtype).view(np.float64)
 
     def unpack(cls, numbers: Array, original: object) -> None:
-        owners = {"": original}
-        for (owner, name), value in zip(cls._owners, numbers.view(cls._dtype).item(), strict=True):
-            if owner not in owners:
-                owners[owner] = attrgetter(owner)(original)
-            setattr(owners[owner], name, value)
+        values = numbers.view(cls._dtype).item()
+        for (owner, name), value, was in zip(cls._owners, values, cls._values(original), strict=True):
+            if value != was:
+                setattr(owner(original), name, value)
+
+
+def _itself(original: object) -> object:
+    return original
 
 
 def _parts(example: object) -> dict[str, Any]:

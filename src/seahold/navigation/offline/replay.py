@@ -42,8 +42,9 @@ class Results:
 class Replay:
     """Give it stretches with `feed`, or repeat a live run with `hear` and `tick`."""
 
-    def __init__(self, vessel: Vessel, smooth: bool = False) -> None:
-        self._vessel = vessel
+    def __init__(self, vessel: Vessel, smooth: bool = False, for_report: bool = True) -> None:
+        """Only a report needs the innovations and the covariance's eigenvalues."""
+        self._vessel, self._for_report = vessel, for_report
         self.faults: list[tuple[float, Fault]] = []
         """Each with the time at which it began."""
         self.resets = 0
@@ -82,7 +83,7 @@ class Replay:
         navigator.tick(now)
         for reset in navigator.steering.aiding.resets:
             self.resets += reset.decision is not Decision.RESET_STEPPED
-        for source, aid, decision in navigator.main.tested:
+        for source, aid, decision in navigator.main.tested if self._for_report else ():
             aids, decisions = self._tested[source]
             aids.append(aid.copy())
             decisions.append(decision)
@@ -133,7 +134,7 @@ class Replay:
         rows = _stacked(self._rows)
         estimate = estimate_columns(rows, self._truths)
         estimate["largest_variance"] = np.full(len(rows), math.nan)
-        if self._covariances:
+        if self._covariances and self._for_report:
             largest = np.linalg.eigvalsh(np.nan_to_num(list(self._covariances.values())))[:, -1]
             estimate["largest_variance"][list(self._covariances)] = largest
         compared = {
@@ -206,8 +207,8 @@ class Replay:
         self._covariances.update(zip(itertools.count(first, TICKS_BETWEEN_EIGENVALUES), done.covariances))
         self._ticks, self._count = self._ticks + len(done.rows), self._count + len(done.rows)
         self._rows.append(done.rows)
-        for source, tested in done.tested.items():
-            if len(tested):
+        for source in self._navigator.sources.all.values() if self._for_report else ():
+            if len(tested := done.tested[done.tested[:, at.KIND] == source.kind]):
                 aids, decisions = self._tested[source]
                 aids.append(tested)
                 decisions += [Decision.FUSE] * len(tested)

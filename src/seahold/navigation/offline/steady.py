@@ -13,8 +13,9 @@ import numpy as np
 from seahold.geometry import Array
 from seahold.navigation import layout as at
 from seahold.navigation.aiding import _gate_kernels
-from seahold.navigation.aiding.sources import STAMPS_KEPT, AidingSource, Measurement
+from seahold.navigation.aiding.sources import STAMPS_KEPT, Measurement
 from seahold.navigation.diagnosis import _compass_kernels
+from seahold.navigation.diagnosis.causes import PERIOD_S
 from seahold.navigation.eskf.filter import Eskf
 from seahold.navigation.imu._imu_kernels import IMU
 from seahold.navigation.navigator import Navigator
@@ -43,7 +44,8 @@ class Ticks(NamedTuple):
     rows: Array
     covariances: Array
     """Of every TICKS_BETWEEN_EIGENVALUES-th tick since the replay began."""
-    tested: dict[AidingSource, Array]
+    tested: Array
+    """The new aids, among rows of NaN."""
 
 
 def suits(navigator: Navigator) -> bool:
@@ -73,7 +75,8 @@ class SteadyTicks:
         self._paused -= 1
         if self._paused > 0 or self._imu.name not in stretch.imus or not self._is_steady(ticks.item(0, 0)):
             return None
-        ticks = ticks[:_MAX_TICKS]
+        ticks, fit_t = ticks[:_MAX_TICKS], self._navigator.diagnosis.fit_t
+        ticks = ticks[: max(ticks[:, 0].searchsorted(fit_t + 2 * PERIOD_S), 1)]  # the kernel stops there
         call = _Call(self, stretch, ticks, count)
         if call.is_spoilt and call.done >= _WORTH_TICKS:
             call = _Call(self, stretch, ticks[: call.done], count)
@@ -113,7 +116,7 @@ class _Call:
         self._imu_state, self._state = self._imu.states.copy(), main.estimator.state.copy()
         self._rows, self._diagnosed = np.empty((len(ticks), solution.SIZE)), np.empty(len(ticks))
         self._covariances = np.empty((len(ticks) // kernels.TICKS_BETWEEN_EIGENVALUES + 1, at.ERRORS**2))
-        self._taken, self._tested = np.full(len(self._samples), -1.0), np.full_like(self._aids, math.nan)
+        self._taken, self._tested = np.full(len(self._samples), -1.0), np.full(self._aids.shape, math.nan)
         self.done, self.is_spoilt = kernels.run(
             *(self._cycle.numbers, self._source_rows, self._gates, self._imu_state, self._readers),
             *((self._aids, self._pending, self._past), self._state, self._imu.rows.buffer),
@@ -132,8 +135,6 @@ class _Call:
         navigator.diagnosis.note_biases(rows[self._diagnosed[: self.done] > 0, at.GYRO_BIAS : at.RATE])
         self._unpack_sources()
         self._unpack_buffer()
-        tested = self._tested[self._tested[:, at.KIND] >= 0]
-        by_source = {source: tested[tested[:, at.KIND] == kind] for kind, source in self._sources.items()}
         kept = len(
             range(
                 -int(c.ticks) % kernels.TICKS_BETWEEN_EIGENVALUES,
@@ -141,7 +142,7 @@ class _Call:
                 kernels.TICKS_BETWEEN_EIGENVALUES,
             )
         )
-        return Ticks(rows, self._covariances[:kept].reshape(-1, at.ERRORS, at.ERRORS), by_source)
+        return Ticks(rows, self._covariances[:kept].reshape(-1, at.ERRORS, at.ERRORS), self._tested)
 
     def _pack_cycle(self, count: int) -> kernels.Cycle:
         navigator, imu, c = self._navigator, self._imu, kernels.Cycle(np.zeros(kernels.Cycle.size))
@@ -218,8 +219,9 @@ class _Call:
             source.stamps.extend(samples[own[-STAMPS_KEPT:], columns.STAMP].tolist())
             for row in self._taken[own[-_RECENT:]].tolist():
                 if row >= 0:
-                    z = at.Aid(self._aids[int(row)])
-                    source.recent.append(Measurement(source, z.t, z.value, z.variance))
+                    z = tuple(self._aids[int(row)].tolist())
+                    value, variance = z[at.VALUE : at.VARIANCE], z[at.VARIANCE : at.ARM]
+                    source.recent.append(Measurement(source, z[at.TIME], value, variance))
             if kind != at.HEADING_AID:
                 aiding.aided_t = max(aiding.aided_t, s.passed_t)
             if kind == at.POSITION_AID:
@@ -256,7 +258,9 @@ class _Call:
         )
         self._aids = np.empty((len(aids) + len(self._samples), at.AID_SIZE))
         self._pending = np.empty((len(self._aids), 3))
-        self._aids[: len(aids)], self._pending[: len(waiting)] = aids, np.reshape(waiting, (-1, 3))
+        self._aids[: len(aids)] = aids
+        if waiting:
+            self._pending[: len(waiting)] = waiting
         c.t, c.state_t, c.memory_s = buffer.t, buffer.state_t, buffer.memory_s
         c.end_past, c.pending, c.aids = count, len(waiting), len(aids)
 
