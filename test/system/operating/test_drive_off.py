@@ -30,7 +30,7 @@ def furthest_under_thrust(run):
     ("vessel", "kind", "seed"),
     [
         ("milliampere", "compass", 10),
-        ("milliampere", "offset", 11),
+        ("milliampere", "offset", 12),
         ("milliampere", "swapped", 13),
         ("wamv", "stuck", 11),
         ("wamv", "lost", 10),

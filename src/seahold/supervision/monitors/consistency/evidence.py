@@ -61,6 +61,8 @@ _WITH_OVERLOAD = ((0.4, 1.4), (0.0, 12.0))
 models fit worst in a hull that it sweeps along."""
 _SPARES_AN_AXIS = 1.0
 """The prior cost of a change of load that is not felt on one axis, as on a boat that heads into the weather."""
+_HOPELESS = (10.0, 6.0, 6.0, math.inf)
+"""For each turn of the fit: a lead of the sound vessel at which there is no need of another."""
 _SUDDEN = 0.1
 """A share of full thrust. A smaller change of load is left to the gusts."""
 _LEAST_BINS = 3
@@ -120,19 +122,19 @@ class _Problem:
     def solve(
         self, spectra: Spectra, ramps: tuple[Array, Array], faults: tuple[Array, Array], turning: Array
     ) -> None:
-        """Takes turns between the best explanations and the disturbances that they leave over."""
+        """Takes turns between the best explanations and the disturbances that they leave over.
+
+        Each disturbance is tried with every explanation, so that none wins by having had the better one.
+        """
         self.assume(*spectra.fitted((self._shown - self._thrust)[:, 0]))
-        self.try_ramps(*ramps)
-        faulty, sound = self.try_faults(*faults), None
-        for _ in range(2):
-            self.assume(*spectra.fitted(faulty))
-            # A change of load gets a disturbance of its own as a fault does, although it may not lead yet.
-            changed, _ = self.try_ramps(ramps[0], np.append(-np.inf, ramps[1][1:]))
-            faulty = self.try_faults(*faults)
-            self.assume(*spectra.fitted(changed if sound is None else sound))
-            sound, change = self.try_ramps(*ramps)
-            if (self.faulty.sum(0) + faults[1]).max() < (self.sound.sum(0) + ramps[1]).max() - RARITY:
-                break
+        (sound, change), faulty = self.try_ramps(*ramps), self.try_faults(*faults)
+        for turn, lead in enumerate(_HOPELESS):
+            self.assume(*spectra.fitted(sound if turn % 2 else faulty))
+            # A change of load gets one turn of its own as a fault does, although it may not lead yet.
+            prior = ramps[1] if turn else np.append(-np.inf, ramps[1][1:])
+            (sound, change), faulty = self.try_ramps(ramps[0], prior), self.try_faults(*faults)
+            if (self.faulty.sum(0) + faults[1]).max() < (self.sound.sum(0) + ramps[1]).max() - lead:
+                return
         for _ in range(2 if np.abs(change).max() > _SUDDEN else 0):
             disturbance, cost = spectra.fitted(sound)
             self.assume(disturbance, cost + RARITY / 2, _any_transient(change, turning))

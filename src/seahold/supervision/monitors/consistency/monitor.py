@@ -270,7 +270,9 @@ class ConsistencyMonitor:
         grows, before = straying.share() > 1.25 * self._weighed_share + 0.01, self._latest
         is_open = before is not None and before.odds > (_PLAUSIBLE if soon < 1 else _LIKELY)
         bins = 1 if grows or is_open or since_test < _TEST_BINS else _SETTLED_BINS
-        if t - self._weighed_t < (bins * self._bin_s if strays else _ROUTINE_S) - 1e-3:
+        again = before is not None and before.odds > _WARNS_AGAIN_AT
+        idle_s = BINS / 2 * self._bin_s if again and not self.suspect else _ROUTINE_S
+        if t - self._weighed_t < (bins * self._bin_s if strays else idle_s) - 1e-3:
             return None
         if not (found := self._diagnose()):
             return None
@@ -279,7 +281,6 @@ class ConsistencyMonitor:
         if strays and not undecided and self._is_enough(found, before, soon, since_test):
             self._suspected = found.fault.thrusters
             return found.short_of_a_runaway() if unproven else found
-        again = before is not None and before.odds > _WARNS_AGAIN_AT
         self._suspect_if(
             found.short_of_a_runaway() if unproven else found, _WARNS_AGAIN_AT if again else _WARNS_AT
         )
