@@ -133,8 +133,7 @@ class FaultIsolation:
         if self._modes.mode is Mode.STANDBY or name not in self._state.taken_out:
             self._probation_ends_t = -math.inf
         elif self._monitor.is_at_limit:
-            cause = f"The other thrusters do not hold the vessel without {name}."
-            return MonitorFinding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, cause)
+            return self._monitor.drive_off(f"The other thrusters do not hold the vessel without {name}.")
         return None
 
     def _outvoted_compass(self, error: float) -> str:

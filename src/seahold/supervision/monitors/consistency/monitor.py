@@ -24,7 +24,7 @@ _ACTS_AT = ((0.05, 0.8), (12.0, 7.0))
 _PLAIN, _GROWTH = 20.0, 2.0
 """Odds below the first must have been nearly enough last time too: short by the second, or twice that far out."""
 _UNTESTED = 3.0
-"""So much more is needed without an active test."""
+"""So much more is needed without an active test, and for a runaway that a sudden load could still be."""
 _WARNS_AT, _SUSPECT, _LIKELY, _PLAUSIBLE, _RULED_OUT = 20.0, 3.0, 1.0, -3.0, -10.0
 _WARNS_AGAIN_AT = 10.0
 """In two weighings in a row."""
@@ -136,6 +136,12 @@ class ConsistencyMonitor:
         return (
             straying.distance_m + straying.speed_mps * self.reaction_s
         ) / straying.limit_m + unsure > _GIVES_UP
+
+    def drive_off(self, cause: str) -> MonitorFinding:
+        """Thrust must end, with no fault proven."""
+        if self._latest and self._latest.odds > _LIKELY:
+            cause += f" Check {self._latest.suspects(self._state.vessel)} first."
+        return MonitorFinding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, f"{cause} {RUN_THE_TRIAL}")
 
     def test_thrust(self) -> Array | None:
         return self._probe.thrust(self._state.t)
@@ -321,6 +327,8 @@ class ConsistencyMonitor:
         needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
+        elif kind is Kind.RUNAWAY and not self._is_proven_runaway(found.fault):
+            needed += _UNTESTED
         # A sudden load can pass for a fault at first, but not twice.
         lasts = found.odds > _PLAIN or (
             before is not None and before.odds > needed - _GROWTH * min(max(2 * soon, 1), 2)
@@ -359,8 +367,4 @@ class ConsistencyMonitor:
         share = 0.0 if excused and abs(self.straying.turn) < math.pi else self._share(self.reaction_s)
         sideways = self._state.steerage.sideways
         cause = self._rule.check(self.straying, share, thrust_n, odds, sideways)
-        if not cause:
-            return None
-        if self._latest and odds > _LIKELY:
-            cause += f" Check {self._latest.suspects(self._state.vessel)} first."
-        return MonitorFinding(Response.STANDBY, codes.DRIVE_OFF, codes.DRIVE_OFF, f"{cause} {RUN_THE_TRIAL}")
+        return self.drive_off(cause) if cause else None
