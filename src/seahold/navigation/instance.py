@@ -88,7 +88,11 @@ class EstimatorInstance:
             self.stop()
         elif not self._has_heading:
             self._look_for_heading(buffer)
-        elif now - self._found_t < _PROBATION_S and any(each.is_large_slide for each in aiding.resets):
+        elif (
+            aiding.resets
+            and now - self._found_t < _PROBATION_S
+            and any(each.is_large_slide for each in aiding.resets)
+        ):
             aiding.needs_alignment = True
 
     def _fuse_due(self, buffer: DelayedFusionBuffer) -> None:

@@ -132,9 +132,9 @@ class HeldCourseCheck:
         return now - self._held_t < _HELD_MEMORY_S
 
     def is_held(self, t: float, speed: float, course: float, variance: float) -> bool:
-        is_same, change = abs(course - self._course) < _SAME_COURSE, speed - self._speed
+        turn, change = course - self._course, speed - self._speed
         self._speed, self._course = speed, course
-        if not is_same or (speed * _COURSE_RESOLUTION) ** 2 > variance:
+        if not -_SAME_COURSE < turn < _SAME_COURSE or (speed * _COURSE_RESOLUTION) ** 2 > variance:
             self._run, self._has_jitter = 0, False
             return False
         if change != 0:

@@ -95,6 +95,27 @@ def normal_equations(table: Array, products: Array) -> None:
 
 
 @kernel
+def _invert(table: Array) -> None:
+    """By Gauss and Jordan, in place. A matrix with a vector beside it becomes its inverse and the solution."""
+    rows, columns = table.shape
+    for i in range(rows):
+        pivot, table[i, i] = max(table[i, i], 1e-30), 1.0
+        for j in range(columns):
+            table[i, j] /= pivot
+        for other in range(rows):
+            if other != i:
+                share, table[other, i] = table[other, i], 0.0
+                for j in range(columns):
+                    table[other, j] -= share * table[i, j]
+
+
+@kernel
+def invert_each(tables: Array) -> None:
+    for index in range(len(tables)):
+        _invert(tables[index])
+
+
+@kernel
 def solve(products: Array, count: int, std: Array, out: Array) -> None:
     """Least squares with a prior. The noise is that of the residuals, and counts for more where they are smooth.
 
@@ -105,15 +126,7 @@ def solve(products: Array, count: int, std: Array, out: Array) -> None:
         for i in range(UNKNOWNS):
             for j in range(size):
                 out[i, j] = products[0, i, j] / noise + (i == j) / std[i] ** 2
-        for i in range(UNKNOWNS):  # Gauss and Jordan, in place
-            pivot, out[i, i] = max(out[i, i], 1e-30), 1.0
-            for j in range(size):
-                out[i, j] /= pivot
-            for other in range(UNKNOWNS):
-                if other != i:
-                    share, out[other, i] = out[other, i], 0.0
-                    for j in range(size):
-                        out[other, j] -= share * out[i, j]
+        _invert(out)
         power = lagged = 0.0
         for i in range(size):
             for j in range(size):

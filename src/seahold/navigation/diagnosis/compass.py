@@ -16,6 +16,7 @@ _STEP_WITHIN = 0.6  # of a gyro's step, as the compass sees it in a second or tw
 _DEVIATION_SLOPE = 0.2  # of a turn: the most that 7° of deviation changes in it
 _MIN_BASELINE_S, _MAX_BASELINE_S = 10.0, 120.0  # shows the gyro's bias to 0.01 °/s; in which that holds
 _ONSET_SHARE, _SOUND_SHARE = 0.15, 0.3  # of the disagreement: where it began, and the sound one's part
+_IS_PROPOSED, _AGAINST = map(kernels.Model.index, ("is_proposed", "against"))
 
 
 class CompassModel:
@@ -33,7 +34,7 @@ class CompassModel:
     @property
     def proposed(self) -> bool:
         """Whether it has a better correction than the one that is applied."""
-        return bool(self._m.is_proposed)
+        return bool(self.state.item(_IS_PROPOSED))
 
     @property
     def is_swung(self) -> bool:
@@ -42,7 +43,7 @@ class CompassModel:
 
     @property
     def is_mirrored(self) -> bool:
-        return self._m.against > kernels.MIRRORED_TURN
+        return self.state.item(_AGAINST) > kernels.MIRRORED_TURN
 
     def history(self) -> Array:
         """A row of times, and one of the corrected compass less the gyro heading."""
@@ -57,7 +58,7 @@ class CompassModel:
             return False
         before, after = (np.polyfit(t[span] - step.t, offset[span], 1)[0] for span in spans)
         by_deviation = 0.0 if self._m.has_none else _DEVIATION_SLOPE * min(step.turned, math.pi / 2)
-        is_clear = abs(before - after) * np.ptp(t[spans[1]]) > by_deviation + self._m.lag_s * step.rates
+        is_clear = abs(before - after) * np.ptp(t[spans[1]]) > by_deviation + kernels.MAX_LAG_S * step.rates
         return bool(is_clear and abs((before - after) / step.size - 1) < _STEP_WITHIN)
 
     def apply(self) -> None:

@@ -6,7 +6,6 @@ lever arm and of the delay. No reset of the estimator can hide them. Vectors are
 
 import cmath
 import math
-from collections import deque
 
 import numpy as np
 
@@ -32,9 +31,10 @@ class TrackFit:
         """By how much the estimator's heading was too small at the start of the last window, if that showed it."""
         self.estimate, self.std = np.zeros(4), np.array([*[_ARM_STD_M] * 3, _DELAY_STD_S])
         """What the lever arm and the delay lack."""
-        self._prior = np.diag(self.std**-2)
-        self._windows: deque[Array] = deque(maxlen=_WINDOWS)
+        self._prior = np.eye(4, 5) / self.std[:, np.newaxis] ** 2
+        self._windows = np.empty((0, 4, 5))
         """Of each, the information matrix, and beside it the information vector."""
+        kernels.invert_each(self._windows)
         _solved(
             _products(
                 np.zeros(InertialState.size), np.zeros((0, 7)), (0.0, 0.0, 0.0), np.ones(2), np.ones(2)
@@ -50,8 +50,8 @@ class TrackFit:
         self.turn, products = math.nan, _products(state, rows, arm, times, places)
         if not np.isfinite(products).all():
             return
-        x, P = _solved(products, len(times), _FOR_HEADING_STD)
-        gain = complex(1 + x[SCALE], x[TURN])
+        P = _solved(products, len(times), _FOR_HEADING_STD)
+        gain = complex(1 + P.item(SCALE, -1), P.item(TURN, -1))
         if P[TURN, TURN] < _CLEAR_TURN_STD**2 and abs(abs(gain) - 1) < _MAX_SCALE_ERROR:
             self.turn, self.turn_std = cmath.phase(gain), math.sqrt(P[TURN, TURN])
 
@@ -59,25 +59,21 @@ class TrackFit:
         if turn_std > _CLEAR_TURN_STD * 2 or abs(self.turn) > _CLEAR_TURN_STD * 2:
             return  # the other columns point the wrong way
         std = np.array([_SCALE_STD, turn_std, _BIAS_STD, _BIAS_STD, *[_ARM_STD_M] * 3, _DELAY_STD_S])
-        x, P = _solved(products, len(times), std)
-        x[DELAY] += delay_s
-        window, information = np.empty((4, 5)), np.linalg.inv(P[ARM:, ARM:])
-        window[:, :4], window[:, 4] = (
-            information - self._prior,
-            information @ x[ARM:] - self._prior[-1] * delay_s,
-        )
-        self._windows.append(window)
+        window = _solved(products, len(times), std)[np.newaxis, ARM:, ARM:].copy()
+        window[0, -1, -1] += delay_s
+        kernels.invert_each(window)
+        window -= self._prior
+        window[0, -1, -1] -= delay_s / _DELAY_STD_S**2
+        self._windows = np.concatenate([self._windows[1 - _WINDOWS :], window])
         self._combine()
 
     def _combine(self) -> None:
         """By the jackknife, so that one window with another fault in it proves nothing."""
         if (count := len(self._windows)) < 2:
             return
-        windows = np.array(self._windows)
-        others = windows.sum(axis=0) - windows
-        covariances = np.linalg.inv(others[..., :4] + self._prior)
-        estimates = (covariances @ others[..., 4:])[..., 0]
-        formal = abs(covariances.diagonal(axis1=1, axis2=2)).max(axis=0)
+        others = self._windows.sum(axis=0) + self._prior - self._windows
+        kernels.invert_each(others)
+        estimates, formal = others[..., 4], abs(others.diagonal(axis1=1, axis2=2)).max(axis=0)
         self.estimate = estimates.sum(axis=0) / count
         apart = estimates - self.estimate
         self.std = np.sqrt(np.maximum(formal, (count - 1) / count * (apart * apart).sum(axis=0)))
@@ -102,7 +98,8 @@ def _products(state: Array, rows: Array, arm: Vector, times: Array, places: Arra
     return products
 
 
-def _solved(products: Array, count: int, std: Array) -> tuple[Array, Array]:
+def _solved(products: Array, count: int, std: Array) -> Array:
+    """The covariance, and beside it the estimate."""
     out = np.empty((UNKNOWNS, UNKNOWNS + 1))
     kernels.solve(products, count, std, out)
-    return out[:, -1], out[:, :-1]
+    return out

@@ -97,6 +97,7 @@ def take(imus: Array, samples: Array, now: float, rows: Array, count: int) -> tu
         if count == len(rows):
             break
         rows[count, 0] = imu.sample_t = t
+        share, kept = min(dt / MEAN_S, 1.0), _SMOOTHING_S / (_SMOOTHING_S + dt)
         for axis in range(6):
             row, first, value = axis % 3, 1 if axis < 3 else 4, -imu.offset[axis]
             for column in range(3):
@@ -106,8 +107,7 @@ def take(imus: Array, samples: Array, now: float, rows: Array, count: int) -> tu
             last = imu.accepted[axis]
             rows[count, 1 + axis] = value = _wild_point_filter(imu, axis, value)
             if axis >= 3:
-                imu.vibration[row] = (imu.vibration[row] + value - last) * _SMOOTHING_S / (_SMOOTHING_S + dt)
-            share = min(dt / MEAN_S, 1.0)
+                imu.vibration[row] = (imu.vibration[row] + value - last) * kept
             imu.means[0, axis] += share * (value - imu.means[0, axis])
             imu.means[1, axis] += share * (imu.means[0, axis] - imu.means[1, axis])
         imu.taken, imu.refused, imu.mistimed, imu.frozen, count = imu.taken + 1, 0, 0, 0, count + 1

@@ -46,10 +46,11 @@ def _update_spectrum(bands: Array, residual: Vector, driven: Vector, dt: float) 
     """Keeps the spectrum of the velocity that the model does not explain, and of that which it does."""
     for band in bands:
         share = dt * band[FREQUENCY] / (math.tau * _MEMORY_CYCLES)
+        to_speed = 1 / band[FREQUENCY] ** 2
         for column, (north, east, _) in ((SEA_POWER, residual), (THRUST_POWER, driven)):
             first = FILTERS + 8 * (column - SEA_POWER)
             power = _band_pass(band, first, north) ** 2 + _band_pass(band, first + 4, east) ** 2
-            band[column] += share * (power / band[FREQUENCY] ** 2 - band[column])
+            band[column] += share * (power * to_speed - band[column])
 
 
 @kernel

@@ -12,6 +12,7 @@ _CIRCLE_SIGMAS = 2.45  # the circle that holds 95 fixes in 100
 _UNCORRECTED_STD_M = 0.6  # where the kind of fix is not given: RTK float is seldom worse
 _WORSE = 2.0  # times the best that it has stated: more than a change of satellites does
 _LASTED_S = 5.0  # a shorter loss is bridged
+_SHOWN_AS = {"": "unknown", "differential": "dgps"}
 
 
 class ReceiverStatus:
@@ -23,7 +24,7 @@ class ReceiverStatus:
     def figures(self, receiver: Receiver | None) -> dict[str, str]:
         if receiver is None:
             return {f"{self._name} fix": "none"}
-        quality = {"": "unknown", "differential": "dgps"}.get(receiver.quality, receiver.quality)
+        quality = _SHOWN_AS.get(receiver.quality, receiver.quality)
         return {
             f"{self._name} fix": quality,
             f"{self._name} accuracy m": f"{math.sqrt(receiver.variance):.2f}",
