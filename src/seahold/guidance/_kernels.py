@@ -3,8 +3,6 @@
 import cmath
 import math
 
-import numpy as np
-
 from seahold.compiled import kernel
 from seahold.geometry import Array
 
@@ -52,8 +50,10 @@ def _step(state: Axis, target: Axis, tuning: Tuning, t: float, dt: float) -> Axi
 
 
 @kernel
-def advance(state: Array, target: Array, moving: Tuning, turning: Tuning, dt: float) -> tuple[Array, Array]:
-    """The state `dt` later, when the target is as given, and the preview from then on.
+def advance(
+    state: Array, target: Array, moving: Tuning, turning: Tuning, dt: float, after: Array, preview: Array
+) -> None:
+    """Fills in the state `dt` later, when the target is as given, and the preview from then on.
 
     Both have rows of pose, velocity and acceleration.
     """
@@ -67,7 +67,6 @@ def advance(state: Array, target: Array, moving: Tuning, turning: Tuning, dt: fl
     short_way = (target[0, 2] - state[0, 2] + math.pi) % math.tau - math.pi
     bearing = (state[0, 2] + short_way + 0j, target[1, 2] + 0j, target[2, 2] + 0j)
 
-    after, preview = np.empty((3, 3)), np.empty((PREVIEW_ROWS, 8))
     fastest = max(moving[0], turning[0]) * (2 * moving[1] + 1)
     t = -dt
     for row in range(-1, PREVIEW_ROWS):
@@ -90,4 +89,3 @@ def advance(state: Array, target: Array, moving: Tuning, turning: Tuning, dt: fl
         ahead[0], ahead[1] = (row + 1) * PREVIEW_STEP_S, angle
         ahead[2], ahead[3], ahead[4] = velocity.real, velocity.imag, rate
         ahead[5], ahead[6], ahead[7] = acceleration.real, acceleration.imag, heading[2].real
-    return after, preview

@@ -81,15 +81,23 @@ class Guidance(Block):
                 self._reset_offset = offset
             self._recover(dt)
             self._steer(dt)
-        pose, velocity, acceleration = model.state
-        automatic = manoeuvre.automatic
+        state, automatic = model.state, manoeuvre.automatic
         if model.limits.steerage.trails:
             automatic = automatic * _POSITION_ONLY
         elif automatic[1] and not model.limits.steerage.sideways:
             automatic = _POSITION_ONLY  # control chooses the heading
         reference = Reference(
-            *(motion.t, pose, velocity, acceleration, manoeuvre.goal, model.preview),
-            *(automatic, manoeuvre.force_body, self._task.number, manoeuvre.finished, manoeuvre.stage),
+            motion.t,
+            state[0],
+            state[1],
+            state[2],
+            manoeuvre.goal,
+            model.preview,
+            automatic,
+            manoeuvre.force_body,
+            self._task.number,
+            manoeuvre.finished,
+            manoeuvre.stage,
         )
         if manoeuvre.open_loop:
             thrust = OpenLoopThrust(motion.t, tuple(self._original.thrusters), *manoeuvre.open_loop)

@@ -56,7 +56,9 @@ class ReferenceModel:
         frequency, damping = limits.natural_frequency, limits.damping_ratio
         moving = (haste * frequency, damping, min(float(speed), limits.speed), limits.acceleration)
         turning = (turn_haste * frequency, damping, limits.turn_rate, limits.turn_acceleration)
-        self.state, self.preview = _kernels.advance(self.state, target, moving, turning, float(dt))
+        before = self.state  # it has been published, so it must not change
+        self.state, self.preview = np.empty((3, 3)), np.empty((_kernels.PREVIEW_ROWS, 8))
+        _kernels.advance(before, target, moving, turning, float(dt), self.state, self.preview)
 
     def brake(self, goal: Array, dt: float) -> None:
         """One step towards `stopping_pose`."""

@@ -149,8 +149,8 @@ class TrackLog(Block):
                 reference.pose.tolist(), reference.velocity_ned.tolist(), now - reference.t
             )
         if truth:
-            pose = [*truth.position_local.tolist()[:2], float(truth.euler[2])]
-            rate = [*truth.velocity_ned.tolist()[:2], float(truth.angular_rate_body[2])]
+            pose, rate = truth.position_local.tolist(), truth.velocity_ned.tolist()
+            pose[2], rate[2] = truth.euler.item(2), truth.angular_rate_body.item(2)
             true_pose, velocity = _extrapolated(pose, rate, now - truth.t), _rotated(rate, -pose[2])
         given, demand = truth or fresh.get(Delivered), fresh.get(Demand)
         mode = fresh[Directive].mode if Directive in fresh else Mode.STANDBY

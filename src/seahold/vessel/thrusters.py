@@ -1,6 +1,7 @@
 """The thrusters as arrays: where they sit, what they can do and how quickly they do it."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Collection
 from typing import Any
 
@@ -168,6 +169,7 @@ class ThrustCurve:
             edges = band * self._shaft[[0, -1]]
             self._shaft = np.concatenate([shaft[astern], edges, shaft[ahead]])
             self._thrust = np.concatenate([self._thrust[astern], [0.0, 0.0], self._thrust[ahead]])
+        self._points = self._thrust.tolist(), self._shaft.tolist()
 
     def thrust(self, shaft: float) -> float:
         thrust = float(np.interp(shaft, self._shaft, self._thrust))
@@ -176,7 +178,15 @@ class ThrustCurve:
 
     def shaft(self, thrust: float) -> float:
         # A curve may be flat round zero, and no thrust must mean a stopped shaft.
-        return float(np.interp(thrust, self._thrust, self._shaft)) if thrust else 0.0
+        return _interpolated(float(thrust), *self._points) if thrust else 0.0
+
+
+def _interpolated(x: float, xs: list[float], ys: list[float]) -> float:
+    """As np.interp, which is slow for one number."""
+    after = bisect_right(xs, x)
+    if 0 < after < len(xs):
+        return (ys[after] - ys[after - 1]) / (xs[after] - xs[after - 1]) * (x - xs[after - 1]) + ys[after - 1]
+    return x if math.isnan(x) else ys[-1 if after else 0]
 
 
 def _angles(thruster: Any, count: int) -> Array:

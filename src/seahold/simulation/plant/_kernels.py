@@ -255,10 +255,15 @@ def follow(bodies: Any, sea: Any, nu: Array, thrust: Array, row: Array) -> None:
 
 @kernel
 def inertial(
-    rows: Array, arm: Vector, sensor_from_body: Array, errors: Array, noise: Array, start: float
-) -> Array:
-    """IMU rows. `errors` has rows of the bias, its step and the noise's size; `noise` 12 normal numbers a sample."""
-    samples = np.empty((len(rows), 7))
+    rows: Array,
+    arm: Vector,
+    sensor_from_body: Array,
+    errors: Array,
+    noise: Array,
+    start: float,
+    samples: Array,
+) -> None:
+    """Fills `samples`. `errors` has rows of the bias, its step and the noise's size; `noise` 12 numbers a row."""
     for index, row in enumerate(rows):
         rate = _vector(row, RATE)
         swing = add(cross(_vector(row, ANGULAR_ACCELERATION), arm), cross(rate, cross(rate, arm)))
@@ -269,7 +274,6 @@ def inertial(
         for axis in range(6):
             errors[0, axis] += errors[1, axis] * noise[index, axis]
             sample[1 + axis] += errors[0, axis] + errors[2, axis] * noise[index, 6 + axis]
-    return samples
 
 
 @kernel

@@ -83,13 +83,12 @@ class World:
         rows = np.empty((max(count, 0), _kernels.COLUMNS))
         if count > 0:
             t, latest = max(self._steps, 0) * self.dt, self.latest
+            heading, velocity = latest.item(EULER + 2), latest[VELOCITY:EULER]
             if self._failures:
                 self._fail_thrusters(t, count)
             if self._heels:
-                self._body["heel"] = self.loads.heel(t, latest[EULER + 2], latest[VELOCITY:EULER])
-            self._load_ned[:] = self.loads.advance(
-                t, count * self.dt, latest[EULER + 2], latest[VELOCITY:EULER]
-            )
+                self._body["heel"] = self.loads.heel(t, heading, velocity)
+            self._load_ned[:] = self.loads.advance(t, count * self.dt, heading, velocity)
             (self._step_moored if self._springs else self._step)(rows)
             self._steps += count
             self.latest = rows[-1]
@@ -99,14 +98,14 @@ class World:
         """`start` is the host's time at this clock's zero."""
         row, given = self.latest, self._adapter or self.drives
         return Truth(
-            t=start + self._steps * self.dt,
-            position_local=row[LOCAL : LOCAL + 3],
-            euler=row[EULER : EULER + 3],
-            velocity_ned=row[VELOCITY : VELOCITY + 3],
-            angular_rate_body=row[RATE : RATE + 3],
-            thrust=given.thrust.copy(),
-            angle=given.angle.copy(),
-            force_body=row[THRUST : THRUST + 3],
+            start + self._steps * self.dt,
+            row[LOCAL : LOCAL + 3],
+            row[EULER : EULER + 3],
+            row[VELOCITY : VELOCITY + 3],
+            row[RATE : RATE + 3],
+            given.thrust.copy(),
+            given.angle.copy(),
+            row[THRUST : THRUST + 3],
         )
 
     def feedback(self, start: float) -> ThrusterFeedback:

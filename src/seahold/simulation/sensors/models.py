@@ -57,15 +57,17 @@ class SimulatedSensor(Generic[_Settings]):
     def sample(self, rows: Array, start: float) -> list[Sample]:
         """The samples that fall due in these steps. `start` is the host's time at the world's zero."""
         samples: list[Sample] = []
-        first = float(rows[0, 0])
-        while (index := max(math.ceil((self._due - first) / self.world.dt - 1e-3), 0)) < len(rows):
-            t = first + index * self.world.dt
-            failures = [failure for failure in self.failures if failure.lasts_at(t + 1e-9)]
-            rate = next(
-                (failure.rate_hz for failure in failures if failure.rate_hz), self.sensor.simulated.rate_hz
-            )
-            self._due += max(1 / rate, self.world.dt)
-            samples += self._with_failures(rows[index], start + t + self.sensor.delay_s, failures)
+        first, dt = rows.item(0, 0), self.world.dt
+        while (index := max(math.ceil((self._due - first) / dt - 1e-3), 0)) < len(rows):
+            t = first + index * dt
+            rate, stamp = self.sensor.simulated.rate_hz, start + t + self.sensor.delay_s
+            if failures := self.failures and [each for each in self.failures if each.lasts_at(t + 1e-9)]:
+                rate = next((failure.rate_hz for failure in failures if failure.rate_hz), rate)
+                samples += self._with_failures(rows[index], stamp, failures)
+            else:
+                self._last = self.measure(rows[index], stamp, failures)
+                samples += self._last
+            self._due += max(1 / rate, dt)
         return samples
 
     def _with_failures(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
@@ -98,6 +100,8 @@ def _shift_ned(failures: list[Failure], row: Array) -> tuple[float, float, float
 
 def _misread(angle: float, failures: list[Failure], row: Array) -> float:
     """The angle as a sensor with these faults gives it."""
+    if not failures:
+        return angle
     for failure in failures:
         angle = -angle if failure.kind == "mirrored" else angle
     return angle + sum(failure.angle_at(float(row[0])) for failure in failures)
@@ -133,8 +137,10 @@ class ImuModel(SimulatedSensor[settings.ImuSettings]):
         return self._errors[0].copy()
 
     def sample(self, rows: Array, start: float) -> list[Sample]:
-        first, last = float(rows[0, 0]), float(rows[-1, 0])
-        failing = any(f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures)
+        first, last = rows.item(0, 0), rows.item(-1, 0)
+        failing = self.failures and any(
+            f.t_s <= last + 1e-9 and f.lasts_at(max(first, f.t_s)) for f in self.failures
+        )
         rows = self._response.of(rows) if self._response else rows
         if self._stride.is_integer() and not failing:
             skipped = round((self._due - first) / self.world.dt) % int(self._stride)
@@ -147,7 +153,7 @@ class ImuModel(SimulatedSensor[settings.ImuSettings]):
             measured = np.concatenate(batches)
         else:
             return []
-        self._last = [ImuBatch(float(measured[-1, 0]), self.name, measured)]
+        self._last = [ImuBatch(measured.item(-1, 0), self.name, measured)]
         return self._last
 
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
@@ -162,26 +168,25 @@ class ImuModel(SimulatedSensor[settings.ImuSettings]):
 
     def _measured(self, rows: Array, start: float) -> Array:
         noise = self.random.standard_normal((len(rows), 12))
-        arm = self.sensor.position_m
-        return np.asarray(_kernels.inertial(rows, arm, self._sensor_from_body, self._errors, noise, start))
+        arm, samples = self.sensor.position_m, np.empty((len(rows), 7))
+        _kernels.inertial(rows, arm, self._sensor_from_body, self._errors, noise, start, samples)
+        return samples
 
 
 class Gnss(SimulatedSensor[settings.GnssSettings]):
     def prepare(self) -> None:
         unit = self.sensor.simulated
-        self._std = np.array([unit.std_m, unit.std_m, unit.height_std_m, *[unit.velocity_std_mps] * 3])
         self._habits = ReceiverHabits(unit, self.random)
         self._covariance = self._habits.covariance()
         self._has_habits = bool(unit.wander_m or unit.course_held_below_mps or unit.velocity_exchanged)
 
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         arm_ned, velocity = _kernels.mounted(row, self.sensor.position_m)
-        noise = (self.random.standard_normal(6) * self._std).tolist()
-        north, east, down = (noise[0] + arm_ned[0], noise[1] + arm_ned[1], noise[2] + arm_ned[2])
-        ground, quality = (
-            complex(noise[3] + velocity[0], noise[4] + velocity[1]),
-            str(self.sensor.simulated.quality),
-        )
+        unit, noise = self.sensor.simulated, self.random.standard_normal(6).tolist()
+        north, east = noise[0] * unit.std_m + arm_ned[0], noise[1] * unit.std_m + arm_ned[1]
+        down, std_mps = noise[2] * unit.height_std_m + arm_ned[2], unit.velocity_std_mps
+        ground = complex(noise[3] * std_mps + velocity[0], noise[4] * std_mps + velocity[1])
+        quality: str = unit.quality
         if self.failures or self._has_habits:
             error = self._habits.wander(row.item(0), failures) + _shift_ned(failures, row)
             north, east, down = np.add((north, east, down), error).tolist()
@@ -192,11 +197,11 @@ class Gnss(SimulatedSensor[settings.GnssSettings]):
         lon = wrap(lon + east / ((east_radius + height) * math.cos(lat)))
         lat += north / (north_radius + height)
         fix = PositionFix(stamp, self.name, lat, lon, height - down, self._covariance, quality)
-        if not self.sensor.simulated.velocity:
+        if not unit.velocity:
             return [fix]
         # NMEA gives speed and course, and nothing vertical.
         measured = np.array([ground.real, ground.imag, math.nan])
-        return [fix, VelocitySample(stamp, self.name, measured, self.sensor.simulated.velocity_std_mps)]
+        return [fix, VelocitySample(stamp, self.name, measured, std_mps)]
 
 
 class Compass(SimulatedSensor[settings.HeadingSettings]):
@@ -211,9 +216,10 @@ class Compass(SimulatedSensor[settings.HeadingSettings]):
 
     def measure(self, row: Array, stamp: float, failures: list[Failure]) -> list[Sample]:
         error_deg = self.sensor.simulated.std_deg * self.random.standard_normal()
-        bow = cmath.rect(1, row.item(EULER + 2))
+        true = row.item(EULER + 2)
+        bow = cmath.rect(1, true)
         error_deg += ((self._deviation[0] + self._deviation[1] * bow) * bow).real
-        heading = self.sensor.reading(_misread(float(row[EULER + 2]), failures, row))
+        heading = self.sensor.reading(_misread(true, failures, row))
         heading += math.radians(error_deg)
         return [HeadingSample(stamp, self.name, wrap(heading))]  # HDT states no accuracy
 
