@@ -31,6 +31,9 @@ from seahold.vessel.thrusters import ThrusterModel, Thrusters
 _SILENCE_S = 2.0  # two messages of the slowest usual feedback
 _SHARE_OF_ORDER = 0.5  # real thrusters differ from their model by far less than this
 _DEAD_BAND = 0.25  # of the throttle: the widest that a healthy thruster is allowed
+_DEAD_BAND_S = 10.0  # the time constant with which the one that it shows is learnt: many of its lags
+_DEAD_BAND_MARGIN = 1.5, 0.03  # a factor on that, and a share of the throttle
+_SHOWS_DEAD_BAND = 0.1, 0.7  # shaft speeds between which the shortfall tells of it
 _LEAST_JUDGED = 0.3  # of full shaft speed: just beyond that. Allocation raises an ignored order to above it
 _SLACK_S = 1.0  # allowed beyond the feedback's measured age
 _PROGRESS = 0.05  # of full shaft speed: a thruster that gains this much towards its order is only slow
@@ -59,6 +62,8 @@ class _Watch:
         self.shaft, self.angle = channels
         self.turns = bool(thruster["turn_rate"] > 0)
         self.turn_delay_s = float(thruster["turn_delay"])
+        self.dead_band = _DEAD_BAND
+        """As its feedback has shown it. Until then, the widest."""
         self.restart()
 
     def restart(self) -> None:
@@ -67,6 +72,14 @@ class _Watch:
         self.code = ""
         self.provoked = self.moved = False
         self.probe.restart(math.nan)
+
+    def learn_dead_band(self, shaft: float, dt: float) -> None:
+        """One that has run as ordered at low speed has no dead band to excuse it when it stops."""
+        error = float(self.shaft["error"])
+        expected = shaft - error
+        if _SHOWS_DEAD_BAND[0] < abs(expected) < _SHOWS_DEAD_BAND[1]:
+            shown = -error * math.copysign(1.0, expected) / (1 - min(abs(shaft), _SHOWS_DEAD_BAND[1]))
+            self.dead_band += (min(max(shown, 0.0), _DEAD_BAND) - self.dead_band) * dt / _DEAD_BAND_S
 
 
 class FeedbackMonitor:
@@ -199,6 +212,8 @@ class FeedbackMonitor:
     ) -> list[Fault]:
         """Any speed between the order and the model's recent past will do: it may be quicker or slower."""
         shaft, evidence = float(one.shaft["value"]), one.wrong_thrust
+        if in_use and not evidence.seconds:
+            one.learn_dead_band(shaft, dt)
         agrees = (
             not evidence.seconds and abs(one.shaft["last_error"]) < _PROGRESS / 5 and not one.shaft["held"]
         )
@@ -207,7 +222,7 @@ class FeedbackMonitor:
         low, high = self._model_range(one, SHAFT, t, 0.0)
         ordered = low if one.shaft["held"] else shaft_of(one.thruster, ordered_n)
         nearest = min(max(shaft, min(low, ordered)), max(high, ordered))
-        code = _thrust_fault(shaft, nearest, settings.thrust_tolerance)
+        code = _thrust_fault(shaft, nearest, settings.thrust_tolerance, one.dead_band)
         if code is None or not (in_use or code == codes.RUNAWAY):
             # It proves little if the order has only come to where the shaft was anyway.
             answered = abs(shaft - evidence.value) > _PROGRESS or not in_use
@@ -244,7 +259,7 @@ class FeedbackMonitor:
         angle, news, unmoved = float(one.angle["value"]), int(one.angle["news"]), one.unmoved
         tolerance = math.radians(settings.angle_tolerance_deg)
         allowed, error = max(tolerance, STEERING_DEAD_BAND), _apart(ordered, angle)
-        if not _apart(angle, unmoved.value) <= tolerance / 2:
+        if not _apart(angle, unmoved.value) <= max(tolerance / 2, one.probe.resolution):
             one.moved |= math.isfinite(unmoved.value)
             one.order_at_rest, one.provoked = ordered, False
             unmoved.restart(news, angle)
@@ -261,8 +276,7 @@ class FeedbackMonitor:
                 return 0.0, [_false_feedback(one.name, f"that it is stuck at {math.degrees(angle):.0f}°")]
             self._take_out(one.name, codes.STUCK, f"is stuck at {math.degrees(angle):.0f}°")
             return 0.0, []
-        wait_s = answer_s + (2 * float(one.angle["news_s"]) if one.angle["held"] else 0.0)
-        nudge = one.probe.nudge(ordered, angle, dt, wait_s, allowed)
+        nudge = one.probe.nudge(ordered, one.angle, dt, allowed)
         return nudge, self._check_offset(
             one, t, dt, allowed, settings
         ) if error > allowed or one.offset.seconds else []
@@ -293,14 +307,15 @@ class FeedbackMonitor:
         self.faults[name] = Fault(name, code, Severity.ALARM, f"Thruster {name} {symptom}. {action}")
 
 
-def _thrust_fault(shaft: float, nearest: float, tolerance: float) -> str | None:
+def _thrust_fault(shaft: float, nearest: float, tolerance: float, dead_band: float) -> str | None:
     """`nearest` is the shaft speed nearest to the reported one that the orders explain."""
     thrust, expected = shaft * abs(shaft), nearest * abs(nearest)
     if abs(thrust - expected) <= max(tolerance, _SHARE_OF_ORDER * max(abs(thrust), abs(expected))):
         return None
     if abs(shaft) > abs(nearest):
         return codes.RUNAWAY
-    least = math.sqrt(_SHARE_OF_ORDER) * (abs(nearest) - _DEAD_BAND) / (1 - _DEAD_BAND)
+    allowed = min(_DEAD_BAND_MARGIN[0] * dead_band + _DEAD_BAND_MARGIN[1], _DEAD_BAND)
+    least = math.sqrt(_SHARE_OF_ORDER) * (abs(nearest) - allowed) / (1 - allowed)
     return codes.DEAD if abs(nearest) > _LEAST_JUDGED and shaft * math.copysign(1, nearest) < least else None
 
 
