@@ -20,6 +20,7 @@ BY_HAND = [
     signals.Joystick(1.0, np.array([0.1, -0.2, 0.3]), velocity=True),
     signals.ManualThrust(1.0, ("fore",), np.array([500]), np.array([0.1])),
     signals.OpenLoopThrust(1.0, ("fore", "aft"), np.array([50.0, 0.0]), np.array([0.1, -0.2])),
+    signals.ThrottleLimit(1.0, 0.6),
     signals.PinnedThrust(1.0, ("fore", "aft"), np.array([50.0, np.nan])),
     signals.EmergencyStop(1.0, "a test"),
     signals.Alarm(1.0, 3, "gnss", "lost", signals.Severity.ALARM, "Lost.", acknowledged=True),

@@ -15,7 +15,7 @@ from seahold.geometry import Array
 from seahold.signals import Delivered
 from seahold.vessel import Vessel
 from seahold.vessel.feedback import FeedbackTracker
-from seahold.vessel.thrusters import ThrusterModel, Thrusters
+from seahold.vessel.thrusters import ThrustCurve, ThrusterModel, Thrusters
 
 NO_PREVIEW: Array = np.zeros((0, 4))
 
@@ -34,7 +34,8 @@ class Allocator(ABC):
         self.pinned: Array | None = None
         """Thrust that is not to be chosen, as in `PinnedThrust`."""
         self._dt = vessel.period_s
-        self._cycles = 0
+        self._cycles, self._throttle = 0, 1.0
+        self._curves = [ThrustCurve(settings) for settings in vessel.thrusters.values()]
         self._units, self._arcs = build_units(vessel, self.thrusters)
         self._sectors = np.array(
             [
@@ -93,6 +94,13 @@ class Allocator(ABC):
             raise InputError(f"There is no thruster named {name}. {suggestion(name, self.thrusters.names)}")
         self._units["out"] = [name in without for name in self.thrusters.names]
         set_pseudoinverse(self._units, self._arcs, not heading_free)
+
+    def limit_throttle(self, share: float) -> None:
+        """Keeps under this share of full shaft speed, unless the demand itself needs more. Only `qp` heeds it."""
+        if share != self._throttle:
+            self._throttle = share
+            thrust = [curve.thrust(share * curve.full_shaft) for curve in self._curves]
+            self._units["limit"] = np.minimum(thrust / self.thrusters.max_thrust, 0.999) if share < 1 else 1.0
 
     def observe(self, thrust: ArrayLike, angle: ArrayLike) -> None:
         """Corrects the model by the thrusters' feedback, from the next cycle until the next call. NaN is unknown."""

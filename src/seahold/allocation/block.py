@@ -25,6 +25,7 @@ from seahold.signals import (
     PinnedThrust,
     Records,
     Severity,
+    ThrottleLimit,
     ThrusterCommand,
     ThrusterFeedback,
     ThrusterOutput,
@@ -60,6 +61,7 @@ class Allocation(Block):
         self._output = self._idle, self._allocator.thrusters.rest_angle
         self._open_loop = OpenLoopThrust(-math.inf, (), self._idle, self._idle)
         self._pinned = PinnedThrust(-math.inf, self._names, self._unknown)
+        self._throttle, self._throttle_until = 1.0, -math.inf
         self._stopping = False
         """A thruster runs away, so the others' thrust goes to stopping the vessel, and heading is let be."""
         self._only_cancels = False
@@ -81,6 +83,7 @@ class Allocation(Block):
             Directive: self._obey,
             OpenLoopThrust: self._note_open_loop,
             PinnedThrust: self._note_pinned,
+            ThrottleLimit: self._note_limit,
             Alarm: self._note_alarm,
             ThrusterFeedback: unwiring(self._note_feedback),
             ThrusterOutput: unwiring(self._note_output),
@@ -106,6 +109,7 @@ class Allocation(Block):
                 force = np.zeros(3)
             elif self._sideways:
                 force = self._yaw_limit.limited(force, self._delivered)
+            allocator.limit_throttle(self._throttle if now < self._throttle_until else 1.0)
             allocator.load_n = math.hypot(*demand.load_ned.tolist()[:2])
             thrust, angle = allocator.allocate(force, preview)
         self._delivered = allocator.delivered(demand.t)
@@ -142,6 +146,10 @@ class Allocation(Block):
     def _note_pinned(self, pinned: PinnedThrust, now: float) -> None:
         if tuple(pinned.names) == self._names and pinned.thrust.shape == self._idle.shape:
             self._pinned = PinnedThrust(now, self._names, pinned.thrust)
+
+    def _note_limit(self, limit: ThrottleLimit, now: float) -> None:
+        if 0 < limit.share <= 1:
+            self._throttle, self._throttle_until = limit.share, now + _OVERTAKEN_S + self._vessel.period_s
 
     def _note_open_loop(self, order: OpenLoopThrust, now: float) -> None:
         self._open_loop = order

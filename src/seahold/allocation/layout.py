@@ -11,8 +11,8 @@ from seahold.vessel import Vessel
 from seahold.vessel.settings.thrusters import AzimuthSettings, ThrusterSettings
 from seahold.vessel.thrusters import SPECIFICATION, ThrustCurve, Thrusters
 
-_FIXED = ("ahead_inverse_weight", "bias_x", "bias_y", "slowness")
-_PLAN = ("target_thrust", "target_angle", "aim", "turn")
+_FIXED = ("ahead_inverse_weight", "bias_x", "bias_y", "slowness", "limit")
+_PLAN = ("target_thrust", "target_angle", "aim", "turn", "travel")
 _ORDER = ("thrust", "angle", "sense")
 _SECTOR = ("centre_x", "centre_y", "cos_half", "sin_half", "low", "high", "width")
 _COST = ("preferred_x", "preferred_y", "inverse_weight")
@@ -32,7 +32,10 @@ UNIT = np.dtype(
         *SPECIFICATION.descr,
     ]
 )
-"""`share` is its two rows of the pseudoinverse, and `bias_x`, `bias_y` its part of a bias that adds up to no force."""
+"""`share` is its two rows of the pseudoinverse, and `bias_x`, `bias_y` its part of a bias that adds up to no force.
+
+`limit` is the share of full thrust that it keeps under, unless the demand itself needs more.
+"""
 
 ARC = np.dtype([(name, np.float64) for name in ("centre", "half", "sense")])
 """A convex part of what a thruster can do: shaft angles within `half` of `centre`, ahead (1) or astern (-1).
@@ -57,7 +60,7 @@ def build_units(vessel: Vessel, thrusters: Thrusters) -> tuple[Any, Any]:
     inverse_weight = units["max_thrust"] ** 2 / units["max_power"]
     units["ahead_inverse_weight"] = inverse_weight / inverse_weight.max()
     units["angle"] = units["target_angle"] = thrusters.rest_angle
-    units["sense"] = 1.0
+    units["sense"] = units["limit"] = 1.0
     arcs: list[tuple[float, float, float]] = []
     for unit, (name, settings) in zip(units, vessel.thrusters.items(), strict=True):
         unit["least_astern"], unit["least_ahead"] = ThrustCurve(settings).least_thrust

@@ -31,6 +31,7 @@ from seahold.signals import (
     Records,
     Reference,
     Severity,
+    ThrottleLimit,
     WindSample,
     codes,
 )
@@ -51,7 +52,7 @@ class Control(Block):
     It is silent until it has found the loop idle, so that even the quickest restart trips the watchdogs.
     """
 
-    publishes = (Demand, Health)
+    publishes = (Demand, ThrottleLimit, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = self._vessel = vessel
@@ -137,7 +138,10 @@ class Control(Block):
         faults = self._refused + self._contact.faults + self._wind.faults if sound else (_BAD_INPUT,)
         if self._engaged:
             faults += self.law.loop.faults(self.law.backs_off)
-        return [self._demand, *self._health.report(now, faults)]
+        records: list[object] = [self._demand, *self._health.report(now, faults)]
+        if self._contact.suspected:
+            records.insert(0, ThrottleLimit(motion.t, self._vessel.control.contact.throttle_share))
+        return records
 
     def _watch_drift(self, motion: Motion, usable: bool) -> None:
         """Follows the load while no law does, and for as long as it is quicker than they are."""

@@ -27,6 +27,7 @@ _STILL, _LEAST_STILL_M = 0.01, 0.04  # hull lengths, and what RTK's noise allows
 # Times are in radians of the bandwidth.
 _EASING_RAD = 2.5  # slowly at first, so that a free hull is caught within a decimetre
 _CONFIRM_RAD = 2.0
+_IN_WAVES_RAD = 25.0  # short of the berth for longer than a gust lasts
 _REACH = 0.15  # hull lengths either side of the berth, within which the quay may be
 _LAST_STAGE = "final approach"
 
@@ -56,6 +57,8 @@ class _Constraint:
     push: float = 0.0
     expected: bool = False
     """There may be nothing yet."""
+    lay_at: float = -math.inf
+    """Where the hull was when it last moved."""
 
     @property
     def confirmed(self) -> bool:
@@ -86,9 +89,16 @@ class Contact:
         self._history.clear()
         self._last: Array = np.zeros(3)
         self._now_rad = self._heading = 0.0
+        self._docking_rad = 0.0
+        """When the mode was last that of docking."""
         self._quay: _Constraint | None = None
         self._berth: list[float] | None = None
         self.faults = ()
+
+    @property
+    def suspected(self) -> bool:
+        """The hull is held, or is being tested for it, or is about to meet a quay."""
+        return bool(self._constraints)
 
     def force(
         self, law: Controller, motion: Motion, reference: Reference, delivered: Delivered, dt: float
@@ -132,19 +142,36 @@ class Contact:
                 )
                 self._berth = reference.goal.tolist()
                 self._constraints = self._constraints or [self._quay]
-        elif quay and quay.expected and quay in self._constraints:
+        elif quay and quay in self._constraints and not quay.push:
             here = float(quay.direction @ pose)
             berth = here + float(quay.direction[:2] @ (reference.goal - motion.pose)[:2])
-            quay.limits = max(quay.limits[0], here - self._reach / 2), berth + self._reach
-            if self.mode is Mode.DOCKING:
-                return
-            quay.expected, quay.age_rad, quay.push = False, 0.0, self.vessel.guidance.docking.push_n
-            if quay.push:
-                quay.limits = here - self._reach, berth + self._reach
-            else:  # it is held if it stays short of the berth with half the force
-                quay.limits = here - self._still, min(berth - self._still, here + self._still)
-                quay.force = self._component(quay.direction, motion, self._last)
-                quay.growth, quay.easing_rad = (quay.force + quay.load) / 2, _EASING_RAD
+            if quay.confirmed:  # a bounce, or a gust that lifts it off the fenders, does not make it free
+                quay.limits = quay.lay_at - self._reach / 2, quay.limits[1]
+            elif here - quay.lay_at > self._still or (quay.expected and quay.lay_at - here > self._still):
+                back = quay.limits[0] if quay.expected else -math.inf
+                quay.expected, quay.lay_at, quay.age_rad, quay.easing_rad = True, here, 0.0, 0.0
+                quay.limits = back, math.inf
+            if quay.expected:
+                quay.limits = max(quay.limits[0], here - self._reach / 2), berth + self._reach
+                if self.mode is Mode.DOCKING:
+                    self._docking_rad = self._now_rad
+                else:
+                    self._arrive(quay, motion, here, berth, law.in_waves)
+
+    def _arrive(self, quay: _Constraint, motion: Motion, here: float, berth: float, in_waves: bool) -> None:
+        if push := self.vessel.guidance.docking.push_n:
+            quay.expected, quay.age_rad, quay.push = False, 0.0, push
+            quay.limits = here - self._reach, berth + self._reach
+        elif in_waves:  # it never lies still, but a free hull would touch the berth now and then
+            quay.limits = quay.limits[0], berth - self._still
+            if self._now_rad - self._docking_rad > _IN_WAVES_RAD:
+                quay.expected, quay.age_rad = False, math.inf
+        elif here > berth - self._still or quay.age_rad > _CONFIRM_RAD:  # not while it bounces on the fenders
+            # It is held if it stays short of the berth with half the force.
+            quay.expected, quay.age_rad, quay.lay_at = False, 0.0, here
+            quay.limits = here - self._still, berth - self._still
+            quay.force = self._component(quay.direction, motion, self._last)
+            quay.growth, quay.easing_rad = (quay.force + quay.load) / 2, _EASING_RAD
 
     def _pose(self, motion: Motion) -> Array:
         """Without the steps of resets, or of a heading that wraps."""

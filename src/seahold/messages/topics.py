@@ -97,6 +97,7 @@ _LISTED = (
     _own(signals.Reference, "guidance/reference"),
     _own(signals.OpenLoopThrust, "guidance/open_loop_thrust"),
     _own(signals.Demand, "controller/demand"),
+    _own(signals.ThrottleLimit, "controller/throttle_limit"),
     _own(signals.ThrusterCommand, "allocation/command"),
     _own(signals.Delivered, "allocation/delivered"),
     _own(signals.ThrusterOutput, "thrusters/output"),

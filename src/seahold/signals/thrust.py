@@ -24,6 +24,15 @@ class Demand:
 
 
 @dataclass(slots=True)
+class ThrottleLimit:
+    """From the controller, while the hull may be held. It lasts a few cycles, and gives way to the demand."""
+
+    t: float
+    share: float
+    """Of each thruster's full shaft speed."""
+
+
+@dataclass(slots=True)
 class OpenLoopThrust:
     """A trial's order to each thruster, which allocation passes on in place of the demand of the same cycle."""
 

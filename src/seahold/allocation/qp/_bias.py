@@ -21,6 +21,7 @@ _DECAY_S = 4.0  # the time constant with which a raised bias falls
 _LOAD_S = 20.0  # the time constant that parts the steady load from a manoeuvre
 _STEADY = 0.25  # the demand is steady while it is within this share of the load
 _BRAKING_LOAD = 0.2  # of full thrust: a load this great brakes a move, with no azimuth pointing its way
+_LEAST_IF_LIMITED = 0.5  # of `allocation.bias`, under a throttle limit: a held hull needs no quick azimuths
 _RELEASE_HYSTERESIS = 0.2  # a share of `allocation.bias_release`
 
 
@@ -88,12 +89,13 @@ def _note_load(units: Any, plan: Any, force: Vector) -> None:
 
 
 @kernel
-def _busiest(units: Any, force: Vector, level: float) -> tuple[int, float]:
-    """The slow azimuth that must push hardest, and by how many newtons that is too much."""
+def _busiest(units: Any, force: Vector, level: float, limited: bool) -> tuple[int, float]:
+    """The slow azimuth that must push hardest, and by how many newtons that is beyond full thrust, or its limit."""
     bias, busiest, most = bias_for(units, force, level), 0, -math.inf
     for index, unit in enumerate(units):
         x, y = share_of(unit, force)
-        excess = math.hypot(x + bias * unit.bias_x, y + bias * unit.bias_y) - unit.max_thrust
+        allowed = unit.max_thrust * (unit.limit if limited else 1.0)
+        excess = math.hypot(x + bias * unit.bias_x, y + bias * unit.bias_y) - allowed
         if unit.slowness > 0 and not unit.out and excess > most:
             busiest, most = index, excess
     return busiest, most
@@ -107,7 +109,7 @@ def without_passing_peak(units: Any, plan: Any, force: Vector, preview: Array) -
     """
     if plan.level == 0 or not len(preview):
         return force
-    index, excess = _busiest(units, force, plan.least_level)
+    index, excess = _busiest(units, force, plan.least_level, False)
     if excess <= 0:
         return force
     unit, row = units[index], 0
@@ -115,7 +117,7 @@ def without_passing_peak(units: Any, plan: Any, force: Vector, preview: Array) -
         row += 1
     size = math.hypot(unit.bias_x, unit.bias_y)
     later = (preview[row, 1], preview[row, 2], preview[row, 3])
-    if size == 0 or _busiest(units, later, plan.least_level)[1] > 0:
+    if size == 0 or _busiest(units, later, plan.least_level, False)[1] > 0:
         return force
     x, y = unit.bias_x / size, unit.bias_y / size
     if plan.load[0] * x + plan.load[1] * y > _BRAKING_LOAD * unit.max_thrust:
@@ -130,7 +132,8 @@ def choose_bias(units: Any, plan: Any, force: Vector, preview: Array) -> float:
     if plan.released or not plan.biased or plan.stage in (WAITING, BRAKING):
         plan.level = 0.0
         return 0.0
-    level = max(plan.least_level, plan.level * (1 - plan.dt / _DECAY_S))
+    least = min(plan.least_level * (1 + plan.extra_bias), plan.most_level)
+    level = max(least, plan.level * (1 - plan.dt / _DECAY_S))
     best_level, best_cost = level, math.inf
     for _ in range(_LEVELS):
         error = _turning_error(units, plan, force, preview, level)
@@ -141,5 +144,9 @@ def choose_bias(units: Any, plan: Any, force: Vector, preview: Array) -> float:
         if error == 0 or level >= plan.most_level:
             break
         level = min(level * _LEVEL_RATIO, plan.most_level)
+    if units[0].limit < 1:  # all have one, or none
+        index, excess = _busiest(units, force, best_level, True)
+        lowered = best_level - max(excess, 0.0) / units[index].max_thrust
+        best_level = max(lowered, _LEAST_IF_LIMITED * plan.least_level)
     plan.level = best_level
     return bias_for(units, force, best_level)

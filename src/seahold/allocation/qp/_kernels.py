@@ -21,6 +21,9 @@ _YAW_PRIORITY = 30.0  # how much more yaw's slack costs than that of surge and s
 _MOST_DEMAND = 1.2  # of all thrust together. A larger demand would outweigh yaw's priority
 _STRAYING = 0.4  # thrust beyond its target counts this much as a residual, for which an azimuth should turn
 _CHEAP = 0.3  # of full thrust: up to this, more thrust costs less than the wear of turning
+_BEYOND_TARGET = (
+    1.1  # a throttle limit gives way to this much of the target, so that the weather is still met
+)
 _SATURATED = 0.02  # the shortfall that counts as saturation, as a share of one thruster's thrust
 
 
@@ -51,6 +54,9 @@ def _bound_to_line(unit: Any, state: Any, angle: float, approach: float) -> None
     low, high = (0.0, unit.max_thrust) if sense > 0 else (unit.min_thrust, 0.0)
     if unit.reverse_time == 0 and unit.lift == 0:
         low, high = unit.min_thrust, unit.max_thrust
+    if unit.limit < 1:
+        needed = _BEYOND_TARGET * abs(unit.target_thrust)
+        low, high = max(low, min(unit.limit * low, -needed)), min(high, max(unit.limit * high, needed))
     pausing = sense * state.direction < 0 and state.idle_time + _LEAD_S < unit.reverse_time
     if pausing:
         low = high = 0.0
@@ -88,7 +94,7 @@ def allocate(
         _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])
     shortfall += plan.controls_yaw * abs(force[2] - given[2]) / plan.arm
-    holding = set_play(units, plan, wanted, preview)
+    holding = set_play(len(units), plan, wanted, preview)
     plan_turns(units, arcs, plan, states, attempted, preview)
     for index, unit in enumerate(units):
         order[1, index] = unit.angle + unit.turn

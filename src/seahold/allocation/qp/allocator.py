@@ -16,7 +16,7 @@ _PLAN = np.dtype(
         *((name, np.float64) for name in ("least_level", "most_level", "release", "level", "lead_s")),
         *((name, np.int64) for name in ("controls_yaw", "biased", "released", "arc_total", "trials")),
         ("load", np.float64, 3),
-        *((name, np.int64) for name in ("stage", "going")),
+        *((name, np.int64) for name in ("stage", "going", "has_slow")),
         *(
             (name, np.float64)
             for name in (
@@ -25,8 +25,8 @@ _PLAN = np.dtype(
                 "slow_x",
                 "slow_y",
                 "swing_power",
-                "travel",
-                "play",
+                "sparing",
+                "extra_bias",
                 "play_n",
                 "most_play_n",
                 "residual_n",
@@ -38,7 +38,7 @@ _PLAN = np.dtype(
 """What the thrusters have in common. `level` is the bias, and `lead_s` how long a better set of arcs has led.
 
 `stage` is that of the start-up after standby, and `going` the azimuth that turns round in it.
-`travel` is the azimuths' recent rate while holding, and `play` the share of `most_play_n` that they then ignore.
+`sparing` is the share of `most_play_n` that azimuths ignore while holding. What it has above 1 is `extra_bias`.
 """
 
 
@@ -54,6 +54,7 @@ class QpAllocator(Allocator):
         plan["release"] = settings.bias_release
         plan["travel_budget"] = math.radians(settings.holding_travel_deg_min) / 60
         plan["most_play_n"] = _wear.most_play_n(vessel, self.thrusters)
+        plan["has_slow"] = (units["slowness"] > _wear.SLOW).any()
         self.use()
 
     def use(self, without: Collection[str] = (), heading_free: bool = False) -> None:

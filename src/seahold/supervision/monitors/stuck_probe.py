@@ -37,9 +37,7 @@ class StuckActuatorProbe:
         """The least change in the reported angle that is surely a turn."""
         return max(_RESOLUTION, _BEYOND_NOISE * self._noise)
 
-    def nudge(
-        self, ordered: float, channel: Any, dt: float, dead_band: float
-    ) -> float:
+    def nudge(self, ordered: float, channel: Any, dt: float, dead_band: float) -> float:
         """What to add to its order, which has the last nudge in it. `channel` is the tracker's, for its angle.
 
         Suspicion comes from the residual against the model. Unlike the error from the order, that is nothing in sound

@@ -76,6 +76,9 @@ class ContactSettings(Settings):
     force_share: float = Field(
         0.08, gt=0, le=1, description="The most that it then pushes, beyond the weather, over full force."
     )
+    throttle_share: float = Field(
+        0.6, gt=0, le=1, description="The throttle that it then keeps under, unless that force needs more."
+    )
 
 
 class ControlSettings(Settings):
