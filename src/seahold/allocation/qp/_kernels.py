@@ -10,6 +10,7 @@ from seahold.allocation.qp._targets import force_direction, set_targets
 from seahold.allocation.qp._turning import plan_turns
 from seahold.allocation.qp._wear import note_travel, set_play
 from seahold.compiled import kernel
+from seahold.geometry._kernels import add, subtract
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import one_force
 
@@ -24,6 +25,8 @@ _CHEAP = 0.3  # of full thrust: up to this, more thrust costs less than the wear
 _BEYOND_TARGET = (
     1.1  # a throttle limit gives way to this much of the target, so that the weather is still met
 )
+_MOST_SHORT = math.radians(10)  # an azimuth that is further from its order is turning, or stuck
+_OFFSET_S = 25.0  # slower than the loop, or making up for a dead band would make it hunt
 _SATURATED = 0.02  # the shortfall that counts as saturation, as a share of one thruster's thrust
 
 
@@ -42,6 +45,19 @@ def _limited_demand(units: Any, plan: Any, states: Any, wanted: Array) -> Vector
             most, most_yaw = most + full, most_yaw + full * math.sqrt(unit.x**2 + unit.y**2)
     shrink = most / max(math.hypot(surge, sway), most)
     return surge * shrink, sway * shrink, min(max(yaw, -most_yaw), most_yaw)
+
+
+@kernel
+def _note_offset(units: Any, plan: Any) -> Vector:
+    """The force that steering gear adds for long, by stopping short of its orders. The targets make up for it."""
+    offset = (0.0, 0.0, 0.0)
+    for unit in units:
+        if unit.angle_error != 0 and abs(unit.angle_error) < _MOST_SHORT and not unit.out:
+            given = one_force(unit, unit.target_thrust, unit.angle + unit.angle_error)
+            offset = add(offset, subtract(given, one_force(unit, unit.target_thrust, unit.angle)))
+    for axis in range(3):
+        plan.offset[axis] += (offset[axis] - plan.offset[axis]) * plan.dt / _OFFSET_S
+    return plan.offset[0], plan.offset[1], plan.offset[2] * plan.controls_yaw
 
 
 @kernel
@@ -89,7 +105,8 @@ def allocate(
     if plan.stage == _start_up.WAITING:
         force, preview = (0.0, 0.0, 0.0), preview[:0]
     attempted = without_passing_peak(units, plan, force, preview)
-    given = set_targets(units, arcs, plan, attempted, choose_bias(units, plan, attempted, preview))
+    bias, offset = choose_bias(units, plan, attempted, preview), _note_offset(units, plan)
+    given = add(set_targets(units, arcs, plan, subtract(attempted, offset), bias), offset)
     if plan.stage >= _start_up.BRAKING:
         _start_up.retarget(units, plan, states, force)
     shortfall = math.hypot(force[0] - given[0], force[1] - given[1])

@@ -43,8 +43,8 @@ def note_stage(units: Any, plan: Any, states: Any, force: Vector, load_n: float)
     stopped_drifting = demand_n < 1.1 * load_n or load_n > 0.8 * astern_n
     if not 0 <= load_n < math.inf or half_turn_s == 0 or (stage == WAITING and running):
         stage = DONE
-    elif stage == WAITING and min(load_n, demand_n) > _CLEAR_LOAD * plan.thrust_scale:
-        stage = BRAKING
+    elif stage == WAITING and min(math.sqrt(load_n * demand_n), demand_n) > _CLEAR_LOAD * plan.thrust_scale:
+        stage = BRAKING  # a settling estimator hides some of the load, but the drift shows in the demand too
     elif stage == WAITING:
         stage = TURNING_ROUND if plan.stage_s > _WAIT_S else WAITING
     elif plan.stage_s > (_SHORTEST if stage == BRAKING and stopped_drifting else _LONGEST) * half_turn_s:

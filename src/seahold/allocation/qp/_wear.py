@@ -1,8 +1,8 @@
 """Spares the steering gear while the vessel holds: azimuths ignore small errors in force, as if they had play.
 
 The play grows while the busiest turns more than its budget, and shrinks while it turns less. Where all the play is not
-enough, the bias rises too, up to double: an azimuth that pushes harder turns less for the same sideways force. So they
-cost accuracy and energy only where there is wear to save, and none in a manoeuvre or in heavy weather.
+enough, the bias of slow azimuths rises too, up to double: one that pushes harder turns less for the same sideways force.
+So they cost accuracy and energy only where there is wear to save, and none in a manoeuvre or in heavy weather.
 """
 
 import math
@@ -54,7 +54,7 @@ def set_play(count: int, plan: Any, force: Array, preview: Array) -> bool:
     plan.swing_power += (power - plan.swing_power) * plan.dt / _SWING_S
     share = min(_faded(plan.load_power, _LOADS), _faded(plan.swing_power, _SWINGS) if plan.has_slow else 1.0)
     plan.play_n = min(plan.sparing, 1.0) * plan.most_play_n * share * holding
-    plan.extra_bias = max(plan.sparing - 1, 0.0) * share * holding
+    plan.extra_bias = max(plan.sparing - 1, 0.0) * share * holding * plan.has_slow
     return holding
 
 

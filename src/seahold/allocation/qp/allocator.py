@@ -15,7 +15,7 @@ _PLAN = np.dtype(
         *((name, np.float64) for name in ("dt", "arm", "thrust_scale", "max_power", "deadband")),
         *((name, np.float64) for name in ("least_level", "most_level", "release", "level", "lead_s")),
         *((name, np.int64) for name in ("controls_yaw", "biased", "released", "arc_total", "trials")),
-        ("load", np.float64, 3),
+        *((name, np.float64, 3) for name in ("load", "offset")),
         *((name, np.int64) for name in ("stage", "going", "has_slow")),
         *(
             (name, np.float64)
@@ -38,6 +38,7 @@ _PLAN = np.dtype(
 """What the thrusters have in common. `level` is the bias, and `lead_s` how long a better set of arcs has led.
 
 `stage` is that of the start-up after standby, and `going` the azimuth that turns round in it.
+`offset` is the force that comes of azimuths that stop short of their orders.
 `sparing` is the share of `most_play_n` that azimuths ignore while holding. What it has above 1 is `extra_bias`.
 """
 
@@ -65,6 +66,7 @@ class QpAllocator(Allocator):
 
     def follow(self, thrust: Array, angle: Array) -> tuple[Array, Array]:
         self._plan["stage"], self._plan["stage_s"] = _start_up.WAITING, 0.0
+        self._plan["offset"] = 0.0
         return super().follow(thrust, angle)
 
     def solve(self, force: Array, preview: Array, order: Array) -> bool:
