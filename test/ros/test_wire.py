@@ -21,6 +21,7 @@ BY_HAND = [
     signals.ManualThrust(1.0, ("fore",), np.array([500]), np.array([0.1])),
     signals.OpenLoopThrust(1.0, ("fore", "aft"), np.array([50.0, 0.0]), np.array([0.1, -0.2])),
     signals.ThrottleLimit(1.0, 0.6),
+    signals.FeedbackAge(1.0, 0.4),
     signals.PinnedThrust(1.0, ("fore", "aft"), np.array([50.0, np.nan])),
     signals.EmergencyStop(1.0, "a test"),
     signals.Alarm(1.0, 3, "gnss", "lost", signals.Severity.ALARM, "Lost.", acknowledged=True),

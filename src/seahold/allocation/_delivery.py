@@ -13,9 +13,21 @@ from seahold.vessel.feedback import ANGLE, SHAFT, SLOT_S, model_then, shaft_of, 
 _BLIND_TURN_RATE = (
     0.7  # of the stated rate: an azimuth that is a quarter slower still keeps up with its orders
 )
+_BEHIND = math.radians(10)  # more than a dead band
+_SLOWING_S, _QUICKENING_S = 4.0, 30.0  # of turning, for the whole rate to go and to come back
 _MOST_DEAD_BAND = 0.35  # of the throttle
 _DEAD_BAND_GAIN = 0.8  # over the time from an order to its feedback, which leaves 45° of phase margin
 _RUNNING = 0.05  # of full shaft speed: under this, feedback tells nothing of a dead band
+
+
+@kernel
+def _note_pace(unit: Any, steering: Any, past: Array, slot: int) -> None:
+    """One that falls behind in a long turn is ordered more slowly, or it would turn on long after its order."""
+    turn = wrap(model_then(steering, past, slot) - model_then(steering, past, slot - 1))
+    if abs(turn) > unit.turn_rate * SLOT_S / 2:
+        excess = min(max(-steering.error * math.copysign(1.0, turn) / _BEHIND - 1, -1.0), 1.0)
+        change = max(excess / _SLOWING_S, excess / _QUICKENING_S) * min(steering.message_s, 1.0)
+        unit.slowed = min(max(unit.slowed + change, 0.0), 1 - _BLIND_TURN_RATE)
 
 
 @kernel
@@ -49,7 +61,9 @@ def compare(
         seen = unit.turn_rate > 0 and math.isfinite(angle[index])
         unit.angle_error = steering.error if seen else 0.0
         blind = unit.slowness > 0 and (not seen or steering.held)
-        unit.turn_rate = specification[index].turn_rate * (_BLIND_TURN_RATE if blind else 1.0)
+        if seen and unit.slowness > 0 and not steering.held:
+            _note_pace(unit, steering, past[index, ANGLE], slot)
+        unit.turn_rate = specification[index].turn_rate * (_BLIND_TURN_RATE if blind else 1 - unit.slowed)
 
 
 @kernel

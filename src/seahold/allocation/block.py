@@ -17,6 +17,7 @@ from seahold.signals import (
     Demand,
     Directive,
     Fault,
+    FeedbackAge,
     Handler,
     Health,
     HealthReporter,
@@ -37,6 +38,7 @@ from seahold.vessel.steerage import Steerage
 from seahold.vessel.wiring import Wiring
 
 _STALE_S = 1.5
+_AGE_EVERY_S = 1.0
 _OVERTAKEN_S = 0.25  # between nodes, a demand may overtake the open-loop order of its own cycle
 _FAILED = Fault(
     "allocation", codes.FAILED, Severity.ALARM, "The demand could not be allocated: thrust is zero."
@@ -46,7 +48,7 @@ _FAILED = Fault(
 class Allocation(Block):
     """It is silent until it has found the loop idle, so that even the quickest restart trips the watchdogs."""
 
-    publishes = (ThrusterCommand, Delivered, Health)
+    publishes = (ThrusterCommand, Delivered, FeedbackAge, Health)
 
     def __init__(self, vessel: Vessel) -> None:
         self._original = self._vessel = vessel
@@ -70,6 +72,7 @@ class Allocation(Block):
         self._sideways = Steerage.of(vessel, ()).sideways
         self._feedback: ThrusterFeedback | None = None
         self._feedback_t = -math.inf
+        self._age = FeedbackAge(-math.inf, 0.0)
         self._delivered = self._allocator.delivered()
         self._allocator.observe(self._unknown, self._unknown)
         # Any of Seahold's own may be asked for in mid-run, and a broken plug-in must show before it steers.
@@ -115,7 +118,14 @@ class Allocation(Block):
         self._delivered = allocator.delivered(demand.t)
         faults = (_FAILED, *self._refused) if allocator.failed else self._refused
         command = ThrusterCommand(demand.t, self._names, thrust, angle)
-        return [command, self._delivered, *self._health.report(now, faults)]
+        return [command, self._delivered, *self._tell_age(demand.t), *self._health.report(now, faults)]
+
+    def _tell_age(self, t: float) -> Records:
+        """While there is any, and once more to end it."""
+        if abs(t - self._age.t) < _AGE_EVERY_S:
+            return ()
+        before, self._age = self._age, FeedbackAge(t, self._allocator.feedback.least_age_s())
+        return (self._age,) if self._age.age_s or before.age_s else ()
 
     def _heed_feedback(self, now: float) -> None:
         if self._feedback is not None:

@@ -17,7 +17,7 @@ _ORDER = ("thrust", "angle", "sense")
 _SECTOR = ("centre_x", "centre_y", "cos_half", "sin_half", "low", "high", "width")
 _COST = ("preferred_x", "preferred_y", "inverse_weight")
 _ANSWER = ("force_x", "force_y")
-_FEEDBACK = ("thrust_error", "angle_error", "dead_band")
+_FEEDBACK = ("thrust_error", "angle_error", "dead_band", "slowed")
 _PULSING = ("least_astern", "least_ahead", "impulse_owed")
 _ARCS = ("first_arc", "arc_count", "arc", "best_arc", "trial_arc")
 

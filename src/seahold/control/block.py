@@ -22,6 +22,7 @@ from seahold.signals import (
     Directive,
     Estimate,
     Fault,
+    FeedbackAge,
     Handler,
     Health,
     HealthReporter,
@@ -89,6 +90,7 @@ class Control(Block):
             Estimate: self._note_estimate,
             Reference: self._note_reference,
             Delivered: self._note_delivered,
+            FeedbackAge: self._note_age,
             Directive: self._obey,
             WindSample: self._note_wind,
             NavigationStatus: self._note_waves,
@@ -113,6 +115,10 @@ class Control(Block):
     def _note_delivered(self, delivered: Delivered, now: float) -> None:
         if _sound(delivered.force_body):
             self._delivered = delivered
+
+    def _note_age(self, age: FeedbackAge, now: float) -> None:
+        if 0 <= age.age_s < math.inf:
+            self.law.loop.assume(age.age_s)
 
     def _note_wind(self, sample: WindSample, now: float) -> None:
         if self._motion.valid and _sound(self._motion.pose, self._motion.velocity_body):

@@ -22,6 +22,7 @@ _BAND_RAD_S = 2.0  # at most, so that the longest delay is under half a period
 _START_RAD = 0.8  # of that band, for which the filter only averages
 _SETTLING_RAD = 8.0  # of that band: the fit needs more than a period, and the estimator must settle
 _LEAST_DELAY = 3  # of those tried. The gains have margin for less
+_ASSUMED_LATE = 0.75  # of the feedback's age: the gains have margin for the rest
 _FIT_MEMORY_RAD = 30.0  # of that band: about five periods
 _LEAST_EXPLAINED = 0.7  # the share of the acceleration's power that a delay must explain. Gusts give far less
 _CLEARLY_BETTER = 0.8  # the share of the present delay's residual under which another takes over
@@ -41,7 +42,7 @@ _LOOP = np.dtype(
     [
         *((name, np.float64) for name in ("band", "bandwidth", "least_power", "yy", "share", "recovery")),
         ("heave_power", np.float64),
-        *((name, np.int64) for name in ("cycle", "stride", "delay", "started")),
+        *((name, np.int64) for name in ("cycle", "stride", "delay", "started", "measured")),
         *((name, np.float64, _DELAYS) for name in ("xx", "xy")),
         *((name, np.float64, 3) for name in ("velocity", "large_swing", "sense", "since_s", "swings")),
         *(
@@ -103,8 +104,10 @@ def _fit_delay(
             best, least = delay, residual
     trusted &= loop.started * dt * loop.band > _SETTLING_RAD
     trusted &= loop.yy > loop.mass[0, 0] * (_OVER_WAVES * loop.band) ** 2 * loop.heave_power
-    if trusted and least < min((1 - _LEAST_EXPLAINED) * loop.yy, _CLEARLY_BETTER * present):
-        loop.delay = best if best >= _LEAST_DELAY else 0
+    if trusted and least < (1 - _LEAST_EXPLAINED) * loop.yy:
+        loop.measured = True
+        if least < _CLEARLY_BETTER * present:
+            loop.delay = best if best >= _LEAST_DELAY else 0
 
 
 @kernel
@@ -144,7 +147,7 @@ def _watch(
     delivered: Array,
     trusted: bool,
     dt: float,
-) -> tuple[float, int]:
+) -> tuple[float, int, bool]:
     loop = loops[0]
     loop.cycle += 1
     _fit_delay(loop, past, velocity, heave, delivered, trusted, dt)
@@ -154,7 +157,7 @@ def _watch(
             loop.share = max(loop.share * _BACK_OFF, _LEAST_SHARE)
             loop.swings[:] = np.minimum(loop.swings, 1)
             loop.recovery /= 2
-    return loop.share, loop.delay * loop.stride
+    return loop.share, loop.delay * loop.stride, bool(loop.measured)
 
 
 class LoopMonitor:
@@ -162,12 +165,13 @@ class LoopMonitor:
         self.share = 1.0
         """Of its bandwidth, that a law should use since the loop has oscillated."""
         self.late_s = 0.0
-        """How much later than the vessel file says the hull answers."""
+        """How much later than the vessel file says the hull answers, or is assumed to."""
         self.heave_mps = 0.0
         """The present vertical velocity, which shows waves that are too low for the wave filter."""
         self._period_s, full = period_s, np.where(design.full_force > 0, design.full_force, math.inf)
         self._loop = loop = np.zeros(1, _LOOP)
-        longest_s = max(_LONGEST_S, 2 * design.response_s)
+        self._assumed_s = 0.0
+        self._longest_s = longest_s = max(_LONGEST_S, 2 * design.response_s)
         loop["stride"] = stride = math.ceil(longest_s / (_DELAYS - 1) / period_s - 1e-6)
         loop["band"], loop["bandwidth"] = min(1 / design.response_s, _BAND_RAD_S), design.bandwidth
         loop["least_power"] = np.min((_LEAST_FORCE * full) ** 2 / design.inertia)
@@ -176,6 +180,14 @@ class LoopMonitor:
         loop["recovery"] = design.bandwidth / _RECOVERY_RAD
         self._past = np.zeros((_DELAYS * stride, 2, 3))
         self._cycle, self._t, self._reset_offset = 0, -math.inf, [0.0] * 3
+
+    def assume(self, feedback_age_s: float) -> None:
+        """Until the hull has shown its delay, which waves prevent, old feedback is taken to mean late orders.
+
+        Assuming too much costs some accuracy, and too little the loop's stability.
+        """
+        late_s = min(_ASSUMED_LATE * feedback_age_s, self._longest_s)
+        self._assumed_s = late_s if late_s >= self._longest_s * _LEAST_DELAY / (_DELAYS - 1) else 0.0
 
     def watch(
         self, motion: Motion, wanted: Array, delivered: Delivered, in_waves: bool, dt: float
@@ -189,11 +201,11 @@ class LoopMonitor:
         trusted = not (
             in_waves or motion.dead_reckoning_s > 1
         )  # a wave filter's lag would pass for the thrusters'
-        self.share, cycles = _watch(
+        self.share, cycles, measured = _watch(
             loop, past, motion.velocity_body, self.heave_mps, wanted, force, trusted, dt
         )
-        self.late_s = cycles * self._period_s
-        if not cycles:
+        self.late_s = cycles * self._period_s if measured else self._assumed_s
+        if not cycles:  # shifted by a mere guess, the force would make the law's look-ahead ring
             return delivered
         return replace(delivered, force_body=past[(self._cycle - cycles) % len(past), 0].copy())
 

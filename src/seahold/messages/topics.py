@@ -100,6 +100,7 @@ _LISTED = (
     _own(signals.ThrottleLimit, "controller/throttle_limit"),
     _own(signals.ThrusterCommand, "allocation/command"),
     _own(signals.Delivered, "allocation/delivered"),
+    _own(signals.FeedbackAge, "allocation/feedback_age"),
     _own(signals.ThrusterOutput, "thrusters/output"),
     _own(signals.ThrusterFeedback, "thrusters/feedback"),
     _own(signals.Directive, "supervisor/directive"),

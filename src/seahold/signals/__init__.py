@@ -49,6 +49,7 @@ from seahold.signals.samples import (
 from seahold.signals.thrust import (
     Delivered,
     Demand,
+    FeedbackAge,
     OpenLoopThrust,
     PinnedThrust,
     ThrottleLimit,
@@ -70,6 +71,7 @@ __all__ = [
     "EmergencyStop",
     "Estimate",
     "Fault",
+    "FeedbackAge",
     "Frame",
     "Goal",
     "Handler",

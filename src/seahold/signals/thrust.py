@@ -33,6 +33,14 @@ class ThrottleLimit:
 
 
 @dataclass(slots=True)
+class FeedbackAge:
+    """How much later than the vessel file says all thrusters report. Orders may be that late, or reports that old."""
+
+    t: float
+    age_s: float
+
+
+@dataclass(slots=True)
 class OpenLoopThrust:
     """A trial's order to each thruster, which allocation passes on in place of the demand of the same cycle."""
 

@@ -168,3 +168,8 @@ class FeedbackTracker:
     def age_s(self) -> Array:
         """Of each thruster's shaft speed and angle. An order that arrives late counts too."""
         return np.asarray(self.channels["age"] * SLOT_S)
+
+    def least_age_s(self) -> float:
+        """What is common to all channels whose age has shown. The rest is one thruster's slowness, or its fault."""
+        ages = self.channels["age"][self.channels["cost"].any(axis=-1) & ~self.channels["held"]]
+        return float(ages.min() * SLOT_S) if len(ages) else 0.0

@@ -6,7 +6,7 @@ from typing import Any
 from seahold.allocation.qp import _start_up
 from seahold.allocation.qp._bias import choose_bias, without_passing_peak
 from seahold.allocation.qp._solver import solve
-from seahold.allocation.qp._targets import force_direction, set_targets
+from seahold.allocation.qp._targets import force_direction, set_targets, turns_freely
 from seahold.allocation.qp._turning import plan_turns
 from seahold.allocation.qp._wear import note_travel, set_play
 from seahold.compiled import kernel
@@ -49,10 +49,13 @@ def _limited_demand(units: Any, plan: Any, states: Any, wanted: Array) -> Vector
 
 @kernel
 def _note_offset(units: Any, plan: Any) -> Vector:
-    """The force that steering gear adds for long, by stopping short of its orders. The targets make up for it."""
+    """The force that steering gear adds for long, by stopping short of its orders. The targets make up for it.
+
+    One that turns freely is simply steered further by the law. At an end stop that cannot be.
+    """
     offset = (0.0, 0.0, 0.0)
     for unit in units:
-        if unit.angle_error != 0 and abs(unit.angle_error) < _MOST_SHORT and not unit.out:
+        if 0 < abs(unit.angle_error) < _MOST_SHORT and not (unit.out or turns_freely(unit)):
             given = one_force(unit, unit.target_thrust, unit.angle + unit.angle_error)
             offset = add(offset, subtract(given, one_force(unit, unit.target_thrust, unit.angle)))
     for axis in range(3):

@@ -1,8 +1,8 @@
 """Spares the steering gear while the vessel holds: azimuths ignore small errors in force, as if they had play.
 
-The play grows while the busiest turns more than its budget, and shrinks while it turns less. Where all the play is not
-enough, the bias of slow azimuths rises too, up to double: one that pushes harder turns less for the same sideways force.
-So they cost accuracy and energy only where there is wear to save, and none in a manoeuvre or in heavy weather.
+The play grows while the busiest turns more than its budget, and shrinks while it turns less. Where all the play is
+not enough, the bias of slow azimuths rises too, up to double: one that pushes harder turns less for the same sideways
+force. So they cost accuracy and energy only where there is wear to save, and none in a manoeuvre or in heavy weather.
 """
 
 import math

@@ -8,7 +8,7 @@ import numpy as np
 from seahold.compiled import kernel
 from seahold.control._kernels import brakeable, due, product, to_body, triple
 from seahold.control.laws.l1._adaptation import THRUST, predict, steady_force
-from seahold.control.laws.l1._schedule import adaptation_share, feedback_share, wind_moment
+from seahold.control.laws.l1._schedule import adaptation_share, feedback_share, following, wind_moment
 from seahold.geometry._kernels import add, subtract
 from seahold.geometry.arrays import Array, Vector
 from seahold.vessel._kernels import times
@@ -65,6 +65,7 @@ def l1_force(
     moving /= predictor.typical_acceleration
     # Held still, thrust only answers the load, and would seem to have no effect at all.
     excitation = min(moving / _FULL_EXCITATION, 1.0) * automatic.prod()
+    excitation *= following(schedule, subtract(law.force, delivered))
     share = adaptation_share(schedule)
     net = predict(predictor, triple(pose), triple(measured), triple(delivered), excitation, share, dt)
     net = subtract(net, times(predictor.mass, triple(tracking[2])))

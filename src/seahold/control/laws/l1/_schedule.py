@@ -48,6 +48,7 @@ _HUNTING_EXPONENT, _MOST_SHORTFALL = (
     -0.7,
     5.0,
 )  # the factor falls faster than the shortfall, up to 5 large ones
+_FAR_BEHIND = 2.5  # large shortfalls: more than in any move that goes well
 _MEMORY_RAD = 8.0  # of the bandwidth: longer than one period of a hunt
 _STRONG_LOAD = 0.3  # of full surge force: above this, a load is taken for a wind that could take the bow
 _WIND_MARGIN, _WIND_LEAD_RAD = (
@@ -80,6 +81,14 @@ def adaptation_share(schedule: Any) -> Vector:
     factor, limited = min(schedule.small_error_factor, schedule.loop_factor), schedule.rate_limit_factor
     horizontal = min(factor, schedule.wave_share if schedule.in_waves else 1.0, math.sqrt(limited[0]))
     return horizontal, horizontal, min(factor, math.sqrt(limited[2]))
+
+
+@kernel
+def following(schedule: Any, shortfall: Vector) -> float:
+    """Falls to 0 when azimuths are far behind. That would be learnt as weak thrust, and raise the gains."""
+    large = schedule.large_shortfall
+    behind = max(math.hypot(shortfall[0], shortfall[1]) / large[0], abs(shortfall[2]) / large[2] / 2)
+    return float(min(max(_FAR_BEHIND - behind, 0.0), 1.0)) if schedule.on and schedule.azimuths else 1.0
 
 
 @kernel
