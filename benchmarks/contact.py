@@ -27,8 +27,8 @@ def figures() -> Iterator[Figure]:
     yield Figure(
         "Highest throttle against a quay", max(throttle(run, 45) for run in dockings), "%", at_most=70
     )
-    ordered = max(throttle(run, 45, "order_n") for run in dockings)
-    yield Figure("The highest order, which overdrives a slow shaft for a moment", ordered, "%")
+    ordered = max(throttle(run, 64, "order_n") for run in dockings)
+    yield Figure("The highest order in the last 0.75 m and at the quay", ordered, "%", at_most=70)
     told = sum(any(alarm.code == "held" for alarm in run.alarms) for run in dockings)
     yield Figure(f"Of those {len(dockings)} dockings, the ones in which the operator is told", told)
 

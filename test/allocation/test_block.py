@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from seahold.allocation.block import Allocation
-from seahold.signals import Demand, Directive, Health, Mode, ThrusterFeedback
+from seahold.signals import Demand, Directive, Health, Mode, ThrottleLimit, ThrusterFeedback
 from seahold.vessel import Vessel
 
 
@@ -69,3 +69,14 @@ def test_a_dead_band_that_feedback_shows_is_jumped(milliampere):
         throttle = np.sqrt(rig.ask((100, 0, 0))[0].thrust / 500)
         thrust = thrust + 0.095 * (500 * (np.maximum(throttle - 0.2, 0) / 0.8) ** 2 - thrust)
     assert thrust == pytest.approx([50, 50], abs=1)
+
+
+def test_a_throttle_limit_ends_the_overdrive_but_gives_way_to_the_demand(milliampere):
+    rig, highest = Rig(milliampere), 0.0
+    rig.ask((0, 0, 0), 20)
+    for force in [(100, 0, 0)] * 50 + [(0, 600, 0)] * 150:
+        rig.tell(ThrottleLimit(rig.t, 0.6))
+        command, delivered, *_ = rig.ask(force)
+        highest = max(highest, command.thrust.max() * (force[1] == 0))
+    assert highest == pytest.approx(0.6**2 * 500, rel=0.02)
+    assert delivered.force_body == pytest.approx([0, 600, 0], abs=5)

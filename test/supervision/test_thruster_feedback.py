@@ -101,3 +101,45 @@ def test_a_jam_is_probed_for_steadily_when_the_orders_hardly_move_and_the_feedba
         monitor.check(t, 0.1, milliampere.supervision, True)
         assert t > 40 or not monitor.faults
     assert monitor.faults["aft"].code == "stuck"
+
+
+def steer(vessel, order, seconds, jam_s=math.inf, age_s=0.0, noise=0.0):
+    """The aft azimuth follows `order` as its file says, until it jams. Gives the time of the alarm, and all nudges."""
+    monitor, random, angle, nudges = (
+        FeedbackMonitor(vessel, Thrusters(vessel)),
+        np.random.default_rng(2),
+        0.0,
+        [],
+    )
+    orders, reports = deque([0.0] * 5, maxlen=5), deque(maxlen=round(10 * age_s) + 1)
+    for t in np.arange(0, seconds, 0.1).tolist():
+        angle += (t < jam_s) * np.clip(orders[0] - angle, -math.radians(3.2), math.radians(3.2))
+        reports.append(angle + random.normal(0, noise))
+        monitor.note_feedback(ThrusterFeedback(t, NAMES, np.zeros(2), np.array([0, reports[0]])), t)
+        nudges.append(monitor.nudges[1:].sum())
+        orders.append(order(t) + nudges[-1])
+        monitor.note_output(ThrusterOutput(t, NAMES, np.zeros(2), np.array([0, orders[-1]]), np.zeros(2)), t)
+        if monitor.check(t, 0.1, vessel.supervision, True):
+            return t, nudges
+    return math.inf, nudges
+
+
+def test_orders_that_waver_neither_start_a_probe_nor_hide_a_later_jam(milliampere):
+    found_t, nudges = steer(
+        milliampere, lambda t: math.radians(0.07 * math.sin(4 * t) + 0.3 * (t > 41)), 55, 40
+    )
+    assert not any(nudges[:400]) and 41 < found_t < 50
+
+
+def test_a_jam_in_mid_turn_is_found_on_old_feedback(milliampere):
+    def order(t):
+        return 0.8 * math.sin(0.3 * t) if t < 21 else min(0.2 * (t - 21), 0.6)
+
+    assert 23 < steer(milliampere, order, 40, 23, age_s=1)[0] < 33
+
+
+def test_a_noisy_angle_sensor_hides_no_jam(milliampere):
+    found_t, nudges = steer(
+        milliampere, lambda t: math.radians(3) * (t > 41), 55, 40, noise=math.radians(0.2)
+    )
+    assert not any(nudges[:400]) and 41 < found_t < 50

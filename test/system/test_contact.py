@@ -32,6 +32,12 @@ def test_a_berth_inside_the_quay_winds_nothing_up_and_the_operator_is_told(order
     assert codes(run) == ["held"]
 
 
+def test_rocking_on_stiff_fenders_leaves_the_orders_gentle():
+    quay = "quays=[{from_m: [10, -20], to_m: [10, 20], stiffness_n_m: 60000}]"
+    run = moored("quay", "duration_s=95", quay, "wind.from_deg=0", seed=4)
+    assert throttle(run, 64, "order_n") < 70 and codes(run) == ["held"]
+
+
 def test_it_leaves_the_quay_when_ordered():
     run = moored("quay", "duration_s=150", "setpoints=[{t_s: 100, north_m: 5}]", settings=TRUTH)
     assert run.track["north_m"][-1] == pytest.approx(5, abs=0.1)

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks._closed_loop import Sailed
-from benchmarks._flawed import FLAWS, STALE, found_after_s, in_a_breeze, model_ship, taken_out
+from benchmarks._flawed import BREEZE, FLAWS, STALE, found_after_s, in_a_breeze, model_ship, taken_out
 from seahold.signals import codes
 
 TWO_LEGS = {
@@ -32,6 +32,13 @@ def test_a_boat_with_many_flaws_at_once_keeps_its_thrusters():
     assert sailed.worst_m < 0.5 and not taken_out(sailed)
 
 
+def test_late_orders_in_waves_which_hide_their_delay_do_not_swing_the_hull():
+    flaws = {"order_delay_s": 0.8, "lag_factor": 1.5, "turn_rate_factor": 0.75}
+    waves = {"hs_m": 0.2, "tp_s": 3.3, "from_deg": 250}
+    sailed = in_a_breeze("four-corner", flaws, waves=waves, **TWO_LEGS)
+    assert sailed.worst_m < 1.5 and sailed.worst_deg < 15
+
+
 def test_a_dead_thruster_is_found_on_stale_feedback():
     assert 0 < found_after_s("dead", STALE, seed=0, t_s=25) < 20
 
@@ -44,9 +51,9 @@ def test_gains_that_are_too_high_are_lowered_with_a_warning(clean):
     assert codes.OSCILLATION not in [alarm.code for alarm in clean.run.alarms]
 
 
-def test_azimuths_are_spared_in_a_breeze():
-    sailed = in_a_breeze("hold", {}, duration_s=180, score_from_s=60)
-    assert sailed.travel_deg_a_minute() < 150 and sailed.worst_m < 0.2
+def test_azimuths_are_spared_in_a_head_wind():
+    sailed = in_a_breeze("hold", {}, duration_s=180, score_from_s=60, wind=BREEZE | {"from_deg": 0})
+    assert sailed.busiest_deg_a_minute() < 150 and sailed.worst_m < 0.2
 
 
 def test_quick_azimuths_rest_in_a_calm():

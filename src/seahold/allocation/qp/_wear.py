@@ -24,6 +24,7 @@ _LOADS, _LOAD_S = (0.15, 0.2), 30.0  # the RMS demand, over all thrust, at which
 _SWINGS = (0.03, 0.05)  # the same for the demand's quick part. Play is a lag, and would keep a loop ringing
 _QUICK_S, _SWING_S = 1.5, 4.0  # what is quicker than gusts, and about a period of that
 SLOW = 0.5  # in `slowness`. Quicker azimuths chatter, which swings the demand too, and they need the play
+_WORTH_BIAS = 1.2  # budgets: bias costs energy, so it is kept for a clear excess
 _MOST_EXCESS = 3.0  # budgets: one long turn is no reason for play
 
 
@@ -70,7 +71,7 @@ def note_travel(units: Any, plan: Any, order: Array) -> None:
         if unit.turn_rate > 0 and unit.lift == 0 and not unit.out:
             unit.travel += (abs(order[1, index] - unit.angle) - unit.travel * plan.dt) / _TRAVEL_S
             busiest, slowness = max(busiest, unit.travel), max(slowness, unit.slowness**2)
-    excess = min(busiest / plan.travel_budget, _MOST_EXCESS) - 1
+    excess = min(busiest / plan.travel_budget, _MOST_EXCESS) - (_WORTH_BIAS if plan.sparing > 1 else 1.0)
     # Quick azimuths would chatter again as soon as it had gone, so they keep it.
     rate = max(excess / _GROWTH_S, excess * slowness / _DECAY_S)
     plan.sparing = min(max(plan.sparing + rate * plan.dt, 0.0), 2.0)

@@ -37,9 +37,10 @@ class StuckActuatorProbe:
         """The least change in the reported angle that is surely a turn."""
         return max(_RESOLUTION, _BEYOND_NOISE * self._noise)
 
-    def nudge(self, ordered: float, channel: Any, dt: float, dead_band: float) -> float:
+    def nudge(self, ordered: float, channel: Any, dt: float, dead_band: float, provoked: bool) -> float:
         """What to add to its order, which has the last nudge in it. `channel` is the tracker's, for its angle.
 
+        `provoked` says that the order has moved by a dead band since the azimuth stopped.
         Suspicion comes from the residual against the model. Unlike the error from the order, that is nothing in sound
         gear, however the orders waver. So sound gear is not tested, and is not taken to have play.
         """
@@ -55,10 +56,11 @@ class StuckActuatorProbe:
                 self._play = min(max(8 * self._play, 1.2 * self._ignored), dead_band)
             self.restart(angle)
         elif self._way:
+            too_near = abs(error) < 1.2 * dead_band or (not provoked and self._ignored < step)
             # Allocation's own order may wander back across the jam, and undo the nudge.
             if self._way * (error - self._nudge) < -step:  # that is test enough
                 self._way, self._nudge = -self._way, 0.0
-            elif abs(error) < 1.2 * dead_band and abs(self._nudge) < 2 * step:
+            elif too_near and abs(self._nudge) < 2 * step:
                 self._nudge += self._way * step * dt / _SUSPECT_S
         elif abs(residual) > max(self._play, self.resolution / 2):
             self._ignored_s += dt

@@ -39,6 +39,7 @@ _SLACK_S = 1.0  # allowed beyond the feedback's measured age
 _PROGRESS = 0.05  # of full shaft speed: a thruster that gains this much towards its order is only slow
 _CONFIRMING_REPORTS = 3  # of held feedback, any one of which may be an outlier
 _SHOWN_BY_HULL = math.radians(45)  # a thrust that is turned by less moves the hull much as ordered
+_HULL_FOLLOWS = 1.5  # of the time to a fault: the motion shows a true one a little later than feedback does
 _NO_NUDGES = np.zeros(0)
 
 
@@ -246,7 +247,8 @@ class FeedbackMonitor:
         full = one.thruster["max_thrust"] if shaft >= 0 else one.thruster["min_thrust"]
         symptom = f"{full * shaft**2:.0f} N when ordered {ordered_n:.0f} N"
         if in_use and self.hull_says(one.name):
-            return [_false_feedback(one.name, symptom)]
+            sure = evidence.seconds > _HULL_FOLLOWS * settings.thruster_fault_s
+            return [_false_feedback(one.name, symptom)] if sure else []
         if not in_use and one.name not in self.faults:  # someone may be steering by other means
             self._in_standby.add(one.name)
         self._take_out(one.name, code, f"gives {symptom}")
@@ -261,7 +263,8 @@ class FeedbackMonitor:
         allowed, error = max(tolerance, STEERING_DEAD_BAND), _apart(ordered, angle)
         if not _apart(angle, unmoved.value) <= max(tolerance / 2, one.probe.resolution):
             one.moved |= math.isfinite(unmoved.value)
-            one.order_at_rest, one.provoked = ordered, False
+            # The order of which this report tells, not the latest, which may be well ahead.
+            one.order_at_rest, one.provoked = angle - float(one.angle["last_error"]), False
             unmoved.restart(news, angle)
         # One that only reports the wrong angle also lies still, for as long as its order does.
         one.provoked |= _apart(ordered, one.order_at_rest) > allowed
@@ -273,10 +276,12 @@ class FeedbackMonitor:
         answer_s = one.turn_delay_s + float(one.angle["age"]) * SLOT_S
         if self._is_proven(one, ANGLE, unmoved, t, answer_s + settings.thruster_fault_s):
             if error > _SHOWN_BY_HULL and self.hull_says(one.name):
-                return 0.0, [_false_feedback(one.name, f"that it is stuck at {math.degrees(angle):.0f}°")]
+                sure = unmoved.seconds > answer_s + _HULL_FOLLOWS * settings.thruster_fault_s
+                report = f"that it is stuck at {math.degrees(angle):.0f}°"
+                return 0.0, [_false_feedback(one.name, report)] if sure else []
             self._take_out(one.name, codes.STUCK, f"is stuck at {math.degrees(angle):.0f}°")
             return 0.0, []
-        nudge = one.probe.nudge(ordered, one.angle, dt, allowed)
+        nudge = one.probe.nudge(ordered, one.angle, dt, allowed, one.provoked)
         return nudge, self._check_offset(
             one, t, dt, allowed, settings
         ) if error > allowed or one.offset.seconds else []
