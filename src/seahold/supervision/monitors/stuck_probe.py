@@ -62,7 +62,7 @@ class StuckActuatorProbe:
                 self._way, self._nudge = -self._way, 0.0
             elif too_near and abs(self._nudge) < 2 * step:
                 self._nudge += self._way * step * dt / _SUSPECT_S
-        elif abs(residual) > max(self._play, self.resolution / 2):
+        elif min(abs(residual), abs(error)) > max(self._play, self.resolution / 2):
             self._ignored_s += dt
             if self._ignored_s > _SUSPECT_S + hold_s:
                 first, self._ignored = math.copysign(1.0, error), abs(error)
