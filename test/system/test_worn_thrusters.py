@@ -33,10 +33,10 @@ def test_a_boat_with_many_flaws_at_once_keeps_its_thrusters():
 
 
 def test_late_orders_in_waves_which_hide_their_delay_do_not_swing_the_hull():
-    flaws = {"order_delay_s": 0.8, "lag_factor": 1.5, "turn_rate_factor": 0.75}
     waves = {"hs_m": 0.2, "tp_s": 3.3, "from_deg": 250}
-    sailed = in_a_breeze("four-corner", flaws, waves=waves, **TWO_LEGS)
-    assert sailed.worst_m < 1.5 and sailed.worst_deg < 15
+    sailed = in_a_breeze("four-corner", {"order_delay_s": 0.8}, waves=waves, **TWO_LEGS)
+    assert sailed.worst_m < 0.5 and sailed.worst_deg < 5
+    assert not sailed.run.alarms
 
 
 def test_a_dead_thruster_is_found_on_stale_feedback():
