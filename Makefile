@@ -7,19 +7,21 @@ ifdef ROS_DISTRO
 EXTRAS := dev
 VENV_OPTIONS := --system-site-packages
 MESSAGES := colcon build --cmake-args -DBUILD_TESTING=OFF -DPython3_EXECUTABLE=$(abspath $(BIN))/python
-RUN := . install/setup.sh && $(BIN)
+SOURCE := . install/setup.sh &&
 # ROS's messages are built against the system's numpy, so its major version must stay.
 NUMPY := "$$($(PYTHON) -c 'import numpy; print(f"numpy=={numpy.__version__[0]}.*")')"
 else
 EXTRAS := ros,dev
 MESSAGES := $(BIN)/python -m seahold.ros.build
-RUN := $(BIN)
+SOURCE :=
 endif
+RUN := $(strip $(SOURCE) $(BIN))
 
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test test-jazzy test-gazebo test-installed test-floors golden docs lint bench figures peers reference computer compiler
+.PHONY: install demo test test-realtime test-closed-loops test-jazzy test-gazebo test-installed test-floors
+.PHONY: golden docs lint bench figures peers reference computer compiler
 
 install: $(VENV)/installed
 	@$(MESSAGES)
@@ -28,10 +30,18 @@ install: $(VENV)/installed
 demo: install
 	@$(RUN)/seahold up --sim demo --out runs/demo
 
-# Tests that run against the wall clock get the machine to themselves.
+# Tests that run against the wall clock mostly wait, but must not be kept waiting. The stepped closed loops only
+# compute, so they fill the gaps: in one process, at the lowest priority, and with their output held back.
 test: install
-	$(RUN)/pytest -n auto -m "not realtime"
+	$(RUN)/pytest -n auto -m "not realtime" --ignore test/system
+	@$(MAKE) --no-print-directory --jobs 2 test-realtime test-closed-loops
+
+test-realtime:
 	$(RUN)/pytest -m realtime
+
+test-closed-loops:
+	@said=$$($(SOURCE) nice -n 19 $(BIN)/pytest -m "not realtime" test/system 2>&1); status=$$?; \
+	  printf '%s\n' "$$said"; exit $$status
 
 # The node tests again, on the wheels of ROS 2 Jazzy.
 test-jazzy:
