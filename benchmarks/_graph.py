@@ -127,16 +127,24 @@ class LiveGraph:
         return self.wait(lambda: self.heard(kind), _FIRST_START_S)
 
     def nodes(self) -> dict[str, psutil.Process]:
-        """The processes that are alive, by their name in the graph."""
+        """The process of each node that is alive. Some nodes share one."""
         found = {}
         for child in self.process.children():
             try:
                 words = " ".join(child.cmdline()).partition(" --ros-args")[0].split()
             except psutil.Error:
                 continue
-            if words and any(word.endswith("node") for word in words):
-                found[words[-1].rpartition("/")[2]] = child
+            if words[:2] == ["seahold", "node"]:
+                found |= {word.rpartition("/")[2]: child for word in words[2:]}
+            elif any(word.endswith("/node") for word in words):  # from a launch file
+                found |= dict.fromkeys(words[-1].split("+"), child)
         return found
+
+    def processes(self) -> dict[str, psutil.Process]:
+        """Each process once, by the name of its last node."""
+        return {
+            name: process for process, name in {each: name for name, each in self.nodes().items()}.items()
+        }
 
     def seahold(self, *arguments: object) -> subprocess.CompletedProcess[str]:
         """Runs another command in the graph's domain."""

@@ -29,11 +29,11 @@ def figures() -> Iterator[Figure]:
     )
     with tempfile.TemporaryDirectory() as folder, LiveGraph.up(Path(folder), *arguments) as graph:
         graph.started(Status)
-        alarms, nodes = graph.heard(Alarm), graph.nodes()
+        alarms, nodes = graph.heard(Alarm), graph.processes()
         readings = []
         for _ in range(_READINGS):
             time.sleep(60 * _MINUTES / _READINGS)
-            if graph.nodes() != nodes:
+            if graph.processes() != nodes:
                 raise RuntimeError(f"A node was restarted. The terminal says:\n{graph.terminal[-2000:]}")
             readings.append([each.memory_info().rss / 1e6 for each in (*nodes.values(), graph.process)])
         raised = len({alarm.id for alarm in alarms})

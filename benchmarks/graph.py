@@ -24,7 +24,7 @@ from benchmarks._graph import LiveGraph
 from benchmarks.figure import Figure
 from seahold.messages import TOPICS, seconds
 from seahold.messages.cdr import typestore
-from seahold.ros.launch.graph import processes
+from seahold.ros.launch.graph import nodes
 from seahold.ros.launch.run import Plan
 from seahold.signals import Action, Command, ImuBatch, ImuSample, Motion, State, Status, ThrusterOutput
 from seahold.simulation import Scenario
@@ -54,6 +54,8 @@ def figures() -> Iterator[Figure]:
                 "CPU with `--one-process`", sum(_shares(small.processes, 15).values()), "cores", at_most=1
             )
             yield Figure("Memory with `--one-process`", small.memory_mb(), "MB", at_most=350)
+        with _running(Path(folder, "apart"), "--set=ros.process_per_node=true") as apart:
+            yield Figure("Memory with `ros.process_per_node`", apart.memory_mb(), "MB")
 
 
 def _beside_a_bare_node(folder: Path) -> Iterator[Figure]:
@@ -86,12 +88,14 @@ def _running(folder: Path, *arguments: str, bare: bool = False) -> Iterator[_Run
     vessel = wired(_SCENARIO.fit(_VESSEL), folder)
     (folder / "vessel.yaml").write_text(vessel.to_yaml())
     if bare:
-        arguments = tuple(f"--node={name}" for name in processes(Plan(), vessel) if name != "navigation")
+        arguments = tuple(
+            f"--node={each.name}" for each in nodes(Plan(), vessel) if each.name != "navigation"
+        )
     with ExitStack() as held:
         written = held.enter_context(_instruments(vessel))
         graph = held.enter_context(LiveGraph.up(folder, "--vessel", folder / "vessel.yaml", *arguments))
         graph.started(Status)
-        running = graph.nodes() | {"up": graph.process}
+        running = graph.processes() | {"up": graph.process}
         if bare:
             command = [sys.executable, "-m", "benchmarks._bare_node"]
             running["bare"] = psutil.Popen(command, env=graph.environment, cwd=Path(__file__).parents[1])

@@ -11,7 +11,7 @@ from seahold.messages import TOPICS
 from seahold.messages.standard_estimate import STANDARD_ESTIMATES
 from seahold.messages.standard_orders import STANDARD_ORDERS
 from seahold.ros.generate import generated_files
-from seahold.ros.launch.graph import processes
+from seahold.ros.launch.graph import nodes, processes
 from seahold.ros.launch.planning import RunRequest, planned
 from seahold.ros.launch.run import GraphRun, Plan
 from seahold.shipped import shipped
@@ -55,10 +55,18 @@ def test_sensors_on_one_port_share_a_driver_and_one_on_a_topic_has_its_own(milli
     vessel = milliampere.with_settings(
         [f"sensors.heading.source={milliampere.sensors['gnss'].source}", "sensors.imu.source=ros:/imu/data"]
     )
-    drivers = {
-        name: nodes[0].arguments for name, nodes in processes(Plan(), vessel).items() if "driver" in name
-    }
+    drivers = {node.name: node.arguments for node in nodes(Plan(), vessel) if "driver" in node.name}
     assert drivers == {"gnss_driver": ("gnss", "heading"), "imu_driver": ("imu",)}
+
+
+def test_nodes_share_processes_by_role_but_never_with_what_watches_them(milliampere):
+    assert set(processes(Plan(), milliampere)) == {
+        *("imu_driver+gnss_driver+heading_driver", "guidance+controller+allocation", "logbook+visuals"),
+        *("navigation", "supervisor", "thrusters", "console", "recorder"),
+    }
+    assert list(processes(Plan(only=("controller", "visuals")), milliampere)) == ["controller", "visuals"]
+    apart = processes(Plan(), milliampere.with_settings(["ros.process_per_node=true"]))
+    assert [len(each) for each in apart.values()] == [1] * 13
 
 
 def test_a_simulation_is_given_no_real_port_and_leaves_no_folder(tmp_path):

@@ -14,7 +14,7 @@ from seahold.signals import Action, Alarm, Command, Mode, Motion, Status, Truth
 
 pytestmark = pytest.mark.realtime
 
-LOOP = ("navigation", "guidance", "controller", "allocation", "supervisor", "thrusters")
+LOOP = ("navigation", "controller", "supervisor", "thrusters")  # a node of each process
 FAKETIME = [str(path) for path in Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")]
 
 
@@ -151,6 +151,7 @@ def test_the_vessel_holds_on_while_the_other_nodes_are_restarted(graph):
         victim = graph.nodes()[name]
         victim.kill()
         graph.wait(lambda name=name: told_of_restart(graph, name, struck))
+    graph.wait(lambda: told_of_restart(graph, "gnss_driver", struck))  # it shares the IMU driver's process
     assert {each.mode for each in graph.heard(Status) if each.t > struck} == {Mode.HOLD}
 
 

@@ -71,8 +71,7 @@ def serve(
         run.mark(f"{node.name}.built")
     gc.freeze()  # a full collection would otherwise walk every import in the middle of a control cycle
 
-    first = next(iter(hosts.values()))
-    if _await_graph(run, first, [node.name for nodes in graph.values() for node in nodes], stop_signals):
+    if _await_graph(run, name, next(iter(hosts.values())), stop_signals):
 
         def feed_watchdog() -> None:
             """It runs only if the executor does, and no thread hangs while it holds a node."""
@@ -96,18 +95,20 @@ def _die(failure: threading.ExceptHookArgs) -> None:
     os._exit(1)
 
 
-def _await_graph(run: "GraphRun", host: "Host", names: list[str], stop_signals: Collection[int]) -> bool:
+def _await_graph(run: "GraphRun", process: str, host: "Host", stop_signals: Collection[int]) -> bool:
     """Waits for the other nodes, so that none is missed or blamed at the start. False if told to stop."""
     rejoining = run.marked("begun")
     deadline = time.monotonic() + (_REJOINING_S if rejoining else _DISCOVERY_S)
-    awaited = [host.name] if run.plan.one_process or rejoining else names
+    names = [node.name for nodes in run.processes.values() for node in nodes]
+    numbers = {name: number for number, name in enumerate(run.processes)}  # a name may be too long for a file
+    awaited = [numbers[process]] if rejoining else numbers.values()
     while time.monotonic() < deadline and (rejoining or not run.marked("begun")):
         if await_signal(stop_signals, 0.05):
             return False
         seen = host.node.get_node_names_and_namespaces()
         if all(run.marked(f"{name}.built") and (name, host.node.get_namespace()) in seen for name in names):
-            run.mark(f"{host.name}.sees_all")
-            if all(run.marked(f"{name}.sees_all") for name in awaited):
+            run.mark(f"{numbers[process]}.sees_all")
+            if all(run.marked(f"{number}.sees_all") for number in awaited):
                 break
     run.mark("begun")
     return True

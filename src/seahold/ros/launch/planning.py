@@ -11,7 +11,7 @@ from seahold.errors import InputError
 from seahold.reports.folder import prepare
 from seahold.ros.build import ensure_messages
 from seahold.ros.launch.claims import claim_links, claim_node
-from seahold.ros.launch.graph import processes
+from seahold.ros.launch.graph import nodes
 from seahold.ros.launch.run import GraphRun, Plan
 from seahold.ros.runtime.discovery import checked_namespace
 from seahold.simulation import Scenario
@@ -56,7 +56,7 @@ def planned(request: RunRequest, tell: Tell) -> Iterator[GraphRun]:
         run = GraphRun.new()
         held.callback(run.remove)
         vessel = _fitted(plan, vessel, scenario, run.folder)
-        names = [node.name for nodes in processes(plan, vessel).values() for node in nodes]
+        names = [node.name for node in nodes(plan, vessel)]
         for name in names:
             held.enter_context(claim_node(plan, name))
         for claim in claim_links(plan, vessel) if "thrusters" in names else ():

@@ -71,9 +71,9 @@ class ProcessSupervisor:
             if not self._run.marked("begun"):
                 self._false_starts += 1
                 if self._false_starts >= _FALSE_STARTS and child.exitcode > 0:
-                    raise RunError(f"The {name} node cannot start. Its own message is above.")
+                    raise RunError(f"{_subject(name)} cannot start. Its own message is above.")
             how = f"signal {-child.exitcode}" if child.exitcode < 0 else f"status {child.exitcode}"
-            self._tell(f"The {name} node has ended ({how}). Starting it again.")
+            self._tell(f"{_subject(name)} has ended ({how}). Starting it again.")
             child.close()
 
     def _start_missing(self) -> None:
@@ -98,6 +98,11 @@ class ProcessSupervisor:
             child.join()
 
 
+def _subject(process: str) -> str:
+    *others, last = process.split("+")
+    return f"The process of {', '.join(others)} and {last}" if others else f"The {last} node"
+
+
 def _ask_to_end(child: BaseProcess) -> None:
     if child.is_alive() and child.pid:
         child.terminate()
@@ -108,5 +113,5 @@ def _child(run: GraphRun, name: str) -> None:
     """Ctrl-C reaches every process of the terminal. A child leaves it blocked, and waits for its turn."""
     from setproctitle import setproctitle
 
-    setproctitle(f"seahold node {run.plan.topic(name)}")
+    setproctitle(" ".join(["seahold node", *map(run.plan.topic, name.split("+"))]))
     serve(run, name, {signal.SIGTERM})

@@ -4,6 +4,8 @@ import contextlib
 import ctypes
 import gc
 import mmap
+import re
+import sys
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,11 @@ from seahold.ros.runtime import wire
 from seahold.ros.runtime.discovery import discovery_environment
 
 _M_ARENA_MAX = -8
+_MOST_FILLERS = 200_000  # of 32 bytes each: several times the holes of a usual start
+_READ_ONLY_FILE = re.compile(
+    r"^(?P<start>\w+)-(?P<end>\w+) r-.p [^/\n]*/.*\n(?:[A-Z].*\n)*?Anonymous: *(?P<changed_kb>\d+)",
+    re.MULTILINE,
+)
 _OF_EVERY_NODE = (
     "rcl_interfaces/msg/ParameterEvent",
     "diagnostic_msgs/msg/DiagnosticArray",
@@ -41,19 +48,29 @@ def load_for_children() -> None:
         type(wire.message_class(name)).__import_type_support__()
     get_rmw_implementation_identifier()
     discovery_environment()
+    sys._clear_type_cache()  # to replace an entry, a child would write to the page of its name
     gc.collect()
     with contextlib.suppress(AttributeError):  # a C library other than glibc
         libc = ctypes.CDLL(None)
         libc.mallopt(_M_ARENA_MAX, 1)  # Python runs one thread at a time anyway
         libc.malloc_trim(0)
-        _unmap_compiler(libc)
+        _unmap_start_up_code(libc)
+        _fill_heap_holes(libc)
     gc.freeze()  # keeps the collector from copying the pages that the children share
 
 
-def _unmap_compiler(libc: ctypes.CDLL) -> None:
-    """LLVM's code has loaded the kernels, and is done. It comes back from its file if it is called again."""
-    for line in Path("/proc/self/maps").read_text().splitlines():
-        span, rights, *_ = line.split()
-        if rights == "r-xp" and "llvmlite" in line:
-            start, end = (int(address, 16) for address in span.split("-"))
+def _fill_heap_holes(libc: ctypes.CDLL) -> None:
+    """A child that used a hole would copy the whole page round it. This way its own data lie close together."""
+    libc.malloc.restype = libc.sbrk.restype = ctypes.c_void_p
+    end = libc.sbrk(0)
+    for _ in range(_MOST_FILLERS):
+        if libc.malloc(1) >= end:
+            break
+
+
+def _unmap_start_up_code(libc: ctypes.CDLL) -> None:
+    """Much of the libraries, and all of LLVM, has done its work. A page comes back from its file if it is needed."""
+    for found in _READ_ONLY_FILE.finditer(Path("/proc/self/smaps").read_text(errors="replace")):
+        start, end = int(found["start"], 16), int(found["end"], 16)
+        if found["changed_kb"] == "0":
             libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(end - start), mmap.MADV_DONTNEED)

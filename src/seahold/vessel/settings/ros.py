@@ -19,6 +19,10 @@ class RosSettings(Settings):
         le=86_400,
         description="A node that does nothing for this long is killed and started again.",
     )
+    process_per_node: bool = Field(
+        False,
+        description="Whether each node has its own process, and so fails alone. This takes more memory.",
+    )
     odometry_rate_hz: float = Field(
         10.0, gt=0, le=1000, description="The most often that odom, fix and /tf go out: up to the IMU's rate."
     )
