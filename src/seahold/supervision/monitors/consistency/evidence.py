@@ -82,6 +82,8 @@ class Evidence(NamedTuple):
     """The log odds of each against a sound vessel."""
     matters: Array
     """Whether it would have changed the latest thrust by much. If not, nothing can rule it out, nor need to."""
+    is_held: bool
+    """Whether thrust seems to move nothing, as against a quay. Low odds then do not show that a thruster pushes."""
 
     def given(self, out: Collection[int]) -> "Evidence":
         """What these thrusters did before they were taken out, or thrust ended, needs no other explanation."""
@@ -271,8 +273,8 @@ class Weigher:
         mean_drag = drag @ np.tri(bins) / np.arange(bins, 0, -1)
         is_held = at_rest[:, None] & (np.abs(mean_drag) < _AT_REST)
         held = np.where(is_held, problem.faulty[:, -1] + onset_prior, -np.inf).max(1)
-        unchanged = np.maximum(held, problem.sound[:, 0] - _SPARES_AN_AXIS)
-        sound = (np.maximum(problem.sound, unchanged[:, None]).sum(0) + ramp_prior).max()
+        free = np.maximum(problem.sound, problem.sound[:, :1] - _SPARES_AN_AXIS)
+        sound = (np.maximum(free, held[:, None]).sum(0) + ramp_prior).max()
         odds = (problem.faulty.sum(0) + fault_prior)[:-1].max(1) - sound
         odds -= np.interp(_unexplained((shown - thrust)[:2, None], changes[:2, :-1]), *_WITH_OVERLOAD)
         effect, effort = (
@@ -285,7 +287,7 @@ class Weigher:
         ):  # Adrift, a runaway must be what moves the hull, not just a part of it.
             force, change = shown[:, -_LEAST_BINS:].mean(1), changes[:, :-1, -1]
             matters &= force @ change > _ALIGNED * np.linalg.norm(force) * np.linalg.norm(change, axis=0)
-        return Evidence(hypotheses, odds, matters)
+        return Evidence(hypotheses, odds, matters, sound > (free.sum(0) + ramp_prior).max() + RARITY / 2)
 
     def share_shown(self, index: int, thrust: float, bins: int) -> float:
         """How much of this thrust from one thruster the latest bins show, beside the others' and with no load."""

@@ -152,13 +152,13 @@ class ConsistencyMonitor:
             self._diagnose()
         if self._evidence is None:
             return None
-        faults, odds, matters = self._evidence
+        faults, odds, matters, is_held = self._evidence
         own = (self._state.thrusters.names.index(name),)
         highest = odds[matters & [fault.thrusters == own for fault in faults]].max(initial=-math.inf)
         if highest > _ACTS_AT[1][1]:
             return False
         works_hard = any(matters & [fault[:2] == (Kind.LOST, own) for fault in faults])
-        return True if works_hard and highest < _RULED_OUT else None
+        return True if works_hard and highest < _RULED_OUT and not is_held else None
 
     def still_pushes(self, index: int, thrust: float) -> bool:
         """Whether the latest motion shows a runaway's force. Too soon after a gap, it is taken to."""
@@ -222,7 +222,7 @@ class ConsistencyMonitor:
             + _SLIP_BONUS * (fault.kind is Kind.COMPASS and self.history.slip.fits(fault.size))
             for fault in self._evidence.hypotheses
         ]
-        faults, odds, matters = self._evidence
+        faults, odds, matters, _ = self._evidence
         odds = np.where(matters, odds + bonus, -math.inf)
         before, self._latest = self._latest, Diagnosis.of(faults, odds)
         self._suspicion.add(self._state.t, faults, odds)
