@@ -9,7 +9,10 @@ from seahold.vessel.settings.thrusters import ThrusterSettings
 
 STEERING_DEAD_BAND = math.radians(10.0)  # healthy steering gear has been seen to ignore errors of up to 7°
 _RESOLUTION = math.radians(0.15)  # just over one step in the angles of the TRC and TRD sentences
-_LEAST_PLAY = _RESOLUTION / 2
+_FINEST = math.radians(
+    0.04
+)  # where the reports show finer steps: orders waver by more within a second or two
+_LEAST_PLAY = _FINEST / 2
 _SUSPECT_S = 0.8  # how long an order may be ignored, beyond the time that its answer takes
 _NOISE_S = 5.0  # the time in which the estimate of the sensor's noise can grow by e
 _BEYOND_NOISE = 6.0  # median steps of the noise: four standard deviations of such a step
@@ -25,6 +28,7 @@ class StuckActuatorProbe:
         self._stops = float(specification["min_angle"]), float(specification["max_angle"])
         self._forbidden = forbidden_sectors(settings)
         self._play, self._answer_s = _LEAST_PLAY, 0.0
+        self._quantum = _RESOLUTION
         self._noise, self._last = 0.0, (math.nan, math.nan)
         self.restart(math.nan)
 
@@ -35,7 +39,7 @@ class StuckActuatorProbe:
     @property
     def resolution(self) -> float:
         """The least change in the reported angle that is surely a turn."""
-        return max(_RESOLUTION, _BEYOND_NOISE * self._noise)
+        return max(self._quantum, _BEYOND_NOISE * self._noise)
 
     def nudge(self, ordered: float, channel: Any, dt: float, dead_band: float, provoked: bool) -> float:
         """What to add to its order, which has the last nudge in it. `channel` is the tracker's, for its angle.
@@ -53,7 +57,7 @@ class StuckActuatorProbe:
             self._play, self._answer_s = _LEAST_PLAY, answer_s
         if not abs(angle - self._still_at) < max(self.resolution, self._play / 8):
             if self._way and self._ignored < dead_band:  # it has play, and is tested less often from now on
-                self._play = min(max(8 * self._play, 1.2 * self._ignored), dead_band)
+                self._play = min(max(8 * self._play, 2 * self.resolution, 1.2 * self._ignored), dead_band)
             self.restart(angle)
         elif self._way:
             too_near = abs(error) < 1.2 * dead_band or (not provoked and self._ignored < step)
@@ -72,7 +76,10 @@ class StuckActuatorProbe:
 
     def _note_noise(self, angle: float, residual: float, dt: float) -> None:
         """A step of the report is noise if it is neither a turn with the model, nor the model turning alone."""
-        step = min(abs(math.remainder(angle - self._last[0], math.tau)), abs(residual - self._last[1]))
+        turn = abs(math.remainder(angle - self._last[0], math.tau))
+        if 0 < turn < _FINEST:
+            self._quantum = _FINEST
+        step = min(turn, abs(residual - self._last[1]))
         self._last = angle, residual
         # This follows the median, which neither a wild value nor a late turn can move far.
         change = (self._noise + _RESOLUTION) * dt / _NOISE_S

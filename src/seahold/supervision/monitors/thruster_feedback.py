@@ -63,6 +63,7 @@ class _Watch:
         self.shaft, self.angle = channels
         self.turns = bool(thruster["turn_rate"] > 0)
         self.turn_delay_s = float(thruster["turn_delay"])
+        self.recent_speed = 0.0
         self.dead_band = _DEAD_BAND
         """As its feedback has shown it. Until then, the widest."""
         self.restart()
@@ -213,6 +214,8 @@ class FeedbackMonitor:
     ) -> list[Fault]:
         """Any speed between the order and the model's recent past will do: it may be quicker or slower."""
         shaft, evidence = float(one.shaft["value"]), one.wrong_thrust
+        if math.isfinite(shaft):
+            one.recent_speed += (abs(shaft) - one.recent_speed) * min(dt / settings.thruster_fault_s, 1.0)
         if in_use and not evidence.seconds:
             one.learn_dead_band(shaft, dt)
         agrees = (
@@ -223,7 +226,9 @@ class FeedbackMonitor:
         low, high = self._model_range(one, SHAFT, t, 0.0)
         ordered = low if one.shaft["held"] else shaft_of(one.thruster, ordered_n)
         nearest = min(max(shaft, min(low, ordered)), max(high, ordered))
-        code = _thrust_fault(shaft, nearest, settings.thrust_tolerance, one.dead_band)
+        # One that is speeding up may only be slow, so it keeps the benefit of the widest dead band.
+        dead_band = one.dead_band if abs(shaft) < one.recent_speed - _PROGRESS / 2 else _DEAD_BAND
+        code = _thrust_fault(shaft, nearest, settings.thrust_tolerance, dead_band)
         if code is None or not (in_use or code == codes.RUNAWAY):
             # It proves little if the order has only come to where the shaft was anyway.
             answered = abs(shaft - evidence.value) > _PROGRESS or not in_use
