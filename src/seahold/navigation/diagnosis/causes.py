@@ -48,9 +48,8 @@ _WATCHFUL_S, _PAUSE_S = (
 _MIN_DELAY_S, _MIN_DELAY_CHANGE_S = 0.03, 0.01  # an IMU's own filters lag by less; about the fit's scatter
 _FITS_MOTION, _MISFITS_MOTION = math.radians(20), math.radians(40)  # two and four times the fit's limit
 _SURELY_OFF = math.radians(40), math.radians(20)  # less two sigmas: in one window, and in two in a row
-_SHARP = math.radians(
-    5
-)  # of a lone window: an IMU that has nothing to do with the fixes can fit less sharply
+# With good fixes, a lone window that fits less sharply may be chance: the IMU may have nothing to do with them.
+_SHARP, _VAGUE_M = math.radians(5), 0.3
 _IS_PROPOSED = attrgetter("proposed")
 
 
@@ -216,7 +215,8 @@ class SensorDiagnosis:
         names = [each.sensor for each in self._compasses if aiding.now - each.received_t < LIVE_S]
         if not turns or not names or aiding.apart.get(at.HEADING_AID):
             return []
-        if len(turns) == 1 and turns[0][1] > _SHARP:
+        is_vague = instance.estimator.covariance.item(at.POSITION_ERROR, at.POSITION_ERROR) > _VAGUE_M**2
+        if len(turns) == 1 and turns[0][1] > _SHARP and not is_vague:
             return []
         least = min(abs(turn) - 2 * std for turn, std in turns)
         if least < _SURELY_OFF[len(turns) - 1] or abs(wrap(turns[0][0] - turns[-1][0])) > _FITS_MOTION:
