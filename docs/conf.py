@@ -7,3 +7,6 @@ html_theme = "furo"
 html_title = "Seahold"
 html_show_copyright = False
 highlight_language = "none"
+html_static_path = ["static"]
+html_css_files = ["wide.css"]
+smartquotes = False  # or --set becomes a dash and a word
