@@ -77,7 +77,7 @@ def errors(track: Track, alarm_times: list[float]) -> Figure:
     parts.plot(*thinned(t, error.sideways), color=ORANGE, label="To starboard")
     heading.plot(*thinned(t, error.heading_deg), color=BLUE)
     legend_above(distance)
-    parts.legend(loc="upper right", ncols=2)
+    parts.legend(loc="best", ncols=2)
     return drawing
 
 
