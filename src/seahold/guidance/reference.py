@@ -85,6 +85,12 @@ class ReferenceModel:
         if position:
             self.preview = _NO_PREVIEW
 
+    def slow_to_stop_within(self, distance_m: float) -> None:
+        most = math.sqrt(self.limits.acceleration * distance_m)  # at half its braking, as it brakes smoothly
+        if self.speed > most:
+            share, self.state = most / self.speed, self.state.copy()
+            self.state[1, :2] *= share
+
     def shift(self, step: Array) -> None:
         """Moves the reference with a step in the estimate, so that control sees none."""
         self.state = self.state.copy()

@@ -9,7 +9,7 @@ from seahold.supervision.monitors.consistency.hypotheses import Hypothesis
 
 _ALLOWED, _MOST = 1.0, 7.0
 """Log odds in one weighing: those above the first count, up to the second."""
-_ENOUGH = ((0.3, 0.8, 1.3, 2.0), (25.0, 13.0, 13.0, 25.0))
+_ENOUGH = ((0.3, 0.8, 1.3, 3.0), (25.0, 13.0, 13.0, 50.0))
 """By the share of its limit that the vessel will soon have strayed. Far beyond it, haste gains nothing."""
 
 
