@@ -153,6 +153,8 @@ def feedback_share(
 @kernel
 def wind_moment(schedule: Any, law: Any, surge_load: float, error: float, rate: float) -> float:
     """Wind from ahead turns the bow the harder the further it has fallen off. This spring outweighs that."""
-    excess = schedule.on * max(abs(surge_load + schedule.wind_surge) - schedule.strong_load, 0.0)
+    # Beyond full thrust the estimate is mostly waves, and a stiffer spring would outrun the azimuths.
+    load = min(abs(surge_load + schedule.wind_surge), schedule.strong_load / _STRONG_LOAD)
+    excess = schedule.on * max(load - schedule.strong_load, 0.0)
     stiffness = _WIND_MARGIN * min(schedule.wind_arm * excess, law.kp[2])
     return float(-stiffness * (error + rate * _WIND_LEAD_RAD / schedule.bandwidth))
