@@ -12,7 +12,7 @@ from benchmarks._campaign import SOUND, VESSELS, sound_case
 from benchmarks._outcome import sail_all
 from benchmarks.figure import Figure
 
-_SEEDS = range(500, 508)
+_SEEDS = range(600, 608)
 
 
 def figures() -> Iterator[Figure]:

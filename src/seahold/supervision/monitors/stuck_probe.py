@@ -69,6 +69,9 @@ class StuckActuatorProbe:
         elif min(abs(residual), abs(error)) > max(self._play, self.resolution / 2):
             self._ignored_s += dt
             if self._ignored_s > _SUSPECT_S + hold_s:
+                self._still_at = (
+                    angle  # or an old step would pass for an answer, once the noise is known better
+                )
                 first, self._ignored = math.copysign(1.0, error), abs(error)
                 self._way = next((way for way in (first, -first) if self._allows(angle + way * step)), 0.0)
                 self._nudge = self._way * step - error if self._way and abs(error) < step else 0.0
