@@ -167,7 +167,8 @@ class AidingSources:
 
     def note_motion(self, t: float, north: float, east: float, turn_rate: float) -> None:
         last, dt = self.velocity, t - self.t
-        acceleration = math.hypot(north - last[0], east - last[1]) / dt if dt > 0.0 else 0.0
+        gained = abs(complex(north - last[0], east - last[1]))  # math.hypot would round unlike the kernels
+        acceleration = gained / dt if dt > 0.0 else 0.0
         self.acceleration = min(acceleration, MAX_ACCELERATION)
         self.t, self.velocity = t, (north, east, turn_rate)
 
