@@ -2,6 +2,7 @@
 
 `seahold up --sim hold` runs under load and in waves, with every node, and the resident memory of each process
 is read every few seconds. Growth is from the end of the first tenth of the run, when the queues have filled.
+It can be negative, as the system takes back pages of libraries that are not in use.
 """
 
 import os
