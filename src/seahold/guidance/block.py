@@ -128,9 +128,8 @@ class Guidance(Block):
         bearing = math.atan2(east, north) - motion.pose[2]
         if motion.velocity_body[0] * math.cos(bearing) + motion.velocity_body[1] * math.sin(bearing) > 0:
             self._model.seat(motion, heading=False)
-            if isinstance(
-                self._manoeuvre, Hold
-            ):  # Or it would lead a hull that was flung far past the setpoint.
+            if isinstance(self._manoeuvre, Hold):
+                # Or it would lead a hull that was flung far past the setpoint.
                 self._model.slow_to_stop_within(math.dist(self._manoeuvre.goal[:2], motion.pose[:2]))
             self._saturated_s = 0.0
 

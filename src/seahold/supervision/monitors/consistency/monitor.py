@@ -93,9 +93,8 @@ class ConsistencyMonitor:
         self._has_estimates = False
         self._evidence: Evidence | None = None
         self._latest: Diagnosis | None = None
-        self._weighed_t = self._weighed_share = self._tested_share = self._strayed_at_test = (
-            self._repeat_s
-        ) = 0.0
+        self._weighed_t = self._weighed_share = self._repeat_s = 0.0
+        self._tested_share = self._strayed_at_test = 0.0
         self._out: set[str] = set()
         self._known: set[str] = set()
         """The faults that are allowed for. The past is of no use once they change."""
@@ -284,7 +283,7 @@ class ConsistencyMonitor:
             return None
         unproven = found.fault.kind is Kind.RUNAWAY and not self._is_proven_runaway(found.fault)
         undecided = unproven and soon < 1 and not self._is_idle(found.fault)
-        if strays and not undecided and self._is_enough(found, before, soon, since_test):
+        if strays and not undecided and self._is_enough(found, before, soon, since_test, unproven):
             self._suspected = found.fault.thrusters
             return found.short_of_a_runaway() if unproven else found
         self._suspect_if(
@@ -315,19 +314,21 @@ class ConsistencyMonitor:
     def _test(self, share: float, bins: int = 1) -> None:
         if not self._state.runaways:
             self._tested_share, self._strayed_at_test = self._share(self.reaction_s), self.straying.share()
-            shares = np.full(len(self._state.thrusters), share)
+            thrust = share * self.history.thrust
             if share and self._latest and self._latest.fault.kind is Kind.LOST:
                 # Eased alike, thrusters of which one is lost would pass for a hull with another mass.
-                shares = np.ones(len(shares))
-                shares[self._latest.fault.thrusters] = STOP
-            self._probe.start(self._state.t, shares * self.history.thrust, bins * self._bin_s)
+                thrust = self.history.thrust.copy()
+                thrust[self._latest.fault.thrusters] *= STOP
+            self._probe.start(self._state.t, thrust, bins * self._bin_s)
 
-    def _is_enough(self, found: Diagnosis, before: Diagnosis | None, soon: float, since_test: float) -> bool:
+    def _is_enough(
+        self, found: Diagnosis, before: Diagnosis | None, soon: float, since_test: float, unproven: bool
+    ) -> bool:
         (kind, thrusters, _), names = found.fault, self._state.thrusters.names
         needed = float(np.interp(soon, *_ACTS_AT)) + _UNTESTED * (since_test > BINS)
         if kind is Kind.RUNAWAY and names[thrusters[0]] in self._out:
             needed = _RUNS_AWAY_AT
-        elif kind is Kind.RUNAWAY and not self._is_proven_runaway(found.fault):
+        elif unproven:
             needed += _UNTESTED
         # A sudden load can pass for a fault at first, but not twice.
         lasts = found.odds > _PLAIN or (
